@@ -1,0 +1,172 @@
+//! What a kind of derivative must provide. A twin is written once, generic over this trait.
+
+use core::fmt;
+
+/// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
+pub type Term<M> = (<M as Mode>::Tangent, f64);
+
+/// A way to carry derivatives through a twin.
+pub trait Mode: Copy + 'static {
+    /// The derivative part of an active number.
+    type Tangent: Copy + 'static;
+    /// What the mode keeps of each operation of a fused region, beyond its slopes.
+    type Note: Note<Self>;
+    /// The derivative part of a running sum.
+    type Sum: Sum<Self>;
+
+    /// The tangent of a number that depends on no input.
+    const CONSTANT: Self::Tangent;
+    /// Whether a region may hand over just its first partials. If not, it calls [`Mode::retrace`].
+    const FUSED: bool = true;
+    /// Whether the mode needs second derivatives.
+    const SECOND_ORDER: bool = false;
+
+    /// Whether the number depends on any input, even with a slope of zero.
+    fn varies(tangent: Self::Tangent) -> bool;
+
+    /// The chain rule. A weight reaches only the inputs that its operand depends on.
+    fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self::Tangent;
+
+    /// [`Mode::combine`] where a weight may be infinite, and so must meet each operand's total
+    /// derivative: ∞ · (2 − 1) is infinite, but ∞ · 2 − ∞ · 1 is NaN.
+    #[inline]
+    fn combine_singular(terms: [Term<Self>; 2]) -> Self::Tangent {
+        Self::combine(terms)
+    }
+
+    /// The derivative where two branches meet: the common one where they agree, else NaN.
+    fn tie(a: Self::Tangent, b: Self::Tangent) -> Self::Tangent;
+
+    /// The tangent of a region's last operation, taken one operation at a time.
+    ///
+    /// `tangents` starts with those of the leaves, and has room for one more for each link.
+    #[inline]
+    fn retrace(tangents: &mut [Self::Tangent], links: &[Link<Self>]) -> Self::Tangent {
+        let leaves = tangents.len() - links.len();
+        for (index, link) in links.iter().enumerate() {
+            let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(Self::CONSTANT);
+            tangents[leaves + index] = link.slopes.apply::<Self>(link.operands.map(operand));
+        }
+        tangents[tangents.len() - 1]
+    }
+
+    /// Hears of a comparison or a step function that sits exactly on its boundary.
+    #[inline(always)]
+    #[track_caller]
+    fn on_boundary(_operation: &'static str, _value: f64) {}
+
+    /// Prints a tangent after its value. Twins print none, so that their output is the function's.
+    #[inline]
+    fn format(_tangent: &Self::Tangent, _formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Ok(())
+    }
+}
+
+/// How the result of one operation depends on its two operands.
+#[derive(Clone, Copy, Debug)]
+pub struct Slopes {
+    /// The partial derivatives; at a kink, those on one side.
+    pub partials: [f64; 2],
+    /// At a kink, the partial derivatives on the other side.
+    pub beyond_kink: Option<[f64; 2]>,
+}
+
+impl Slopes {
+    /// The slopes of an operation that is differentiable here.
+    #[inline(always)]
+    pub const fn smooth(partials: [f64; 2]) -> Self {
+        Self { partials, beyond_kink: None }
+    }
+
+    /// The result's tangent, given those of the operands.
+    #[inline]
+    pub fn apply<M: Mode>(&self, [a, b]: [M::Tangent; 2]) -> M::Tangent {
+        let side = |[da, db]: [f64; 2]| M::combine_singular([(a, da), (b, db)]);
+        match self.beyond_kink {
+            None => side(self.partials),
+            Some(beyond) => M::tie(side(self.partials), side(beyond)),
+        }
+    }
+}
+
+/// One operation of a region, for [`Mode::retrace`].
+#[derive(Clone, Copy)]
+pub struct Link<M: Mode> {
+    /// Positions among the region's leaves and then its links; one past them all is a constant.
+    pub operands: [u8; 2],
+    /// The first derivatives.
+    pub slopes: Slopes,
+    /// What the mode kept.
+    pub note: M::Note,
+}
+
+/// One operation as it ran. A unary one has a constant second operand.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation {
+    /// The method's name or the operator's symbol.
+    pub name: &'static str,
+    /// The values of the operands.
+    pub operands: [f64; 2],
+    /// Which operands depend on an input.
+    pub varies: [bool; 2],
+    /// The first derivatives.
+    pub slopes: Slopes,
+}
+
+/// See [`Mode::Note`].
+pub trait Note<M: Mode>: Copy {
+    /// The note of a region's leaf or constant.
+    fn leaf(tangent: M::Tangent) -> Self;
+
+    /// The note of an operation. `curvature` gives ∂²/∂a², ∂²/∂a∂b and ∂²/∂b².
+    #[track_caller]
+    fn step(
+        operation: Operation,
+        curvature: impl FnOnce() -> [f64; 3],
+        operands: [Self; 2],
+    ) -> Self;
+}
+
+impl<M: Mode> Note<M> for () {
+    #[inline(always)]
+    fn leaf(_: M::Tangent) {}
+
+    #[inline(always)]
+    fn step(_: Operation, _: impl FnOnce() -> [f64; 3], _: [Self; 2]) {}
+}
+
+/// See [`Mode::Sum`].
+pub trait Sum<M: Mode> {
+    /// A sum that starts from one tangent.
+    fn start(first: M::Tangent) -> Self;
+    /// Adds weighted tangents.
+    fn add<const K: usize>(&mut self, terms: [Term<M>; K]);
+    /// The tangent of all that was added so far.
+    fn tangent(&mut self) -> M::Tangent;
+}
+
+/// The running sum of a mode whose tangents are cheap to add.
+pub struct PlainSum<M: Mode>(M::Tangent);
+
+impl<M: Mode> Sum<M> for PlainSum<M> {
+    #[inline(always)]
+    fn start(first: M::Tangent) -> Self {
+        Self(first)
+    }
+
+    #[inline(always)]
+    fn add<const K: usize>(&mut self, terms: [Term<M>; K]) {
+        self.0 = M::combine([(self.0, 1.0), (M::combine(terms), 1.0)]);
+    }
+
+    #[inline(always)]
+    fn tangent(&mut self) -> M::Tangent {
+        self.0
+    }
+}
+
+/// One input's derivative where two branches meet.
+#[inline]
+pub(crate) fn tied(a: f64, b: f64) -> f64 {
+    if a == b { a } else { f64::NAN }
+}

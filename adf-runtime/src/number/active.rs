@@ -1,0 +1,148 @@
+//! A float with its tangent.
+
+use core::fmt;
+use core::marker::PhantomData;
+
+use crate::mode::{Mode, Term};
+use crate::real::Real;
+use crate::rules::{Step, Target};
+
+/// A float that carries a derivative. Twins use it in place of `f64` and `f32`.
+#[derive(Clone, Copy)]
+pub struct Active<M: Mode, F = f64> {
+    pub(crate) value: F,
+    pub(crate) tangent: M::Tangent,
+}
+
+impl<M: Mode, F: Real> Active<M, F> {
+    /// A number that depends on no input.
+    #[inline(always)]
+    pub const fn constant(value: F) -> Self {
+        Self { value, tangent: M::CONSTANT }
+    }
+
+    /// The value, without its derivatives.
+    #[inline(always)]
+    pub const fn value(&self) -> F {
+        self.value
+    }
+
+    /// This number as the leaf of a region.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn step(self) -> Step<M, F> {
+        Step::leaf(self.value, self.tangent)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn tangent(self) -> M::Tangent {
+        self.tangent
+    }
+
+    /// The target that makes a new number of a region's result.
+    #[doc(hidden)]
+    pub const NEW: PhantomData<Self> = PhantomData;
+
+    /// Ends a region of one operation on `self`.
+    #[inline(always)]
+    pub(crate) fn after_unary(self, step: Step<M, F>) -> Self {
+        if step.fuses() {
+            Self::NEW.put(step.value, [(self.tangent, step.slopes.partials[0])])
+        } else {
+            Self::NEW.put_retraced::<2>(step.value, &[self.tangent], &[step.link(0, u8::MAX)])
+        }
+    }
+
+    /// Ends a region of one operation on `self` and `other`.
+    #[inline(always)]
+    pub(crate) fn after_binary(self, other: Self, step: Step<M, F>) -> Self {
+        let [da, db] = step.slopes.partials;
+        if step.fuses() {
+            Self::NEW.put(step.value, [(self.tangent, da), (other.tangent, db)])
+        } else {
+            Self::NEW.put_retraced::<3>(
+                step.value,
+                &[self.tangent, other.tangent],
+                &[step.link(0, 1)],
+            )
+        }
+    }
+}
+
+impl<M: Mode, F> Target<M, F> for PhantomData<Active<M, F>> {
+    type Output = Active<M, F>;
+
+    #[inline(always)]
+    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Active<M, F> {
+        Active { value, tangent: M::combine(terms) }
+    }
+}
+
+/// A float, plain or active, or a reference to one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` meets a differentiated `{F}` here, but is not one",
+    label = "expected a float",
+    note = "a struct that holds differentiated floats needs `#[derive(Differentiable)]`"
+)]
+pub trait Scalar<M: Mode, F> {
+    /// The float as an active one.
+    fn active(&self) -> Active<M, F>;
+}
+
+impl<M: Mode, F: Real> Scalar<M, F> for F {
+    #[inline(always)]
+    fn active(&self) -> Active<M, F> {
+        Active::constant(*self)
+    }
+}
+
+impl<M: Mode, F: Real> Scalar<M, F> for Active<M, F> {
+    #[inline(always)]
+    fn active(&self) -> Self {
+        *self
+    }
+}
+
+// One impl for all `&S` would overlap the one for `F`, and that one lets a bare literal infer.
+macro_rules! scalar_behind {
+    ($([$($reference:tt)*])*) => {$(
+        scalar_behind!(@one $($reference)* F);
+        scalar_behind!(@one $($reference)* Active<M, F>);
+    )*};
+    (@one $type:ty) => {
+        impl<M: Mode, F: Real> Scalar<M, F> for $type {
+            #[inline(always)]
+            fn active(&self) -> Active<M, F> {
+                Scalar::active(&**self)
+            }
+        }
+    };
+}
+scalar_behind!([&] [&mut] [& &] [& &mut] [& & &]);
+
+impl<M: Mode, F: Real> From<F> for Active<M, F> {
+    #[inline]
+    fn from(value: F) -> Self {
+        Self::constant(value)
+    }
+}
+
+impl<M: Mode, F: Real> Default for Active<M, F> {
+    #[inline]
+    fn default() -> Self {
+        Self::constant(F::default())
+    }
+}
+
+macro_rules! format_as {
+    ($($style:ident)*) => {$(
+        impl<M: Mode, F: Real> fmt::$style for Active<M, F> {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::$style::fmt(&self.value, formatter)?;
+                M::format(&self.tangent, formatter)
+            }
+        }
+    )*};
+}
+format_as!(Debug Display LowerExp UpperExp);

@@ -1,0 +1,217 @@
+//! The methods of `f64` that choose, round or classify, and so have no row in the table of rules.
+
+use core::num::FpCategory;
+
+use super::{Active, Scalar};
+use crate::mode::{Mode, Slopes};
+use crate::real::Real;
+
+macro_rules! classify {
+    ($($name:ident -> $result:ty;)*) => {$(
+        #[doc = concat!("Like `f64::", stringify!($name), "`, on the value.")]
+        #[inline]
+        pub fn $name(self) -> $result {
+            self.value.$name()
+        }
+    )*};
+}
+
+macro_rules! staircase {
+    ($($name:ident jumps if |$x:ident| $jumps:expr;)*) => {$(
+        #[doc = concat!("Like `f64::", stringify!($name), "`. The result is a constant.")]
+        #[inline]
+        #[track_caller]
+        pub fn $name(self) -> Self {
+            let $x = self.value.widen();
+            if M::varies(self.tangent) && $jumps {
+                M::on_boundary(stringify!($name), $x);
+            }
+            Self::constant(self.value.$name())
+        }
+    )*};
+}
+
+impl<M: Mode, F: Real> Active<M, F> {
+    classify! {
+        is_nan -> bool;
+        is_infinite -> bool;
+        is_finite -> bool;
+        is_normal -> bool;
+        is_subnormal -> bool;
+        is_sign_positive -> bool;
+        is_sign_negative -> bool;
+        classify -> FpCategory;
+    }
+
+    staircase! {
+        floor jumps if |x| Real::fract(x) == 0.0;
+        ceil jumps if |x| Real::fract(x) == 0.0;
+        trunc jumps if |x| Real::fract(x) == 0.0 && x != 0.0;
+        round jumps if |x| Real::fract(x).abs() == 0.5;
+        round_ties_even jumps if |x| Real::fract(x).abs() == 0.5;
+        signum jumps if |x| x == 0.0;
+    }
+
+    /// Like `f64::div_euclid`. The result is a constant.
+    #[inline]
+    #[track_caller]
+    pub fn div_euclid(self, other: impl Scalar<M, F>) -> Self {
+        let other = other.active();
+        if (M::varies(self.tangent) || M::varies(other.tangent))
+            && self.value % other.value == F::default()
+        {
+            M::on_boundary("div_euclid", self.value.widen());
+        }
+        Self::constant(self.value.div_euclid(other.value))
+    }
+
+    /// Like `f64::abs`. At zero the derivative is NaN for each input that moves the operand.
+    #[inline]
+    #[track_caller]
+    pub fn abs(self) -> Self {
+        self.after_unary(self.step().abs())
+    }
+
+    /// Like `f64::powi`, with the derivative.
+    #[inline]
+    #[track_caller]
+    pub fn powi(self, n: i32) -> Self {
+        self.after_unary(self.step().powi(n))
+    }
+
+    /// Like `f64::sin_cos`, with the derivatives.
+    #[inline]
+    #[track_caller]
+    pub fn sin_cos(self) -> (Self, Self) {
+        (self.sin(), self.cos())
+    }
+
+    /// Like `f64::mul_add`, with the derivative.
+    #[inline]
+    #[track_caller]
+    pub fn mul_add(self, factor: impl Scalar<M, F>, addend: impl Scalar<M, F>) -> Self {
+        let (factor, addend) = (factor.active(), addend.active());
+        Self { value: self.value.mul_add(factor.value, addend.value), ..self * factor + addend }
+    }
+
+    /// Like `f64::copysign`, with the derivative.
+    #[inline]
+    #[track_caller]
+    pub fn copysign(self, sign: impl Scalar<M, F>) -> Self {
+        self.abs().signed_as(sign.active())
+    }
+
+    /// Like `f64::abs_sub`: the positive difference, with the derivative.
+    #[inline]
+    #[track_caller]
+    pub fn abs_sub(self, other: impl Scalar<M, F>) -> Self {
+        self.positive_difference::<false>(other.active())
+    }
+
+    /// Like `f64::max`. On a tie the derivative is NaN for each input where the two sides differ.
+    #[inline]
+    #[track_caller]
+    pub fn max(self, other: impl Scalar<M, F>) -> Self {
+        self.choose::<false>(other.active(), "max", F::max)
+    }
+
+    /// Like `f64::min`. On a tie the derivative is NaN for each input where the two sides differ.
+    #[inline]
+    #[track_caller]
+    pub fn min(self, other: impl Scalar<M, F>) -> Self {
+        self.choose::<false>(other.active(), "min", F::min)
+    }
+
+    /// Like `f64::clamp`. On a bound the derivative is NaN for each input where the two sides differ.
+    #[inline]
+    #[track_caller]
+    pub fn clamp(self, low: impl Scalar<M, F>, high: impl Scalar<M, F>) -> Self {
+        self.between::<false>(low.active(), high.active())
+    }
+
+    #[inline]
+    #[track_caller]
+    fn signed_as(self, sign: Self) -> Self {
+        let value = self.value.copysign(sign.value);
+        if M::varies(sign.tangent) && sign.value == F::default() {
+            M::on_boundary("copysign", 0.0);
+        }
+        Self { value, ..if sign.value.is_sign_negative() { -self } else { self } }
+    }
+
+    #[inline]
+    #[track_caller]
+    fn positive_difference<const ONE_SIDED: bool>(self, other: Self) -> Self {
+        let difference = self - other;
+        let chosen = difference
+            .choose::<ONE_SIDED>(Self::default(), "abs_sub", |a, b| if a < b { b } else { a });
+        Self { value: self.value.abs_sub(other.value), ..chosen }
+    }
+
+    #[inline]
+    #[track_caller]
+    fn between<const ONE_SIDED: bool>(self, low: Self, high: Self) -> Self {
+        let value = self.value.clamp(low.value, high.value);
+        let raised = self.choose::<ONE_SIDED>(low, "clamp", |x, low| if x < low { low } else { x });
+        let chosen =
+            raised.choose::<ONE_SIDED>(high, "clamp", |x, high| if x > high { high } else { x });
+        Self { value, ..chosen }
+    }
+
+    /// Passes on the tangent of the side that `pick` returns. The other side is dropped whole, so
+    /// that no later infinity meets its inputs.
+    #[inline(always)]
+    #[track_caller]
+    fn choose<const ONE_SIDED: bool>(
+        self,
+        other: Self,
+        name: &'static str,
+        pick: impl Fn(F, F) -> F,
+    ) -> Self {
+        let value = pick(self.value, other.value);
+        if !ONE_SIDED && self.value == other.value {
+            let slopes = Slopes { partials: [1.0, 0.0], beyond_kink: Some([0.0, 1.0]) };
+            return self.after_binary(
+                other,
+                self.step().then(other.step(), name, false, value, slopes, || [0.0; 3]),
+            );
+        }
+        let tangent =
+            if value == self.value || value.is_nan() { self.tangent } else { other.tangent };
+        Self { value, tangent }
+    }
+}
+
+/// What the methods with a kink become under `kinks = "one_sided"`.
+#[doc(hidden)]
+impl<M: Mode, F: Real> Active<M, F> {
+    #[inline]
+    #[track_caller]
+    pub fn max_one_sided(self, other: impl Scalar<M, F>) -> Self {
+        self.choose::<true>(other.active(), "max", F::max)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn min_one_sided(self, other: impl Scalar<M, F>) -> Self {
+        self.choose::<true>(other.active(), "min", F::min)
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn clamp_one_sided(self, low: impl Scalar<M, F>, high: impl Scalar<M, F>) -> Self {
+        self.between::<true>(low.active(), high.active())
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn abs_sub_one_sided(self, other: impl Scalar<M, F>) -> Self {
+        self.positive_difference::<true>(other.active())
+    }
+
+    #[inline]
+    #[track_caller]
+    pub fn copysign_one_sided(self, sign: impl Scalar<M, F>) -> Self {
+        self.after_unary(self.step().abs_one_sided()).signed_as(sign.active())
+    }
+}

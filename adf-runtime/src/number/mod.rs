@@ -1,0 +1,12 @@
+//! The number that stands for a float in generated code, and `Dual`, its public form.
+
+mod active;
+mod compare;
+mod dual;
+mod methods;
+mod operators;
+mod total;
+
+pub use active::{Active, Scalar};
+pub use dual::{Dual, Inline};
+pub use total::Total;

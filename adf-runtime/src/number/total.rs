@@ -1,0 +1,42 @@
+//! A variable that is only added to, which lets the mode skip the tangent of each partial sum.
+
+use super::Active;
+use crate::mode::{Mode, Sum, Term};
+use crate::real::Real;
+use crate::rules::Target;
+
+/// A running sum of active numbers.
+pub struct Total<M: Mode, F> {
+    value: F,
+    sum: M::Sum,
+}
+
+impl<M: Mode, F: Real> Total<M, F> {
+    /// A sum that starts from `first`.
+    #[inline(always)]
+    pub fn new(first: Active<M, F>) -> Self {
+        Self { value: first.value, sum: Sum::start(first.tangent) }
+    }
+
+    /// The sum of nothing, with the zero that `Iterator::sum` starts from.
+    #[inline(always)]
+    pub fn empty() -> Self {
+        Self::new(Active::constant(core::iter::empty::<F>().sum()))
+    }
+
+    /// The sum so far.
+    #[inline(always)]
+    pub fn get(&mut self) -> Active<M, F> {
+        Active { value: self.value, tangent: self.sum.tangent() }
+    }
+}
+
+impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
+        self.value = self.value + value;
+        self.sum.add(terms);
+    }
+}

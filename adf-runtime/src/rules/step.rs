@@ -1,0 +1,142 @@
+//! One operation of a fused region: its value and local slopes, with no tangent work yet.
+
+use crate::mode::{Link, Mode, Note, Operation, Slopes, Term};
+use crate::real::Real;
+
+/// A value inside a fused region, with the slopes of the operation that made it.
+#[derive(Clone, Copy)]
+pub struct Step<M: Mode, F> {
+    /// The value, computed as the user's function computes it.
+    pub value: F,
+    /// The partial derivatives with respect to the operation's operands.
+    pub slopes: Slopes,
+    varies: bool,
+    /// No operation so far met a kink or an infinite slope.
+    regular: bool,
+    note: M::Note,
+}
+
+impl<M: Mode, F: Real> Step<M, F> {
+    /// An active operand of a region.
+    #[inline(always)]
+    pub fn leaf(value: F, tangent: M::Tangent) -> Self {
+        Self {
+            value,
+            slopes: Slopes::smooth([0.0; 2]),
+            varies: M::varies(tangent),
+            regular: true,
+            note: Note::leaf(tangent),
+        }
+    }
+
+    /// A passive operand of a region.
+    #[inline(always)]
+    pub fn constant(value: F) -> Self {
+        Self::leaf(value, M::CONSTANT)
+    }
+
+    /// Whether the value depends on an input.
+    #[inline(always)]
+    pub(crate) fn varies(&self) -> bool {
+        self.varies
+    }
+
+    /// The result of an operation on `self` and `other`.
+    ///
+    /// `may_be_singular` says whether finite operands can give a slope that is not finite.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn then(
+        self,
+        other: Self,
+        name: &'static str,
+        may_be_singular: bool,
+        value: F,
+        slopes: Slopes,
+        curvature: impl FnOnce() -> [f64; 3],
+    ) -> Self {
+        let [da, db] = slopes.partials;
+        let singular =
+            may_be_singular && ((self.varies & !da.is_finite()) | (other.varies & !db.is_finite()));
+        let operation = Operation {
+            name,
+            operands: [self.value.widen(), other.value.widen()],
+            varies: [self.varies, other.varies],
+            slopes,
+        };
+        Self {
+            value,
+            slopes,
+            varies: self.varies | other.varies,
+            regular: self.regular & other.regular & !singular & slopes.beyond_kink.is_none(),
+            note: Note::step(operation, curvature, [self.note, other.note]),
+        }
+    }
+
+    /// Takes the value from another library's version of the same function, which may round otherwise.
+    #[inline(always)]
+    pub fn with_value(self, value: F) -> Self {
+        Self { value, ..self }
+    }
+
+    /// The values of two compared operands.
+    #[inline(always)]
+    #[track_caller]
+    pub fn compared(self, operator: &'static str, other: Self) -> (F, F) {
+        if (self.varies | other.varies) && self.value == other.value {
+            M::on_boundary(operator, self.value.widen());
+        }
+        (self.value, other.value)
+    }
+
+    /// Whether the region's partials may be accumulated backwards. At a kink or an infinite
+    /// slope the answer depends on each operand's total derivative, so they may not.
+    #[inline(always)]
+    pub fn fuses(&self) -> bool {
+        M::FUSED && self.regular
+    }
+
+    /// This operation, for the path that does not fuse.
+    #[inline(always)]
+    pub fn link(&self, a: u8, b: u8) -> Link<M> {
+        Link { operands: [a, b], slopes: self.slopes, note: self.note }
+    }
+}
+
+/// Where the result of a region goes.
+pub trait Target<M: Mode, F>: Sized {
+    /// What the statement evaluates to.
+    type Output;
+
+    /// Takes a value and its partial derivatives with respect to the region's leaves.
+    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Self::Output;
+
+    /// Takes a value whose region did not fuse. `N` counts the leaves and the links.
+    #[inline(always)]
+    fn put_retraced<const N: usize>(
+        self,
+        value: F,
+        leaves: &[M::Tangent],
+        links: &[Link<M>],
+    ) -> Self::Output {
+        let tangent = if M::FUSED {
+            retrace_rarely::<M, N>(leaves, links)
+        } else {
+            retrace::<M, N>(leaves, links)
+        };
+        self.put(value, [(tangent, 1.0)])
+    }
+}
+
+#[inline(always)]
+fn retrace<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) -> M::Tangent {
+    let mut tangents = [M::CONSTANT; N];
+    tangents[..leaves.len()].copy_from_slice(leaves);
+    M::retrace(&mut tangents, links)
+}
+
+#[cold]
+#[inline(never)]
+fn retrace_rarely<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) -> M::Tangent {
+    retrace::<M, N>(leaves, links)
+}

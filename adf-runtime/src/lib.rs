@@ -22,8 +22,8 @@ pub use number::Dual;
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::mode::Mode;
+    pub use crate::mode::{Mode, Note, Operation, PlainSum};
     pub use crate::number::{Active, Inline, Scalar, Total};
     pub use crate::real::Real;
-    pub use crate::rules::{Step, Target};
+    pub use crate::rules::{Step, Target, rule_names};
 }

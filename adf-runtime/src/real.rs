@@ -6,6 +6,9 @@ use core::iter::Sum;
 use core::num::FpCategory;
 use core::ops::{Add, Div, Mul, Neg, Rem, Sub};
 
+#[cfg(feature = "libm")]
+use libm::Libm;
+
 mod sealed {
     pub trait Sealed {}
     impl Sealed for f32 {}
@@ -16,6 +19,7 @@ macro_rules! real {
     (
         core { $(fn $core:ident($($core_arg:ident: $core_type:ty),*) -> $core_result:ty;)* }
         math { $(fn $name:ident($x:ident $(, $arg:ident: $type:ty)*) = $libm:expr;)* }
+        special { $(fn $special:ident($($order:ident)?);)* }
     ) => {
         /// A plain float: `f32` or `f64`.
         pub trait Real:
@@ -24,11 +28,18 @@ macro_rules! real {
             + Rem<Output = Self> + Neg<Output = Self> + Sum + Send + Sync + 'static
         {
             #[doc(hidden)]
+            const MANTISSA_DIGITS: u32;
+            #[doc(hidden)]
+            const MIN_POSITIVE: Self;
+            #[doc(hidden)]
+            const MAX: Self;
+            #[doc(hidden)]
             fn widen(self) -> f64;
             #[doc(hidden)]
             fn narrow(value: f64) -> Self;
             $(#[doc(hidden)] fn $core(self $(, $core_arg: $core_type)*) -> $core_result;)*
             $(#[doc(hidden)] fn $name(self $(, $arg: $type)*) -> Self;)*
+            $(#[doc(hidden)] #[cfg(feature = "libm")] fn $special(self $(, $order: i32)?) -> Self;)*
             #[doc(hidden)]
             fn total_order(self, other: Self) -> Ordering;
         }
@@ -36,6 +47,10 @@ macro_rules! real {
         macro_rules! impl_real {
             ($float:ident) => {
                 impl Real for $float {
+                    const MANTISSA_DIGITS: u32 = $float::MANTISSA_DIGITS;
+                    const MIN_POSITIVE: Self = $float::MIN_POSITIVE;
+                    const MAX: Self = $float::MAX;
+
                     #[inline(always)]
                     fn widen(self) -> f64 {
                         self.into()
@@ -57,6 +72,11 @@ macro_rules! real {
                     fn $name(self $(, $arg: $type)*) -> Self {
                         let $x = self;
                         cfg_math!($float::$name($x $(, $arg)*), $libm, ($x $(, $arg)*))
+                    })*
+                    $(#[inline(always)]
+                    #[cfg(feature = "libm")]
+                    fn $special(self $(, $order: i32)?) -> Self {
+                        Libm::<Self>::$special($($order,)? self)
                     })*
                 }
             };
@@ -98,9 +118,6 @@ fn no_math_library<A, F: Real>(_arguments: A) -> F {
     }
     F::default()
 }
-
-#[cfg(all(not(feature = "std"), feature = "libm"))]
-use libm::Libm;
 
 real! {
     core {
@@ -162,5 +179,18 @@ real! {
         fn asinh(x) = Libm::<Self>::asinh(x);
         fn acosh(x) = Libm::<Self>::acosh(x);
         fn atanh(x) = Libm::<Self>::atanh(x);
+    }
+    special {
+        fn exp10();
+        fn erf();
+        fn erfc();
+        fn lgamma();
+        fn tgamma();
+        fn j0();
+        fn j1();
+        fn jn(n);
+        fn y0();
+        fn y1();
+        fn yn(n);
     }
 }

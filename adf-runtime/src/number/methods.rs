@@ -57,9 +57,9 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[track_caller]
     pub fn div_euclid(self, other: impl Scalar<M, F>) -> Self {
         let other = other.active();
-        if (M::varies(self.tangent) || M::varies(other.tangent))
-            && self.value % other.value == F::default()
-        {
+        let zero = F::default();
+        let moves = M::varies(self.tangent) || (M::varies(other.tangent) && self.value != zero);
+        if moves && self.value % other.value == zero {
             M::on_boundary("div_euclid", self.value.widen());
         }
         Self::constant(self.value.div_euclid(other.value))
@@ -70,13 +70,6 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[track_caller]
     pub fn abs(self) -> Self {
         self.after_unary(self.step().abs())
-    }
-
-    /// Like `f64::powi`, with the derivative.
-    #[inline]
-    #[track_caller]
-    pub fn powi(self, n: i32) -> Self {
-        self.after_unary(self.step().powi(n))
     }
 
     /// Like `f64::sin_cos`, with the derivatives.
@@ -133,7 +126,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[track_caller]
     fn signed_as(self, sign: Self) -> Self {
         let value = self.value.copysign(sign.value);
-        if M::varies(sign.tangent) && sign.value == F::default() {
+        if M::varies(sign.tangent) && sign.value == F::default() && value != F::default() {
             M::on_boundary("copysign", 0.0);
         }
         Self { value, ..if sign.value.is_sign_negative() { -self } else { self } }
@@ -142,10 +135,17 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     fn positive_difference<const ONE_SIDED: bool>(self, other: Self) -> Self {
-        let difference = self - other;
-        let chosen = difference
-            .choose::<ONE_SIDED>(Self::default(), "abs_sub", |a, b| if a < b { b } else { a });
-        Self { value: self.value.abs_sub(other.value), ..chosen }
+        Self {
+            value: self.value.abs_sub(other.value),
+            ..self.excess::<ONE_SIDED>(other, "abs_sub")
+        }
+    }
+
+    /// The difference where it is positive, and zero elsewhere.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn excess<const ONE_SIDED: bool>(self, other: Self, name: &'static str) -> Self {
+        (self - other).choose::<ONE_SIDED>(Self::default(), name, |a, b| if a < b { b } else { a })
     }
 
     #[inline]

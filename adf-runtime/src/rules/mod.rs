@@ -1,6 +1,24 @@
 //! Every derivative rule, and the step through which a fused region applies one.
 
+#[cfg(feature = "libm")]
+mod gamma;
+mod power;
+mod range;
+mod row;
+#[cfg(feature = "libm")]
+mod special;
 mod step;
 mod table;
 
 pub use step::{Step, Target};
+
+/// The name of each row of the tables, so that the tests can insist on a check for every one.
+pub fn rule_names() -> impl Iterator<Item = &'static str> {
+    let tables = [
+        table::UNARY,
+        table::BINARY,
+        #[cfg(feature = "libm")]
+        special::UNARY,
+    ];
+    tables.into_iter().flatten().copied()
+}

@@ -1,188 +1,205 @@
-//! The table of derivative rules. Each row becomes a method of [`Step`], which fused regions call,
-//! and of [`Active`], which everything else calls.
+//! The rules for the operators and methods of `f64`. [`super::row`] says how to read a row.
 //!
-//! A row names its operands and its result `r`, all as `f64`, and gives the first and second
-//! derivatives. `singular` marks a rule whose slope can be infinite or NaN at finite operands.
+//! Rules inline into hot loops. So each costs what hand-derived code would on ordinary numbers,
+//! and leaves the ranges where that formula fails to `rarely`.
 
-use core::f64::consts::{LN_2, LN_10, PI};
+use core::f64::consts::{LN_2, LOG2_E, LOG10_E, PI};
+use core::ops::Rem;
 
-use super::Step;
+use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
+use super::row::{binary, unary};
+use super::{Step, power};
 use crate::mode::{Mode, Slopes};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
 
-macro_rules! is_singular {
-    (smooth) => {
-        false
-    };
-    (singular) => {
-        true
-    };
-}
-
-macro_rules! unary {
-    ($($kind:ident $name:ident($x:pat) -> $r:pat => $slope:expr, $curvature:expr;)*) => {
-        impl<M: Mode, F: Real> Step<M, F> {$(
-            #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(always)]
-            #[track_caller]
-            #[allow(unused_variables)]
-            pub fn $name(self) -> Self {
-                let value = self.value.$name();
-                let ($x, $r) = (self.value.widen(), value.widen());
-                let slopes = Slopes::smooth([$slope, 0.0]);
-                self.then_unary(stringify!($name), is_singular!($kind), value, slopes, || $curvature)
-            }
-        )*}
-
-        impl<M: Mode, F: Real> Active<M, F> {$(
-            #[doc = concat!("Like `f64::", stringify!($name), "`, with the derivative.")]
-            #[inline]
-            #[track_caller]
-            pub fn $name(self) -> Self {
-                self.after_unary(self.step().$name())
-            }
-        )*}
-    };
-}
-
-macro_rules! binary {
-    ($(
-        $kind:ident $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) -> $r:pat
-            => [$dx:expr, $dy:expr], $curvature:expr;
-    )*) => {$(
-        impl<M: Mode, F: Real> Step<M, F> {
-            #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(always)]
-            #[track_caller]
-            #[allow(unused_variables, clippy::should_implement_trait)]
-            pub fn $name(self, other: Self) -> Self {
-                let value = self.value.$name(other.value);
-                let ($x, $y, $r) = (self.value.widen(), other.value.widen(), value.widen());
-                // A constant operand's slope is never used, and may cost a logarithm.
-                let singular = is_singular!($kind);
-                let slopes = Slopes::smooth([
-                    if !singular || self.varies() { $dx } else { 0.0 },
-                    if !singular || other.varies() { $dy } else { 0.0 },
-                ]);
-                let name = [$($symbol,)? stringify!($name)][0];
-                self.then(other, name, singular, value, slopes, || $curvature)
-            }
-        }
-        binary!(@method $name $($symbol)?);
-    )*};
-    (@method $name:ident $symbol:literal) => {};
-    (@method $name:ident) => {
-        impl<M: Mode, F: Real> Active<M, F> {
-            #[doc = concat!("Like `f64::", stringify!($name), "`, with the derivative.")]
-            #[inline]
-            #[track_caller]
-            pub fn $name(self, other: impl Scalar<M, F>) -> Self {
-                let other = other.active();
-                self.after_binary(other, self.step().$name(other.step()))
-            }
-        }
-    };
-}
-
-/// `slope` where the function has a value, and NaN outside its domain.
-#[inline(always)]
-fn inside(value: f64, slope: f64) -> f64 {
-    if value.is_nan() { value } else { slope }
-}
-
-/// 1 / cosh² x, from the exponential, because 1 − tanh² x cancels in the tails.
-#[inline(always)]
-fn sech_squared(x: f64, tanh: f64) -> f64 {
-    if tanh.abs() < 0.75 {
-        return (1.0 - tanh) * (1.0 + tanh);
-    }
-    let root = Real::exp(-x.abs()) * (1.0 + tanh.abs());
-    root * root
-}
-
+// Several rows take `abs` of what cannot be negative: it gives −0.0 the slope of 0.0.
 unary! {
-    singular recip(x) -> r => -r * r, 2.0 * r * r * r;
-    singular sqrt(x) -> r => 0.5 / r.abs(), -0.25 / (r * x).abs();
-    singular cbrt(x) -> r => 1.0 / (3.0 * r * r), -2.0 / (9.0 * r * r * x);
-    smooth exp(x) -> r => r, r;
-    smooth exp2(x) -> r => LN_2 * r, LN_2 * LN_2 * r;
-    smooth exp_m1(x) -> r => Real::exp(x), Real::exp(x);
-    singular ln(x) -> r => inside(r, 1.0 / x.abs()), inside(r, -1.0 / x / x);
-    singular ln_1p(x) -> r => inside(r, 1.0 / (1.0 + x)), inside(r, -1.0 / (1.0 + x) / (1.0 + x));
-    singular log2(x) -> r => inside(r, 1.0 / LN_2 / x.abs()), inside(r, -1.0 / LN_2 / x / x);
-    singular log10(x) -> r => inside(r, 1.0 / LN_10 / x.abs()), inside(r, -1.0 / LN_10 / x / x);
-    smooth sin(x) -> r => Real::cos(x), -r;
-    smooth cos(x) -> r => -Real::sin(x), -r;
-    smooth tan(x) -> r => 1.0 + r * r, 2.0 * r * (1.0 + r * r);
-    singular asin(x) -> r => 1.0 / Real::sqrt((1.0 - x) * (1.0 + x)), x * Real::powf((1.0 - x) * (1.0 + x), -1.5);
-    singular acos(x) -> r => -1.0 / Real::sqrt((1.0 - x) * (1.0 + x)), -x * Real::powf((1.0 - x) * (1.0 + x), -1.5);
-    smooth atan(x) -> r => 1.0 / (1.0 + x * x), -2.0 * x / (1.0 + x * x) / (1.0 + x * x);
-    smooth sinh(x) -> r => Real::cosh(x), r;
-    smooth cosh(x) -> r => Real::sinh(x), r;
-    smooth tanh(x) -> r => sech_squared(x, r), -2.0 * r * sech_squared(x, r);
-    smooth asinh(x) -> r => 1.0 / Real::hypot(x, 1.0), -x * Real::powi(Real::hypot(x, 1.0), -3);
-    singular acosh(x) -> r => 1.0 / (Real::sqrt(x - 1.0) * Real::sqrt(x + 1.0)), -x * Real::powf((x - 1.0) * (x + 1.0), -1.5);
-    singular atanh(x) -> r => inside(r, 1.0 / ((1.0 - x) * (1.0 + x))), inside(r, 2.0 * x * Real::powi((1.0 - x) * (1.0 + x), -2));
-    smooth to_degrees(x) -> r => 180.0 / PI, 0.0;
-    smooth to_radians(x) -> r => PI / 180.0, 0.0;
-    smooth fract(x) -> r => inside(r, 1.0), 0.0;
-    smooth next_up(x) -> r => 1.0, 0.0;
-    smooth next_down(x) -> r => 1.0, 0.0;
+    recip(_) -> r { slope d = -r * r; curvature -2.0 * r * d; singular true; }
+    sqrt(x) -> r { slope d = 0.5 / r.abs(); curvature -0.5 * d / x.abs(); singular true; }
+    cbrt(x) -> r { slope d = 1.0 / (3.0 * r * r); curvature -2.0 / 3.0 * d / x; singular true; }
+    powi(x, n) {
+        slope d = power::whole_slope(x, n);
+        curvature power::whole_curvature(x, n, d);
+        singular n < 0;
+    }
+
+    exp(_) -> r { slope d = r; curvature d; }
+    exp2(x) -> r {
+        slope d = if r < f64::INFINITY { LN_2 * r } else { rarely(move || 2.0 * LN_2 * Real::exp2(x - 1.0)) };
+        curvature LN_2 * d;
+    }
+    exp_m1(x) -> r { slope d = if r > -0.75 { r + 1.0 } else { Real::exp(x) }; curvature d; }
+    ln(x) -> r { slope d = inside(r, 1.0 / x.abs()); curvature -d * d; singular true; }
+    ln_1p(x) -> r { slope d = inside(r, 1.0 / (1.0 + x)); curvature -d * d; singular true; }
+    log2(x) -> r { slope d = inside(r, LOG2_E / x.abs()); curvature -d / x.abs(); singular true; }
+    log10(x) -> r { slope d = inside(r, LOG10_E / x.abs()); curvature -d / x.abs(); singular true; }
+
+    sin(x) -> r { slope _ = Real::cos(x); curvature -r; }
+    cos(x) -> r { slope _ = -Real::sin(x); curvature -r; }
+    tan(_) -> r { slope d = 1.0 + r * r; curvature 2.0 * r * d; }
+    asin(x) { slope d = 1.0 / Real::sqrt(one_minus_square(x)); curvature x * d * d * d; singular true; }
+    acos(x) { slope d = -1.0 / Real::sqrt(one_minus_square(x)); curvature x * d * d * d; singular true; }
+    atan(x) {
+        slope d = if x.abs() < HUGE { 1.0 / (1.0 + x * x) } else { rarely(move || 1.0 / x / x) };
+        curvature -2.0 * faded(x, d) * d;
+    }
+
+    sinh(_) -> r { slope _ = hypot_with_one(r); curvature r; }
+    cosh(x) -> r { slope _ = Real::sinh(x); curvature r; }
+    tanh(x) -> r { slope d = sech_squared(x, r); curvature -2.0 * r * d; }
+    asinh(x) { slope d = 1.0 / hypot_with_one(x); curvature -faded(x, d) * d * d; }
+    acosh(x) {
+        slope d = 1.0 / if (1.0..HUGE).contains(&x) {
+            Real::sqrt((x - 1.0) * (x + 1.0))
+        } else {
+            rarely(move || if x > 1.0 { x } else { f64::NAN })
+        };
+        curvature -faded(x, d) * d * d;
+        singular true;
+    }
+    atanh(x) -> r { slope d = inside(r, 1.0 / one_minus_square(x)); curvature 2.0 * x * d * d; singular true; }
+
+    to_degrees(_) { slope _ = 180.0 / PI; curvature 0.0; }
+    to_radians(_) { slope _ = PI / 180.0; curvature 0.0; }
+    next_up(_) { slope _ = 1.0; curvature 0.0; }
+    next_down(_) { slope _ = 1.0; curvature 0.0; }
+    fract(x) -> r { slope _ = inside(r, 1.0); curvature 0.0; jumps r == 0.0 && x != 0.0; }
 }
 
 binary! {
-    smooth add as "+" (x, y) -> r => [1.0, 1.0], [0.0; 3];
-    smooth sub as "-" (x, y) -> r => [1.0, -1.0], [0.0; 3];
-    smooth mul as "*" (x, y) -> r => [y, x], [0.0, 1.0, 0.0];
-    singular div as "/" (x, y) -> r => [1.0 / y, -r / y], [0.0, -1.0 / y / y, 2.0 * r / y / y];
-    singular rem as "%" (x, y) -> r => [inside(r, 1.0), Real::round((r - x) / y)], [0.0; 3];
-    singular rem_euclid(x, y) -> r => [inside(r, 1.0), Real::round((r - x) / y)], [0.0; 3];
-    smooth midpoint(x, y) -> r => [0.5, 0.5], [0.0; 3];
-    singular powf(x, y) -> r => [if y == 0.0 { 0.0 } else { y * Real::powf(x, y - 1.0) }, if r == 0.0 && x == 0.0 { 0.0 } else { r * Real::ln(x) }],
-        [y * (y - 1.0) * Real::powf(x, y - 2.0), Real::powf(x, y - 1.0) * (1.0 + y * Real::ln(x)), r * Real::ln(x) * Real::ln(x)];
-    singular log(x, y) -> r => [inside(r, 1.0 / Real::ln(y) / x), -r / Real::ln(y) / y],
-        [-1.0 / Real::ln(y) / x / x, -1.0 / Real::powi(Real::ln(y), 2) / x / y, r * (2.0 + Real::ln(y)) / Real::powi(Real::ln(y) * y, 2)];
-    singular hypot(x, y) -> r => [x / r, y / r], [y / r * (y / r) / r, -x / r * (y / r) / r, x / r * (x / r) / r];
-    singular atan2(y, x) -> r => [x / Real::hypot(x, y) / Real::hypot(x, y), -y / Real::hypot(x, y) / Real::hypot(x, y)],
-        { let s = Real::powi(x * x + y * y, 2); [-2.0 * x * y / s, (y * y - x * x) / s, 2.0 * x * y / s] };
+    add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature [0.0; 3]; }
+    sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature [0.0; 3]; }
+    mul as "*" (x, y) { slope _ = [y, x]; curvature [0.0, 1.0, 0.0]; }
+    div as "/" (x, y) {
+        slope [dx, dy] = quotient_slopes(x, y);
+        curvature [0.0, -dx * dx, -2.0 * (dy * dx)];
+        singular !is_moderate(y);
+    }
+    rem as "%" (x, y) -> r {
+        slope _ = remainder_slopes(x, y, r);
+        curvature [inside(r, 0.0); 3];
+        singular true;
+        jumps r == 0.0 && x != 0.0;
+    }
+    rem_euclid(x, y) -> r where varies {
+        slope _ = remainder_slopes(x, y, r);
+        curvature [inside(r, 0.0); 3];
+        singular true;
+        jumps r == 0.0 && (x != 0.0 || varies[0]);
+    }
+    midpoint(_, _) { slope _ = [0.5, 0.5]; curvature [0.0; 3]; }
+
+    powf(x, y) -> r where varies {
+        // The slope for a constant operand is never used, and may cost a logarithm.
+        slope [dx, _] = [
+            if varies[0] { power::base_slope(x, y, r) } else { 0.0 },
+            if varies[1] { power::exponent_slope(x, y, r) } else { 0.0 },
+        ];
+        curvature {
+            let dxx = if varies[0] { power::base_curvature(x, y, dx) } else { 0.0 };
+            let [dxy, dyy] = if varies[1] { power::exponent_curvatures(x, y, r) } else { [0.0; 2] };
+            [dxx, dxy, dyy]
+        };
+        singular true;
+    }
+    log(x, base) -> r {
+        slope [dx, db] = {
+            let scale = 1.0 / Real::ln(base);
+            [inside(r, scale / x.abs()), -r * scale / base]
+        };
+        curvature {
+            let scale = 1.0 / Real::ln(base);
+            [-dx / x.abs(), -scale * scale / (x.abs() * base), -db * (1.0 + 2.0 * scale) / base]
+        };
+        singular true;
+    }
+    hypot(x, y) -> r {
+        slope [dx, dy] = if r.is_normal() { [x / r, y / r] } else { rarely(move || direction(x, y)) };
+        curvature [dy / r * dy, -dx * dy / r, dx / r * dx];
+        singular !r.is_normal();
+    }
+    atan2(y, x) where varies {
+        slope [dy, dx] = angle_slopes(y, x);
+        curvature [2.0 * dy * dx, (dx - dy) * (dx + dy), -2.0 * dy * dx];
+        singular !is_moderate(x * x + y * y);
+        jumps varies[0] && y == 0.0 && x < 0.0;
+    }
+}
+
+/// 1 − x², without cancellation near ±1.
+#[inline(always)]
+fn one_minus_square(x: f64) -> f64 {
+    (1.0 - x) * (1.0 + x)
+}
+
+/// √(1 + x²).
+#[inline(always)]
+fn hypot_with_one(x: f64) -> f64 {
+    if x.abs() < HUGE { Real::sqrt(1.0 + x * x) } else { x.abs() }
+}
+
+/// 1 / cosh² x. In the tails 1 − tanh² x cancels, and cosh² x overflows.
+#[inline(always)]
+fn sech_squared(x: f64, tanh: f64) -> f64 {
+    if x.abs() < 1.25 {
+        return 1.0 - tanh * tanh;
+    }
+    let decay = Real::exp(-2.0 * x.abs());
+    4.0 * decay / (1.0 + decay * (2.0 + decay))
+}
+
+/// The partials of x / y. They do not use the quotient, which may have underflowed.
+#[inline(always)]
+fn quotient_slopes(x: f64, y: f64) -> [f64; 2] {
+    let inverse = 1.0 / y;
+    if is_moderate(y) {
+        [inverse, -x * (inverse * inverse)]
+    } else {
+        rarely(move || [inside(x / y, inverse), -x / y / y])
+    }
+}
+
+/// The partials of r = x − n y, for a whole n.
+#[inline(always)]
+fn remainder_slopes(x: f64, y: f64, r: f64) -> [f64; 2] {
+    // Adding this and taking it off rounds to a whole number, with no math library.
+    const WHOLE_FROM: f64 = (1u64 << 52) as f64;
+    let rough = r / y - x / y;
+    let shift = if rough.abs() < WHOLE_FROM { WHOLE_FROM.copysign(rough) } else { 0.0 };
+    [inside(r, 1.0), rough + shift - shift]
+}
+
+/// The unit vector along (x, y), whose length may be out of range.
+#[inline]
+fn direction(x: f64, y: f64) -> [f64; 2] {
+    let (x, y, _) = rescaled(x, y);
+    let length = Real::hypot(x, y);
+    [x / length, y / length]
+}
+
+/// The partials of atan2(y, x).
+#[inline(always)]
+fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
+    let square = x * x + y * y;
+    if is_moderate(square) {
+        return [x / square, -y / square];
+    }
+    rarely(move || {
+        let (x, y, factor) = rescaled(x, y);
+        let square = x * x + y * y;
+        if square.is_infinite() { [0.0; 2] } else { [x / square * factor, -y / square * factor] }
+    })
 }
 
 /// The rules that do not fit a row.
 impl<M: Mode, F: Real> Step<M, F> {
-    #[inline(always)]
-    #[track_caller]
-    fn then_unary(
-        self,
-        name: &'static str,
-        singular: bool,
-        value: F,
-        slopes: Slopes,
-        curvature: impl FnOnce() -> f64,
-    ) -> Self {
-        self.then(Self::constant(F::default()), name, singular, value, slopes, || {
-            [curvature(), 0.0, 0.0]
-        })
-    }
-
     /// The rule for unary minus.
     #[inline(always)]
     #[track_caller]
     #[allow(clippy::should_implement_trait)]
     pub fn neg(self) -> Self {
-        self.then_unary("-", false, -self.value, Slopes::smooth([-1.0, 0.0]), || 0.0)
-    }
-
-    /// The rule for `powi`.
-    #[inline(always)]
-    #[track_caller]
-    pub fn powi(self, n: i32) -> Self {
-        let x = self.value.widen();
-        let power = |lower: i32| Real::powi(x, n.saturating_sub(lower));
-        let slope = if n == 0 { 0.0 } else { f64::from(n) * power(1) };
-        let curvature =
-            || if n == 0 || n == 1 { 0.0 } else { f64::from(n) * (f64::from(n) - 1.0) * power(2) };
-        self.then_unary("powi", n < 0, self.value.powi(n), Slopes::smooth([slope, 0.0]), curvature)
+        self.then_unary("-", false, -self.value, -1.0, || 0.0)
     }
 
     /// The rule for `mul_add`, given the product of the first two operands.
@@ -201,14 +218,15 @@ impl<M: Mode, F: Real> Step<M, F> {
             partials: [x.signum(), 0.0],
             beyond_kink: (x == 0.0).then_some([-x.signum(), 0.0]),
         };
-        self.then_unary("abs", false, self.value.abs(), slopes, || 0.0)
+        self.then(Self::constant(F::default()), "abs", false, self.value.abs(), slopes, || [0.0; 3])
     }
 
     /// The rule for `abs` with `kinks = "one_sided"`.
     #[inline(always)]
     #[track_caller]
     pub fn abs_one_sided(self) -> Self {
+        // Adding zero turns −0.0 into 0.0.
         let slope = (self.value.widen() + 0.0).signum();
-        self.then_unary("abs", false, self.value.abs(), Slopes::smooth([slope, 0.0]), || 0.0)
+        self.then_unary("abs", false, self.value.abs(), slope, || 0.0)
     }
 }

@@ -1,0 +1,138 @@
+//! Turns a row of a rule table into a method of [`Step`], which fused regions call, and one of
+//! `Active`, which everything else calls.
+//!
+//! ```text
+//! name(x) -> r { slope d = …; curvature …; singular …; jumps …; }
+//! ```
+//!
+//! | part | meaning |
+//! | --- | --- |
+//! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
+//! | `where v` | binary rows only: which operands depend on an input |
+//! | `slope d` | the first derivative, or both partials; the curvature may use it |
+//! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; evaluated only on demand |
+//! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
+//! | `jumps` | when the value is exactly on a discontinuity |
+
+use super::Step;
+use super::range::rarely;
+use crate::mode::{Mode, Slopes};
+use crate::real::Real;
+
+macro_rules! unary {
+    ($(
+        $name:ident($x:pat $(, $n:ident)?) $(-> $r:ident)? {
+            slope $d:pat = $slope:expr;
+            curvature $curvature:expr;
+            $(singular $singular:expr;)?
+            $(jumps $jumps:expr;)?
+        }
+    )*) => {
+        pub(super) const UNARY: &[&str] = &[$(stringify!($name)),*];
+
+        impl<M: Mode, F: Real> Step<M, F> {$(
+            #[doc = concat!("The rule for `", stringify!($name), "`.")]
+            #[inline(always)]
+            #[track_caller]
+            pub fn $name(self $(, $n: i32)?) -> Self {
+                let value = self.value.$name($($n)?);
+                let operand = self.value.widen();
+                let $x = operand;
+                let _result = || $crate::rules::row::widened(value, move || Real::$name(operand $(, $n)?));
+                $(let $r = _result();)?
+                $(if self.varies() && $jumps {
+                    M::on_boundary(stringify!($name), operand);
+                })?
+                let slope: f64 = $slope;
+                let $d = slope;
+                self.then_unary(stringify!($name), false $(|| $singular)?, value, slope, || $curvature)
+            }
+        )*}
+
+        impl<M: Mode, F: Real> Active<M, F> {$(
+            #[doc = concat!("Like `", stringify!($name), "` of a plain float, with the derivative.")]
+            #[inline]
+            #[track_caller]
+            pub fn $name(self $(, $n: i32)?) -> Self {
+                self.after_unary(self.step().$name($($n)?))
+            }
+        )*}
+    };
+}
+
+macro_rules! binary {
+    (@method $name:ident $symbol:literal) => {};
+    (@method $name:ident) => {
+        impl<M: Mode, F: Real> Active<M, F> {
+            #[doc = concat!("Like `", stringify!($name), "` of a plain float, with the derivative.")]
+            #[inline]
+            #[track_caller]
+            pub fn $name(self, other: impl Scalar<M, F>) -> Self {
+                let other = other.active();
+                self.after_binary(other, self.step().$name(other.step()))
+            }
+        }
+    };
+    ($(
+        $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) $(-> $r:ident)? $(where $varies:ident)? {
+            slope $d:pat = $slope:expr;
+            curvature $curvature:expr;
+            $(singular $singular:expr;)?
+            $(jumps $jumps:expr;)?
+        }
+    )*) => {
+        pub(super) const BINARY: &[&str] = &[$(stringify!($name)),*];
+
+        impl<M: Mode, F: Real> Step<M, F> {$(
+            #[doc = concat!("The rule for `", stringify!($name), "`.")]
+            #[inline(always)]
+            #[track_caller]
+            #[allow(clippy::should_implement_trait)]
+            pub fn $name(self, other: Self) -> Self {
+                let name = [$($symbol,)? stringify!($name)][0];
+                let value = self.value.$name(other.value);
+                let operands = (self.value.widen(), other.value.widen());
+                let ($x, $y) = operands;
+                $(let $r = $crate::rules::row::widened(value, move || operands.0.$name(operands.1));)?
+                $(let $varies = [self.varies(), other.varies()];)?
+                $(if (self.varies() || other.varies()) && $jumps {
+                    M::on_boundary(name, operands.0);
+                })?
+                let slopes: [f64; 2] = $slope;
+                let $d = slopes;
+                self.then(other, name, false $(|| $singular)?, value, Slopes::smooth(slopes), || $curvature)
+            }
+        )*}
+
+        $(binary!(@method $name $($symbol)?);)*
+    };
+}
+
+pub(super) use {binary, unary};
+
+/// A result as `f64`. One that left the range of `f32` is computed again, since its slope may fit.
+#[inline(always)]
+pub(super) fn widened<F: Real>(value: F, in_f64: impl FnOnce() -> f64) -> f64 {
+    if F::MANTISSA_DIGITS == f64::MANTISSA_DIGITS || value.is_normal() {
+        value.widen()
+    } else {
+        rarely(in_f64)
+    }
+}
+
+impl<M: Mode, F: Real> Step<M, F> {
+    /// [`Step::then`] for an operation with one operand and no kink.
+    #[inline(always)]
+    #[track_caller]
+    pub(crate) fn then_unary(
+        self,
+        name: &'static str,
+        may_be_singular: bool,
+        value: F,
+        slope: f64,
+        curvature: impl FnOnce() -> f64,
+    ) -> Self {
+        let (none, slopes) = (Self::constant(F::default()), Slopes::smooth([slope, 0.0]));
+        self.then(none, name, may_be_singular, value, slopes, || [curvature(), 0.0, 0.0])
+    }
+}

@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
 mod mode;

@@ -2,5 +2,7 @@
 
 mod accuracy;
 mod catalogue;
+mod dual;
+mod intrinsics;
 mod probe;
 mod undefined;

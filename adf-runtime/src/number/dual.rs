@@ -134,6 +134,11 @@ impl<const L: usize, F: Real> Dual<L, F> {
         values.iter().enumerate().map(seed)
     }
 
+    /// The number as `f32` or `f64`, like an `as` cast. Derivatives are `f64` in both.
+    pub fn with_precision<To: Real>(self) -> Dual<L, To> {
+        Dual { value: To::narrow(self.value.widen()), tangent: self.tangent }
+    }
+
     /// The derivative with respect to input `index`; 0.0 if the number does not depend on it.
     pub fn deriv(&self, index: usize) -> f64 {
         self.derivs().find(|entry| entry.0 == index).map_or(0.0, |entry| entry.1)

@@ -162,7 +162,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     /// that no later infinity meets its inputs.
     #[inline(always)]
     #[track_caller]
-    fn choose<const ONE_SIDED: bool>(
+    pub(crate) fn choose<const ONE_SIDED: bool>(
         self,
         other: Self,
         name: &'static str,

@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod integrations;
 pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
@@ -16,8 +17,18 @@ mod number;
 mod real;
 mod rules;
 
+#[cfg(feature = "argmin")]
+pub use integrations::argmin::Objective;
+#[cfg(feature = "diffsol")]
+pub use integrations::diffsol::{DiffsolEquations, diffsol_problem};
+#[cfg(feature = "faer")]
+pub use integrations::faer::PatternMismatch;
+#[cfg(feature = "levenberg-marquardt")]
+pub use integrations::levenberg_marquardt::LeastSquares;
+#[cfg(feature = "rayon")]
+pub use integrations::rayon::Blocks;
 #[cfg(feature = "alloc")]
-pub use jacobian::{Fillin, Jacobian};
+pub use jacobian::{Band, CscParts, CsrParts, Fillin, Jacobian, Mismatch, Verification};
 pub use number::Dual;
 
 /// What generated code calls. It may change in any release.

@@ -1,11 +1,20 @@
 //! The sparse matrix that derivative calls return.
 
 pub(crate) mod csr;
+mod display;
+pub(crate) mod entries;
+mod formats;
+mod matrix_market;
+mod picture;
+pub(crate) mod products;
+mod verify;
 
 use alloc::vec::Vec;
 use core::fmt;
 
 use self::csr::Csr;
+pub use self::formats::{Band, CscParts, CsrParts};
+pub use self::verify::{Mismatch, Verification};
 use crate::number::Dual;
 use crate::real::Real;
 

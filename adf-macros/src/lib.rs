@@ -1,1 +1,22 @@
-//! The macros of adf.
+//! The macros of adf. Depend on `adf-runtime`, which re-exports and documents them.
+//!
+//! A function passes through four stages: [`parse`] reads the options and the signature and
+//! simplifies the syntax, [`analyze`] finds what depends on the inputs, [`lower`] rewrites the
+//! body, and [`emit`] wraps it in the companion. Only the first two report errors.
+
+#![allow(rustdoc::private_intra_doc_links)]
+
+mod analyze;
+mod emit;
+mod expand;
+mod lower;
+mod names;
+mod parse;
+
+use proc_macro::TokenStream;
+
+/// Generates exact derivatives of a function, a method, or the methods of an `impl` block.
+#[proc_macro_attribute]
+pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::differentiate(options.into(), item.into()).into()
+}

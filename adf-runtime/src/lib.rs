@@ -8,15 +8,24 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "std")]
+mod assembly;
+mod callee;
+#[cfg(feature = "std")]
+mod calls;
+mod data;
 mod integrations;
 pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
+mod macros;
 mod mode;
+mod modes;
 mod number;
 mod real;
 mod rules;
 
+pub use adf_macros::differentiate;
 #[cfg(feature = "argmin")]
 pub use integrations::argmin::Objective;
 #[cfg(feature = "diffsol")]
@@ -34,8 +43,18 @@ pub use number::Dual;
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "alloc")]
+    pub use alloc::vec::Vec;
+    pub use core;
+
+    pub use crate::__with_std as with_std;
+    pub use crate::callee::{PlainCall, SeesInside, Unmarked, Via};
+    #[cfg(feature = "std")]
+    pub use crate::calls::*;
+    pub use crate::data::*;
     pub use crate::mode::{Mode, Note, Operation, PlainSum};
+    pub use crate::modes::{Dense, Directional};
     pub use crate::number::{Active, Inline, Scalar, Total};
     pub use crate::real::Real;
-    pub use crate::rules::{Step, Target, rule_names};
+    pub use crate::rules::{Step, Target, require_first_order, rule_names, stated};
 }

@@ -11,6 +11,7 @@ mod verify;
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use self::csr::Csr;
 pub use self::formats::{Band, CscParts, CsrParts};
@@ -27,6 +28,10 @@ use crate::real::Real;
 pub struct Jacobian {
     pub(crate) matrix: Csr,
     pub(crate) pattern_changed: bool,
+    /// The number of columns of each `wrt` parameter.
+    widths: Vec<usize>,
+    #[cfg(feature = "std")]
+    pub(crate) memory: crate::assembly::Memory,
 }
 
 /// The widths of a [`Jacobian`]'s pattern.
@@ -43,6 +48,13 @@ pub struct Fillin {
 impl Jacobian {
     pub(crate) fn from_csr(matrix: Csr) -> Self {
         Self { matrix, pattern_changed: true, ..Self::default() }
+    }
+
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn set_widths(&mut self, widths: &[Option<usize>]) {
+        self.widths.clear();
+        self.widths.extend(widths.iter().flatten());
     }
 
     /// The matrix whose rows are the derivatives of `rows`.
@@ -75,6 +87,14 @@ impl Jacobian {
     /// The number of inputs.
     pub fn ncols(&self) -> usize {
         self.matrix.ncols
+    }
+
+    /// The columns of each `wrt` parameter, in `wrt` order. A matrix that no companion filled has none.
+    pub fn column_ranges(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        self.widths.iter().scan(0, |end, width| {
+            *end += width;
+            Some(*end - width..*end)
+        })
     }
 
     /// The number of stored entries.

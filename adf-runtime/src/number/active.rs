@@ -40,6 +40,13 @@ impl<M: Mode, F: Real> Active<M, F> {
         self.tangent
     }
 
+    /// Takes the value from another library's version of the same function.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn with_value(self, value: F) -> Self {
+        Self { value, ..self }
+    }
+
     /// The target that makes a new number of a region's result.
     #[doc(hidden)]
     pub const NEW: PhantomData<Self> = PhantomData;

@@ -7,9 +7,11 @@ mod range;
 mod row;
 #[cfg(feature = "libm")]
 mod special;
+mod stated;
 mod step;
 mod table;
 
+pub use stated::{require_first_order, stated};
 pub use step::{Step, Target};
 
 /// The name of each row of the tables, so that the tests can insist on a check for every one.

@@ -1,0 +1,251 @@
+//! Operators, casts and the methods of floats, and which of them join a fused region.
+
+use quote::format_ident;
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprUnary, Ident, UnOp};
+
+use super::intrinsics::{self, Intrinsic};
+use super::{Action, Activity, Analyzer, Node, Shape};
+use crate::parse::Kind;
+
+/// The rule of an arithmetic operator or its assigning form.
+pub fn operator_rule(operator: &BinOp) -> Option<Ident> {
+    let name = match operator {
+        BinOp::Add(_) | BinOp::AddAssign(_) => "add",
+        BinOp::Sub(_) | BinOp::SubAssign(_) => "sub",
+        BinOp::Mul(_) | BinOp::MulAssign(_) => "mul",
+        BinOp::Div(_) | BinOp::DivAssign(_) => "div",
+        BinOp::Rem(_) | BinOp::RemAssign(_) => "rem",
+        _ => return None,
+    };
+    Some(Ident::new(name, operator.span()))
+}
+
+impl<'a> Analyzer<'a> {
+    pub(super) fn binary(&mut self, expr: &'a Expr, binary: &'a ExprBinary) -> Shape {
+        match binary.op {
+            BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {
+                let shapes = [self.operand(&binary.left), self.operand(&binary.right)];
+                self.arithmetic(expr, binary, &shapes)
+            }
+            BinOp::Eq(_)
+            | BinOp::Ne(_)
+            | BinOp::Lt(_)
+            | BinOp::Le(_)
+            | BinOp::Gt(_)
+            | BinOp::Ge(_) => self.comparison(expr, binary),
+            BinOp::AddAssign(_)
+            | BinOp::SubAssign(_)
+            | BinOp::MulAssign(_)
+            | BinOp::DivAssign(_)
+            | BinOp::RemAssign(_) => self.update(expr, binary),
+            _ => {
+                self.value(&binary.left);
+                self.value(&binary.right);
+                Shape::Discrete
+            }
+        }
+    }
+
+    fn arithmetic(&mut self, expr: &Expr, binary: &'a ExprBinary, shapes: &[Shape; 2]) -> Shape {
+        let activity = shapes[0].activity().max(shapes[1].activity());
+        let scales = matches!(binary.op, BinOp::Mul(_) | BinOp::Div(_));
+        // A float may scale a vector, but adds only to a float. A passive factor is taken for one.
+        let is_scalar = |shape: &Shape| {
+            shape.is_float() || !scales || (activity == Activity::Active && !shape.may_be_active())
+        };
+        if shapes.iter().any(Shape::is_float) && shapes.iter().all(is_scalar) {
+            if activity == Activity::Active {
+                self.fuse(expr, operator_rule(&binary.op), &[&binary.left, &binary.right]);
+            }
+            Shape::Float(activity)
+        } else if shapes.iter().all(|shape| *shape.referent() == Shape::Discrete)
+            || (!scales
+                && shapes.iter().any(|shape| *shape.referent() == Shape::Discrete)
+                && activity != Activity::Active)
+        {
+            Shape::Discrete
+        } else {
+            Shape::Unknown(activity)
+        }
+    }
+
+    fn fuse(&mut self, expr: &Expr, rule: Option<Ident>, operands: &[&'a Expr]) {
+        if let Some(rule) = rule {
+            self.act(expr, Action::Rule(rule));
+        }
+        for operand in operands {
+            self.assume_scalar(operand);
+            if self.facts.activity(operand) == Activity::Severed {
+                self.reject_severed(operand);
+            }
+        }
+    }
+
+    /// Fuses the arithmetic on values of unknown shape, now that its result is known to be a float.
+    pub(super) fn assume_scalar(&mut self, expr: &'a Expr) {
+        if *self.facts.shape(expr) != Shape::Unknown(Activity::Active) {
+            return;
+        }
+        match expr {
+            Expr::Paren(paren) => self.assume_scalar(&paren.expr),
+            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
+                self.fuse(expr, Some(Ident::new("neg", unary.op.span())), &[&unary.expr])
+            }
+            Expr::Binary(binary) => {
+                // The product of two vectors may be a float.
+                let may_be_vector = |operand| {
+                    self.facts.shape(operand).is_unknown()
+                        && self.facts.shape(operand).may_be_active()
+                };
+                if matches!(binary.op, BinOp::Mul(_))
+                    && may_be_vector(&binary.left)
+                    && may_be_vector(&binary.right)
+                {
+                    return;
+                }
+                self.fuse(expr, operator_rule(&binary.op), &[&binary.left, &binary.right]);
+            }
+            _ => return,
+        }
+        self.facts.shapes.insert(Node::of(expr), Shape::Float(Activity::Active));
+    }
+
+    pub(super) fn negation(&mut self, expr: &Expr, unary: &'a ExprUnary) -> Shape {
+        let shape = self.operand(&unary.expr).referent().clone();
+        if shape == Shape::Float(Activity::Active) {
+            self.fuse(expr, Some(Ident::new("neg", unary.op.span())), &[&unary.expr]);
+        }
+        shape
+    }
+
+    fn comparison(&mut self, expr: &Expr, binary: &'a ExprBinary) -> Shape {
+        let sides = [&*binary.left, &*binary.right].map(|side| (side, self.expr(side)));
+        if sides.iter().any(|(_, shape)| shape.is_float() || self.is_stored_float(shape)) {
+            let sides = sides.map(|(side, shape)| (side, self.read_through(side, shape)));
+            if sides.iter().any(|(_, shape)| shape.activity() == Activity::Active) {
+                self.act(expr, Action::Compare);
+                sides.iter().for_each(|(side, _)| self.assume_scalar(side));
+            }
+        } else {
+            let sides = sides.map(|(side, shape)| match shape {
+                Shape::Stored(_) => (side, self.read_through(side, shape)),
+                _ => (side, self.buffered(shape, side)),
+            });
+            if sides.iter().all(|(_, shape)| {
+                matches!(
+                    shape.referent(),
+                    Shape::Tuple(_) | Shape::Many(super::Container::Wrapper, _)
+                )
+            }) {
+                self.unify(&sides);
+            }
+        }
+        Shape::Discrete
+    }
+
+    pub(super) fn is_stored_float(&self, shape: &Shape) -> bool {
+        let Shape::Stored(parameter) = *shape.referent() else { return false };
+        match &self.function.parameters[parameter].passing {
+            crate::parse::Passing::Slice { item, .. } => {
+                matches!(self.function.types.kind(item), Kind::Float)
+            }
+            _ => true,
+        }
+    }
+
+    pub(super) fn cast(&mut self, expr: &Expr, cast: &'a ExprCast) -> Shape {
+        let operand = self.value(&cast.expr);
+        let activity = operand.activity();
+        match self.function.types.kind(&cast.ty) {
+            Kind::Float if activity.may_be_active() => {
+                self.act(expr, Action::CastToFloat);
+                Shape::Float(if operand.is_float() { activity } else { Activity::Unsure })
+            }
+            Kind::Float => Shape::Float(activity),
+            Kind::Discrete => {
+                if activity.may_be_active() {
+                    self.act(expr, Action::CastToDiscrete);
+                }
+                Shape::Discrete
+            }
+            // An alias of a float or of an integer: the runtime's trait has a cast for either.
+            Kind::Named if activity.may_be_active() => {
+                self.act(expr, Action::CastToFloat);
+                Shape::Unknown(Activity::Unsure)
+            }
+            _ if activity == Activity::Active => {
+                self.reject(&cast.ty, "a differentiated value cannot be cast to this type; wrap it in `adf_runtime::constant!(..)` to cut its derivative")
+            }
+            _ => Shape::UNKNOWN,
+        }
+    }
+
+    /// A method of floats, or its form as a function, whose `operands` are analysed. Unless it
+    /// `is_certain`, it may be the method of that name on integers.
+    pub(super) fn intrinsic(
+        &mut self,
+        expr: &Expr,
+        name: &Ident,
+        kind: Intrinsic,
+        operands: &[&'a Expr],
+        is_certain: bool,
+    ) -> Shape {
+        let text = name.to_string();
+        let floats = operands
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| intrinsics::integer_operand(&text) != Some(*index));
+        let floats: Vec<_> = floats.map(|(_, operand)| *operand).collect();
+        let shapes: Vec<_> = floats.iter().map(|operand| self.adjusted_shape(operand)).collect();
+        let mut activity = shapes.iter().map(Shape::activity).max().unwrap_or(Activity::Passive);
+        let is_one_sided = self.function.options.one_sided() && intrinsics::has_kink(&text);
+        let is_float = is_certain
+            || shapes.iter().any(Shape::is_float)
+            || !intrinsics::is_shared_with_integers(&text);
+        if !is_float && !(is_one_sided && activity.may_be_active()) {
+            // Integers and the runtime's number both have the method, but a plain receiver takes no active argument.
+            if shapes.iter().any(|shape| *shape.referent() == Shape::Discrete) {
+                return Shape::Discrete;
+            }
+            if shapes[1..].iter().any(Shape::may_be_active) {
+                self.lift(floats[0], &Shape::Unknown(activity));
+            }
+            return Shape::Unknown(activity);
+        }
+        let is_method = matches!(expr, Expr::MethodCall(_));
+        if activity == Activity::Unsure
+            && (is_one_sided || !is_method || shapes[1..].iter().any(Shape::may_be_active))
+        {
+            activity = Activity::Active;
+        }
+        if activity == Activity::Active {
+            let name = if is_one_sided {
+                format_ident!("{name}_one_sided", span = name.span())
+            } else {
+                name.clone()
+            };
+            match kind {
+                Intrinsic::Fused => self.fuse(expr, Some(name), &floats),
+                Intrinsic::Escape if self.is_cutting => drop(self.strip(floats[0])),
+                Intrinsic::Escape => {
+                    let message = format!(
+                        "`{name}` would drop the derivative; state it with `#[differentiate(partials = [..])]` on this function, \
+                         or wrap the call in `adf_runtime::constant!(..)` if the result is piecewise constant"
+                    );
+                    return self.reject(&name, message);
+                }
+                _ => {
+                    self.fuse(expr, None, &floats);
+                    self.act(expr, Action::Method { name, passive: kind == Intrinsic::Staircase });
+                }
+            }
+        }
+        match kind {
+            Intrinsic::Staircase if activity == Activity::Active => Shape::Float(Activity::Passive),
+            Intrinsic::Fused | Intrinsic::Choice | Intrinsic::Staircase => Shape::Float(activity),
+            Intrinsic::Pair => Shape::Tuple(vec![Shape::Float(activity); 2]),
+            Intrinsic::Test | Intrinsic::Escape => Shape::Discrete,
+        }
+    }
+}

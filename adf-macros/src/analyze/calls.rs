@@ -1,0 +1,349 @@
+//! Calls of functions: the standard library's, closures, and helpers with twins.
+
+use syn::{Expr, ExprCall, Ident, Path, ReturnType};
+
+use super::intrinsics;
+use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape};
+use crate::names::is_capitalised;
+use crate::parse::{Form, Passing};
+
+/// Whether the path is `Some` or `Ok`.
+pub(super) fn is_success(path: &Path) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == "Some" || last.ident == "Ok")
+}
+
+const DERIVATIVE_CALLS: &[&str] =
+    &["jacobian", "jacobian_into", "jvp", "grad", "hessian", "tangent", "check"];
+
+impl<'a> Analyzer<'a> {
+    pub(super) fn call(&mut self, expr: &'a Expr, call: &'a ExprCall) -> Shape {
+        let arguments: Vec<_> = call.args.iter().collect();
+        let callee = self.value(&call.func);
+        match (&*call.func, callee.referent()) {
+            (_, &Shape::Closure(address, _)) => self.call_closure(address, &arguments),
+            (_, &Shape::Function(parameter, activity)) => {
+                self.call_parameter(parameter, activity, &arguments)
+            }
+            (Expr::Path(path), _) if self.facts.action(&call.func).is_none() => {
+                let substitute = self
+                    .function
+                    .options
+                    .using
+                    .get(path.path.segments.iter().map(|segment| &segment.ident));
+                let known = self.known_function(expr, substitute.unwrap_or(&path.path), &arguments);
+                known.unwrap_or_else(|| self.call_helper(expr, path, substitute, &arguments))
+            }
+            _ => self.call_pointer(&call.func, &callee, &arguments),
+        }
+    }
+
+    fn known_function(
+        &mut self,
+        expr: &'a Expr,
+        path: &Path,
+        arguments: &[&'a Expr],
+    ) -> Option<Shape> {
+        let mut segments = path.segments.iter().rev().map(|segment| &segment.ident);
+        let name = segments.next()?;
+        let (text, owner) =
+            (name.to_string(), segments.next().map(Ident::to_string).unwrap_or_default());
+        let intrinsic = match owner.as_str() {
+            "f64" | "f32" => arguments
+                .len()
+                .checked_sub(1)
+                .and_then(|count| intrinsics::method(&text, count))
+                .map(|kind| (&*text, kind)),
+            "libm" => intrinsics::libm(&text, arguments.len()),
+            _ => None,
+        };
+        if let Some((rule, kind)) = intrinsic {
+            arguments.iter().for_each(|argument| drop(self.operand(argument)));
+            return Some(self.intrinsic(
+                expr,
+                &Ident::new(rule, name.span()),
+                kind,
+                arguments,
+                true,
+            ));
+        }
+        Some(match (owner.as_str(), text.as_str(), arguments) {
+            (_, "Some" | "Ok", [item]) => self.flowing(item).wrapped(),
+            (_, "Err", [error]) => {
+                self.cut(error);
+                Shape::Never.wrapped()
+            }
+            ("f64" | "f32", "from", [number]) => {
+                let shape = self.value(number);
+                if shape.may_be_active() {
+                    self.act(expr, Action::CastToFloat);
+                }
+                Shape::Float(if shape.is_float() {
+                    shape.activity()
+                } else {
+                    shape.activity().min(Activity::Unsure)
+                })
+            }
+            ("Vec" | "VecDeque", "new" | "with_capacity", _)
+                if path.segments.iter().all(|segment| segment.arguments.is_none()) =>
+            {
+                arguments.iter().for_each(|argument| drop(self.value(argument)));
+                Shape::Never.sequence()
+            }
+            ("Vec", "from", [items]) => self.brief(items).item().sequence(),
+            ("Box", "new", [inner])
+            | ("" | "hint", "black_box", [inner])
+            | ("mem", "take", [inner]) => {
+                let shape = self.value(inner);
+                if text == "take" { shape.referent().clone() } else { shape }
+            }
+            ("" | "mem", "drop", [inner]) => {
+                self.value(inner);
+                Shape::Discrete
+            }
+            ("mem", "swap", [a, b]) => {
+                let sides = [(*a, self.value(a)), (*b, self.value(b))];
+                self.unify(&sides);
+                Shape::Discrete
+            }
+            ("mem", "replace", [place, value]) => {
+                let target = self.value(place).referent().clone();
+                self.value(value);
+                self.store(&self.referent_roots(place), &target, value);
+                target
+            }
+            ("array", "from_fn", [item]) => {
+                let shape = self.callback(item, &[Shape::Discrete]).shape;
+                self.buffered(shape, item).sequence()
+            }
+            ("iter", "once" | "repeat", [item]) => self.value(item).iterator(),
+            ("iter", "repeat_n", [item, count]) => {
+                (self.value(item), self.value(count)).0.iterator()
+            }
+            ("iter", "zip", [a, b]) => {
+                Shape::Tuple(vec![self.flowing(a).iterated(), self.flowing(b).iterated()])
+                    .iterator()
+            }
+            ("iter", "successors", [first, next]) => {
+                self.value(first);
+                let place = (Node::of(expr).address(), 0);
+                let item = self.meeting(place).item();
+                self.accumulate(place, Some(first), next, &[item.shared()]).item().iterator()
+            }
+            _ => return None,
+        })
+    }
+
+    /// A call of a function that is a parameter.
+    fn call_parameter(
+        &mut self,
+        parameter: usize,
+        activity: Activity,
+        arguments: &[&'a Expr],
+    ) -> Shape {
+        let function = self.function;
+        let Passing::Function { inputs, output } = &function.parameters[parameter].passing else {
+            return Shape::UNKNOWN;
+        };
+        for (argument, ty) in arguments.iter().zip(inputs) {
+            if self.brief(argument).may_be_active() && !function.types.is_discrete(ty) {
+                self.learned |= self.memory.active_functions.insert(parameter);
+            }
+            self.lift_briefly(argument, &Shape::of_type(ty, activity, &function.types));
+        }
+        match output {
+            ReturnType::Type(_, ty) => Shape::of_type(ty, activity, &function.types),
+            ReturnType::Default => Shape::Discrete,
+        }
+    }
+
+    /// A call through a value. If it is a local variable, the functions put in it become twins.
+    fn call_pointer(&mut self, callee: &Expr, shape: &Shape, arguments: &[&'a Expr]) -> Shape {
+        let activity = arguments
+            .iter()
+            .map(|argument| self.brief(argument).activity())
+            .fold(shape.activity(), Activity::max);
+        if self.is_cutting && !shape.may_be_active() {
+            arguments.iter().for_each(|argument| drop(self.strip(argument)));
+            return Shape::UNKNOWN;
+        }
+        if activity == Activity::Active {
+            let Some(id) =
+                self.facts.variable_of(callee).filter(|id| id.0 >= self.function.parameters.len())
+            else {
+                return self.reject(callee, "adf cannot tell which function this is; take it as a parameter of type `impl Fn(f64) -> f64`");
+            };
+            self.learn_written(id, &Shape::Unknown(activity));
+            arguments
+                .iter()
+                .for_each(|argument| self.lift_briefly(argument, &Shape::Unknown(activity)));
+        }
+        Shape::Unknown(activity)
+    }
+
+    fn call_helper(
+        &mut self,
+        expr: &Expr,
+        callee: &syn::ExprPath,
+        substitute: Option<&Path>,
+        arguments: &[&'a Expr],
+    ) -> Shape {
+        let activity = self.arguments(arguments);
+        let mut segments = callee.path.segments.iter().rev().map(|segment| &segment.ident);
+        let (Some(name), owner) = (segments.next(), segments.next()) else { return Shape::UNKNOWN };
+        let is_associated = callee.qself.is_some()
+            || owner.is_some_and(|owner| is_capitalised(owner) || is_primitive(owner));
+        let is_foreign = is_associated && owner.is_none_or(|owner| owner != "Self");
+        let is_standard =
+            callee.path.segments.first().is_some_and(|first| {
+                ["std", "core", "alloc"].iter().any(|root| first.ident == root)
+            });
+        let is_plain = activity == Activity::Unsure
+            && substitute.is_none()
+            && (is_foreign || is_standard || is_capitalised(name));
+        if !activity.may_be_active() || self.is_cutting || is_plain {
+            return self.plain_call(arguments, activity);
+        }
+        if activity == Activity::Active && substitute.is_none() {
+            let text = name.to_string();
+            if owner.is_some_and(|owner| !is_capitalised(owner))
+                && DERIVATIVE_CALLS.contains(&&*text)
+                && text != "check"
+            {
+                let message = format!(
+                    "`{name}` of a differentiated value would be a nested derivative, which adf does not take; use `hessian`, \
+                     or write the inner derivative as a function (if this is an ordinary helper, import it and call it by its bare name)"
+                );
+                return self.reject(callee, message);
+            }
+            let is_cell = owner.is_some_and(|owner| {
+                ["Cell", "RefCell", "UnsafeCell", "Mutex", "RwLock"]
+                    .iter()
+                    .any(|cell| owner == cell)
+            });
+            if is_cell
+                || text.starts_with("transmute")
+                || is_standard
+                || owner.is_some_and(is_primitive)
+            {
+                let message = "a derivative cannot follow a value into this function; keep the value in plain variables, \
+                               state the derivative with `#[differentiate(partials = [..])]` on a helper, \
+                               or wrap the call in `adf_runtime::constant!(..)`";
+                return self.reject(callee, message);
+            }
+        }
+        self.facts.called.insert(name.to_string());
+        let callee = match substitute {
+            Some(companion) => Callee::Substitute(companion.clone()),
+            None if is_associated => Callee::Sibling,
+            None => Callee::Function { may_be_plain: activity == Activity::Unsure },
+        };
+        self.twin_call(expr, callee, arguments, activity)
+    }
+
+    /// Analyses the arguments of a call that may go to a twin, and returns the highest activity.
+    pub(super) fn arguments(&mut self, arguments: &[&'a Expr]) -> Activity {
+        let activity = |argument: &&'a Expr| match closure_literal(argument) {
+            Some(closure) => self.closure_argument(closure).activity(),
+            None => self.flowing(argument).activity(),
+        };
+        arguments.iter().map(activity).max().unwrap_or(Activity::Passive)
+    }
+
+    /// Leaves a call with analysed arguments as it is written.
+    pub(super) fn plain_call(&mut self, arguments: &[&'a Expr], activity: Activity) -> Shape {
+        for argument in arguments {
+            let shape = self.adjusted_shape(argument);
+            self.briefly(argument, shape);
+            if self.is_cutting {
+                self.strip(argument);
+            }
+        }
+        Shape::Unknown(if self.is_cutting { Activity::Passive } else { activity })
+    }
+
+    /// Sends a call with analysed arguments to a twin.
+    pub(super) fn twin_call(
+        &mut self,
+        expr: &Expr,
+        callee: Callee,
+        arguments: &[&'a Expr],
+        activity: Activity,
+    ) -> Shape {
+        let may_be_plain = matches!(callee, Callee::Function { may_be_plain: true });
+        self.act(expr, Action::Call(callee));
+        for &argument in arguments {
+            let shape = self.adjusted_shape(argument);
+            if let Some(parameter) = shape.stored_slice() {
+                self.pass_slice(argument, parameter, &shape);
+                continue;
+            }
+            match self.briefly(argument, shape) {
+                _ if may_be_plain => {}
+                Shape::Exclusive(referent, roots)
+                    if !matches!(referent.referent(), Shape::Closure(..) | Shape::Function(..)) =>
+                {
+                    match argument {
+                        Expr::Reference(temporary) if roots.is_empty() => {
+                            self.lift(&temporary.expr, &referent.lifted(Activity::Active))
+                        }
+                        // The helper may write to it.
+                        _ if !referent.is_lifted() => {
+                            self.activate(&roots, Activity::Unsure, argument)
+                        }
+                        _ => {}
+                    }
+                }
+                shape => match (shape.referent(), closure_literal(argument)) {
+                    (_, Some(closure)) => self.give_closure_argument_away(closure),
+                    (&Shape::Closure(address, _), _) => self.give_closure_away(address),
+                    _ => {
+                        let name = if let Expr::Reference(reference) = argument {
+                            &reference.expr
+                        } else {
+                            argument
+                        };
+                        if self.is_function_name(name) {
+                            self.point_to_twin(name);
+                        }
+                    }
+                },
+            }
+        }
+        Shape::Unknown(if may_be_plain { activity } else { Activity::Active })
+    }
+
+    fn pass_slice(&mut self, argument: &Expr, parameter: usize, shape: &Shape) {
+        let is_whole = self.facts.variable_of(argument).is_some_and(|id| id.0 == parameter);
+        match self.function.parameters[parameter].passing {
+            // The helper may want to resize it.
+            Passing::Output { form: Form::Vec, .. } if is_whole => self.buffer(parameter, argument),
+            Passing::Output { .. } if matches!(shape, Shape::Shared(_)) => {
+                self.buffer(parameter, argument)
+            }
+            _ => self.adjust(argument, Adjustment::Pass { parameter, is_whole }),
+        }
+    }
+
+    pub(super) fn point_to_twin(&mut self, name: &Expr) {
+        if let Expr::Path(path) = name {
+            self.facts.called.extend(path.path.get_ident().map(Ident::to_string));
+        }
+        self.adjust(name, Adjustment::Pointer);
+    }
+}
+
+fn closure_literal(argument: &Expr) -> Option<&syn::ExprClosure> {
+    match argument {
+        Expr::Closure(closure) => Some(closure),
+        Expr::Reference(reference) => closure_literal(&reference.expr),
+        Expr::Paren(paren) => closure_literal(&paren.expr),
+        _ => None,
+    }
+}
+
+fn is_primitive(name: &Ident) -> bool {
+    let name = name.to_string();
+    name.starts_with(['i', 'u', 'f'])
+        && (name[1..].parse::<u8>().is_ok_and(|bits| bits >= 8 && bits.is_power_of_two())
+            || &name[1..] == "size")
+}

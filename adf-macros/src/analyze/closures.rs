@@ -1,0 +1,189 @@
+//! Closures: given to a known method, kept in a variable, or given to a helper.
+
+use syn::{Expr, ExprClosure, Pat, ReturnType};
+
+use super::control::ExitKind;
+use super::{Activity, Analyzer, Node, Shape, Unpacking};
+
+/// The position, among a closure's meetings, of what its results must be.
+const RESULT: usize = usize::MAX;
+/// The position of how active the arguments are that a twin gives it.
+const GIVEN_AWAY: usize = usize::MAX - 1;
+
+/// The result of a closure's body.
+pub(super) struct Results<'a> {
+    pub shape: Shape,
+    values: Vec<&'a Expr>,
+    annotation: Option<&'a ReturnType>,
+}
+
+impl<'a> Analyzer<'a> {
+    /// Analyses a closure that is called with arguments of these shapes.
+    fn closure(&mut self, closure: &'a ExprClosure, arguments: &[Shape]) -> Results<'a> {
+        if closure.asyncness.is_some() {
+            self.reject(
+                &closure.asyncness,
+                "`async` code cannot be differentiated; move it out of this function",
+            );
+        }
+        self.depth += 1;
+        let outer_move_depth = self.move_depth;
+        if closure.capture.is_some() {
+            self.move_depth = self.depth;
+        }
+        let values = self.with_exit(ExitKind::Function, |this| {
+            this.scoped(|this| {
+                for (index, pattern) in closure.inputs.iter().enumerate() {
+                    let shape = this.annotated(
+                        pattern,
+                        arguments.get(index).cloned().unwrap_or(Shape::UNKNOWN),
+                    );
+                    this.bind(pattern, &shape, &[], true);
+                }
+                Some((&*closure.body, this.flowing(&closure.body)))
+            })
+        });
+        (self.depth, self.move_depth) = (self.depth - 1, outer_move_depth);
+
+        let annotation = matches!(closure.output, ReturnType::Type(..)).then_some(&closure.output);
+        let mut results = Results {
+            shape: Shape::Never,
+            values: values.iter().map(|value| value.0).collect(),
+            annotation,
+        };
+        if let ([(_, only)], None) = (&values[..], annotation) {
+            results.shape = only.clone();
+            return results;
+        }
+        let joined = values
+            .into_iter()
+            .fold(Shape::Never, |joined, (value, shape)| joined.join(&self.buffered(shape, value)));
+        results.shape = match &closure.output {
+            ReturnType::Type(_, ty) => {
+                Shape::of_type(ty, Activity::Passive, &self.function.types).join(&joined)
+            }
+            ReturnType::Default => joined,
+        };
+        let target = results.shape.lifted(results.shape.activity());
+        self.lift_results(&mut results, &target);
+        results
+    }
+
+    /// The shape of a closure's parameter, given that of its argument.
+    fn annotated(&mut self, pattern: &Pat, argument: Shape) -> Shape {
+        let Pat::Type(typed) = pattern else { return argument };
+        let declared = Shape::of_type(&typed.ty, Activity::Passive, &self.function.types);
+        if self.function.types.is_discrete(&typed.ty) {
+            return declared;
+        }
+        if argument.may_be_active() {
+            let is_certain = argument.is_lifted() && argument.stored().is_empty();
+            self.facts.unpackings.insert(
+                Node::of(pattern),
+                if is_certain { Unpacking::ActiveType } else { Unpacking::InferredType },
+            );
+        }
+        if argument.stored().is_empty() { declared.join(&argument) } else { argument }
+    }
+
+    pub(super) fn lift_results(&mut self, results: &mut Results<'a>, target: &Shape) {
+        if !target.may_be_active() {
+            return;
+        }
+        results.values.iter().for_each(|value| self.lift(value, target));
+        results.shape = results.shape.informed_by(target).lifted(target.activity());
+        if let Some(annotation) = results.annotation {
+            self.facts.unpackings.insert(Node::of(annotation), Unpacking::ActiveType);
+        }
+    }
+
+    /// An argument that a known method calls with values of these shapes.
+    pub(super) fn callback(&mut self, function: &'a Expr, arguments: &[Shape]) -> Results<'a> {
+        if let Expr::Closure(closure) = function {
+            return self.closure(closure, arguments);
+        }
+        let arguments: Vec<_> =
+            arguments.iter().map(|argument| self.buffered(argument.clone(), function)).collect();
+        let shape = match *self.value(function).referent() {
+            Shape::Closure(address, _) => {
+                arguments
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, argument)| drop(self.meet((address, index), argument)));
+                self.meeting((address, RESULT))
+            }
+            ref other => Shape::Unknown(
+                arguments.iter().map(Shape::activity).fold(other.activity(), Activity::max),
+            ),
+        };
+        Results { shape, values: Vec::new(), annotation: None }
+    }
+
+    /// A closure that is not called on the spot. Its parameters are as active as in any of its calls.
+    pub(super) fn stored_closure(&mut self, expr: &Expr, closure: &'a ExprClosure) -> Shape {
+        let address = Node::of(expr).address();
+        let is_given_away = self.meeting((address, GIVEN_AWAY)).may_be_active();
+        let floor =
+            Shape::Unknown(if is_given_away { Activity::Active } else { Activity::Passive });
+        let parameter = |index| {
+            let shape = self.meeting((address, index)).join(&floor);
+            shape.lifted(shape.activity())
+        };
+        let arguments: Vec<_> = (0..closure.inputs.len()).map(parameter).collect();
+        let mut results = self.closure(closure, &arguments);
+        results.shape = self.buffered(results.shape.clone(), expr);
+        let target = self.meet((address, RESULT), &results.shape.join(&floor));
+        self.lift_results(&mut results, &target);
+        Shape::Closure(
+            address,
+            arguments.iter().map(Shape::activity).fold(target.activity(), Activity::max),
+        )
+    }
+
+    pub(super) fn call_closure(&mut self, address: usize, arguments: &[&'a Expr]) -> Shape {
+        for (index, argument) in arguments.iter().enumerate() {
+            let shape = self.brief(argument);
+            let target = self.meet((address, index), &shape);
+            self.lift_briefly(argument, &target);
+        }
+        self.meeting((address, RESULT))
+    }
+
+    /// Notes that a twin calls a stored closure, with active arguments.
+    pub(super) fn give_closure_away(&mut self, address: usize) {
+        self.meet((address, GIVEN_AWAY), &Shape::Unknown(Activity::Active));
+    }
+
+    /// A closure written as the argument of a call. It is passive until the call turns out to go
+    /// to a twin. Then the twin's signature decides, unless the closure captures an active value.
+    pub(super) fn closure_argument(&mut self, closure: &'a ExprClosure) -> Shape {
+        let place = (Node::of(closure).address(), GIVEN_AWAY);
+        let activity = self.meeting(place).activity();
+        let mut results =
+            self.closure(closure, &vec![Shape::Unknown(activity); closure.inputs.len()]);
+        results.shape = self.buffered(results.shape.clone(), closure);
+        let own = results.shape.activity();
+        if self.is_cutting {
+            results.values.iter().for_each(|value| drop(self.strip(value)));
+            return Shape::UNKNOWN;
+        }
+        if own == Activity::Active {
+            self.meet(place, &Shape::Unknown(own));
+        }
+        match activity {
+            Activity::Active => self.lift_results(&mut results, &Shape::Unknown(activity)),
+            Activity::Unsure => {
+                results.values.iter().for_each(|value| self.fit(value, activity));
+                if let Some(annotation) = results.annotation {
+                    self.facts.unpackings.insert(Node::of(annotation), Unpacking::InferredType);
+                }
+            }
+            _ => {}
+        }
+        Shape::Unknown(own)
+    }
+
+    pub(super) fn give_closure_argument_away(&mut self, closure: &ExprClosure) {
+        self.meet((Node::of(closure).address(), GIVEN_AWAY), &Shape::Unknown(Activity::Unsure));
+    }
+}

@@ -1,0 +1,280 @@
+//! Decides where a value must be read from its slice, made active, or made plain.
+
+use syn::spanned::Spanned;
+use syn::{Block, Expr, Stmt};
+
+use super::{Action, Activity, Adjustment, Analyzer, Node, Shape};
+use crate::names::is_capitalised;
+use crate::parse::Passing;
+use crate::parse::macros::{self, Known};
+
+impl<'a> Analyzer<'a> {
+    /// A value that is looked at: references to a stored element are read through.
+    pub(super) fn operand(&mut self, expr: &'a Expr) -> Shape {
+        let shape = self.expr(expr);
+        self.read_through(expr, shape)
+    }
+
+    pub(super) fn read_through(&mut self, expr: &Expr, shape: Shape) -> Shape {
+        match *shape.referent() {
+            Shape::Stored(parameter) => {
+                self.adjust(expr, Adjustment::Read(parameter));
+                self.element(parameter, expr)
+            }
+            _ => shape,
+        }
+    }
+
+    /// A value that moves on, and may keep references into slice parameters.
+    pub(super) fn flowing(&mut self, expr: &'a Expr) -> Shape {
+        match self.expr(expr) {
+            shape @ Shape::Stored(_) => self.read_through(expr, shape),
+            shape @ Shape::Many(..) if shape.stored_slice().is_some() => self.buffered(shape, expr),
+            shape => shape,
+        }
+    }
+
+    /// A value that goes where the macro cannot follow references into slice parameters.
+    pub(super) fn value(&mut self, expr: &'a Expr) -> Shape {
+        let shape = self.flowing(expr);
+        self.buffered(shape, expr)
+    }
+
+    /// A value that is used for the length of one statement, so that a brief copy will do.
+    pub(super) fn brief(&mut self, expr: &'a Expr) -> Shape {
+        let shape = self.flowing(expr);
+        self.briefly(expr, shape)
+    }
+
+    pub(super) fn briefly(&mut self, expr: &Expr, shape: Shape) -> Shape {
+        match (&shape, shape.stored_slice()) {
+            (Shape::Shared(referent), _) if matches!(**referent, Shape::Stored(_)) => {
+                let element = self.read_through(expr, shape);
+                self.adjust(expr, Adjustment::Borrow);
+                element.shared()
+            }
+            (Shape::Shared(_) | Shape::Many(..), Some(parameter)) => {
+                if matches!(shape, Shape::Many(..)) {
+                    self.adjust(expr, Adjustment::Borrow);
+                }
+                self.adjust(expr, Adjustment::Buffer(parameter));
+                self.element(parameter, expr).sequence().shared()
+            }
+            _ => self.buffered(shape, expr),
+        }
+    }
+
+    /// The shape of an element that is read. An output that is read cannot stay in place.
+    pub(super) fn element(&mut self, parameter: usize, user: &impl Spanned) -> Shape {
+        match &self.function.parameters[parameter].passing {
+            Passing::Slice { item, .. } => {
+                Shape::of_type(item, Activity::Active, &self.function.types)
+            }
+            _ => {
+                self.buffer(parameter, user);
+                Shape::Float(Activity::Active)
+            }
+        }
+    }
+
+    pub(super) fn buffer(&mut self, parameter: usize, user: &impl Spanned) {
+        if !self.memory.buffered.contains_key(&parameter) {
+            self.memory.buffered.insert(parameter, user.span());
+            self.learned = true;
+        }
+    }
+
+    /// Has the twin copy each slice parameter that `shape` points into.
+    pub(super) fn buffered(&mut self, shape: Shape, user: &impl Spanned) -> Shape {
+        shape.stored().into_iter().fold(shape, |shape, parameter| {
+            self.buffer(parameter, user);
+            let element = self.element(parameter, user);
+            shape.map_leaves(&|leaf| {
+                if *leaf == Shape::Stored(parameter) { element.clone() } else { leaf.clone() }
+            })
+        })
+    }
+
+    /// Gives values that must have one type the same activity.
+    pub(super) fn unify(&mut self, values: &[(&'a Expr, Shape)]) -> Shape {
+        let joined = values.iter().fold(Shape::Never, |joined, (_, shape)| joined.join(shape));
+        let target = joined.lifted(joined.activity());
+        values.iter().for_each(|(expr, _)| self.lift(expr, &target));
+        target
+    }
+
+    /// Makes all the floats of an analysed expression active, if `target` is.
+    pub(super) fn lift(&mut self, expr: &'a Expr, target: &Shape) {
+        if target.may_be_active() {
+            self.lift_within(expr, target, false);
+        }
+    }
+
+    /// [`Self::lift`] for a value that is used for the length of one statement.
+    pub(super) fn lift_briefly(&mut self, expr: &'a Expr, target: &Shape) {
+        if target.may_be_active() {
+            self.lift_within(expr, target, true);
+        }
+    }
+
+    /// Works inwards as far as the syntax shows how the value is built, since rustc cannot infer
+    /// the type of a lifted `None` or `Vec::new()`.
+    fn lift_within(&mut self, expr: &'a Expr, target: &Shape, brief: bool) {
+        let own = self.adjusted_shape(expr);
+        if target.is_float() {
+            self.assume_scalar(expr);
+        }
+        let names_function = self.is_function_name(expr);
+        if (own.is_lifted() && !names_function) || own.informed_by(target).is_lifted() {
+            return;
+        }
+        let parts = if self.facts.adjustments(expr).is_empty() {
+            self.building_blocks(expr, target)
+        } else {
+            None
+        };
+        match parts {
+            Some(parts) => {
+                parts.into_iter().for_each(|(part, target)| self.lift_within(part, &target, false))
+            }
+            None if names_function => self.point_to_twin(expr),
+            None if own.activity() == Activity::Severed => drop(self.reject_severed(expr)),
+            None => {
+                if let Shape::Exclusive(_, roots) = &own {
+                    return self.activate(roots, Activity::Active, expr);
+                }
+                self.adjust(expr, Adjustment::Lift { from: own.informed_by(target), brief });
+            }
+        }
+    }
+
+    pub(super) fn reject_severed(&mut self, expr: &Expr) -> Shape {
+        let message = "this comes out of an `Err`, which carries no derivatives; return the value in `Ok`, \
+                       or wrap it in `adf_runtime::constant!(..)` if it is constant";
+        self.reject(expr, message)
+    }
+
+    /// The shape of an analysed expression after its adjustments.
+    pub(super) fn adjusted_shape(&mut self, expr: &Expr) -> Shape {
+        let adjustments = self.facts.adjustments(expr).to_vec();
+        adjustments.into_iter().fold(self.facts.shape(expr).clone(), |shape, adjustment| {
+            match adjustment {
+                Adjustment::Read(parameter) => self.element(parameter, expr),
+                Adjustment::Buffer(parameter) => self.element(parameter, expr).sequence().shared(),
+                Adjustment::Borrow => shape.shared(),
+                Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
+                Adjustment::Pointer => Shape::Discrete,
+                Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
+                Adjustment::Pass { .. } | Adjustment::Ascribe(_) | Adjustment::Fit => shape,
+            }
+        })
+    }
+
+    /// The expressions that become the value or its parts, each with its target.
+    fn building_blocks(
+        &mut self,
+        expr: &'a Expr,
+        target: &Shape,
+    ) -> Option<Vec<(&'a Expr, Shape)>> {
+        let each = |parts: &mut dyn Iterator<Item = &'a Expr>, target: Shape| {
+            Some(parts.map(|part| (part, target.clone())).collect())
+        };
+        let item = || if target.is_unknown() { target.clone() } else { target.item() };
+        match expr {
+            Expr::Paren(paren) => Some(vec![(&paren.expr, target.clone())]),
+            Expr::Block(block) if block.label.is_none() => {
+                Some(vec![(tail(&block.block)?, target.clone())])
+            }
+            Expr::If(branch) => {
+                let otherwise = &*branch.else_branch.as_ref()?.1;
+                each(&mut tail(&branch.then_branch).into_iter().chain([otherwise]), target.clone())
+            }
+            Expr::Match(choice) => {
+                each(&mut choice.arms.iter().map(|arm| &*arm.body), target.clone())
+            }
+            Expr::Array(array) => each(&mut array.elems.iter(), item()),
+            Expr::Repeat(repeat) => Some(vec![(&repeat.expr, item())]),
+            Expr::Reference(reference) if is_temporary(&reference.expr) => {
+                Some(vec![(&reference.expr, target.referent().clone())])
+            }
+            Expr::Tuple(tuple) => Some(match target {
+                Shape::Tuple(fields) if fields.len() == tuple.elems.len() => {
+                    tuple.elems.iter().zip(fields.iter().cloned()).collect()
+                }
+                _ => tuple
+                    .elems
+                    .iter()
+                    .map(|field| (field, Shape::Unknown(target.activity())))
+                    .collect(),
+            }),
+            Expr::Call(call) => match &*call.func {
+                Expr::Macro(callee) if macros::known(&callee.mac) == Some(Known::Vec) => {
+                    each(&mut call.args.iter(), target.clone())
+                }
+                Expr::Path(callee) if super::calls::is_success(&callee.path) => {
+                    each(&mut call.args.iter(), item())
+                }
+                _ => None,
+            },
+            // These take their result's type from the context.
+            Expr::MethodCall(call)
+                if call.args.is_empty()
+                    && matches!(self.facts.shape(&call.receiver), Shape::Many(..)) =>
+            {
+                let items = match call.method.to_string().as_str() {
+                    "sum" | "product" if target.is_float() => None,
+                    "collect" => Some((
+                        &*call.receiver,
+                        self.adjusted_shape(&call.receiver).lifted(target.activity()),
+                    )),
+                    _ => return None,
+                };
+                self.act(expr, Action::ActiveTurbofish);
+                self.facts
+                    .shapes
+                    .insert(Node::of(expr), self.facts.shape(expr).lifted(Activity::Active));
+                Some(items.into_iter().collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the expression is the path of a function, as far as spelling tells.
+    pub(super) fn is_function_name(&self, expr: &Expr) -> bool {
+        let Expr::Path(path) = expr else { return false };
+        self.facts.action(expr).is_none()
+            && path.path.segments.last().is_some_and(|last| !is_capitalised(&last.ident))
+    }
+
+    /// Drops the derivatives of an analysed expression.
+    pub(super) fn strip(&mut self, expr: &Expr) -> Shape {
+        let shape = self.adjusted_shape(expr);
+        if shape.may_be_active() {
+            self.adjust(expr, Adjustment::Strip(shape.clone()));
+        }
+        shape.with_activity(Activity::Passive)
+    }
+
+    /// Analyses an expression whose derivatives are cut on purpose.
+    pub(super) fn cut(&mut self, expr: &'a Expr) -> Shape {
+        let outer = std::mem::replace(&mut self.is_cutting, true);
+        self.brief(expr);
+        self.is_cutting = outer;
+        self.strip(expr)
+    }
+}
+
+/// The expression that gives a block its value.
+pub(super) fn tail(block: &Block) -> Option<&Expr> {
+    match block.stmts.last()? {
+        Stmt::Expr(expr, None) => Some(expr),
+        _ => None,
+    }
+}
+
+fn is_temporary(expr: &Expr) -> bool {
+    !matches!(
+        expr,
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) | Expr::Paren(_)
+    )
+}

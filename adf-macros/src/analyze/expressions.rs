@@ -1,0 +1,201 @@
+//! The shape of each kind of expression.
+
+use proc_macro2::{TokenStream, TokenTree};
+use syn::ext::IdentExt;
+use syn::{Expr, ExprCall, Lit, Macro, Member, UnOp};
+
+use super::{Action, Activity, Analyzer, Node, Shape};
+use crate::parse::macros::{self, Known};
+
+impl<'a> Analyzer<'a> {
+    /// Analyses an expression. A stored element stays unread, as the caller may want its place.
+    pub(super) fn expr(&mut self, expr: &'a Expr) -> Shape {
+        let shape = match expr {
+            // The commonest deep nesting goes first, through a small stack frame.
+            Expr::Binary(binary) => self.binary(expr, binary),
+            Expr::MethodCall(call) => self.method_call(expr, call),
+            _ => self.other(expr),
+        };
+        self.facts.shapes.insert(Node::of(expr), shape.clone());
+        shape
+    }
+
+    fn other(&mut self, expr: &'a Expr) -> Shape {
+        match expr {
+            Expr::Lit(literal) => match &literal.lit {
+                Lit::Float(_) => Shape::Float(Activity::Passive),
+                Lit::Int(number) if number.suffix().starts_with('f') => Shape::Float(Activity::Passive),
+                _ => Shape::Discrete,
+            },
+            Expr::Path(path) => self.path(expr, &path.path),
+            Expr::Paren(paren) => self.expr(&paren.expr),
+            Expr::Unary(unary) => match unary.op {
+                UnOp::Neg(_) => self.negation(expr, unary),
+                UnOp::Deref(_) => match self.expr(&unary.expr) {
+                    Shape::Shared(referent) | Shape::Exclusive(referent, _) => *referent,
+                    other => other,
+                },
+                _ => self.value(&unary.expr),
+            },
+            Expr::Reference(reference) => {
+                let referent = self.expr(&reference.expr);
+                match reference.mutability {
+                    Some(_) => referent.exclusive(self.borrow_mutably(&reference.expr)),
+                    None => referent.shared(),
+                }
+            }
+            Expr::Index(index) => {
+                let (base, position) = (self.operand(&index.expr), self.value(&index.index));
+                if matches!(position, Shape::Many(..)) { base.item().sequence() } else { base.item() }
+            }
+            Expr::Field(field) => match (self.operand(&field.base).referent(), &field.member) {
+                (Shape::Tuple(fields), Member::Unnamed(at)) => fields.get(at.index as usize).cloned().unwrap_or(Shape::UNKNOWN),
+                (base, _) => Shape::Unknown(self.buffered(base.clone(), field).activity()),
+            },
+            Expr::Tuple(tuple) if tuple.elems.is_empty() => Shape::Discrete,
+            Expr::Tuple(tuple) => Shape::Tuple(tuple.elems.iter().map(|field| self.flowing(field)).collect()),
+            Expr::Array(array) => {
+                let items: Vec<_> = array.elems.iter().map(|item| (item, self.value(item))).collect();
+                self.unify(&items).sequence()
+            }
+            Expr::Repeat(repeat) => {
+                let item = self.value(&repeat.expr);
+                self.value(&repeat.len);
+                item.sequence()
+            }
+            Expr::Range(range) => {
+                let ends: Vec<_> = range.start.iter().chain(&range.end).map(|end| (&**end, self.value(end))).collect();
+                if ends.iter().any(|(_, end)| end.is_float()) { self.unify(&ends) } else { Shape::Discrete }.iterator()
+            }
+            Expr::Struct(literal) => self.struct_literal(expr, literal),
+            Expr::Cast(cast) => self.cast(expr, cast),
+            Expr::Assign(assignment) => self.assignment(expr, assignment),
+            Expr::Call(call) => match &*call.func {
+                Expr::Macro(callee) => self.known_macro(call, &callee.mac),
+                _ => self.call(expr, call),
+            },
+            Expr::Closure(closure) => self.stored_closure(expr, closure),
+            Expr::Try(attempt) => self.flowing(&attempt.expr).item(),
+            Expr::Let(test) => {
+                let (scrutinee, roots) = (self.flowing(&test.expr), self.roots(&test.expr));
+                self.bind(&test.pat, &scrutinee, &roots, false);
+                Shape::Discrete
+            }
+            Expr::Block(block) => self.block(&block.block, block.label.as_ref()),
+            Expr::Unsafe(block) => self.block(&block.block, None),
+            Expr::If(branch) => self.branch(branch),
+            Expr::Match(choice) => self.choice(choice),
+            Expr::Loop(repeat) => self.repetition(repeat.label.as_ref(), &repeat.body, |_| ()),
+            Expr::While(repeat) => self.repetition(repeat.label.as_ref(), &repeat.body, |this| drop(this.value(&repeat.cond))),
+            Expr::ForLoop(repeat) => {
+                let item = self.flowing(&repeat.expr).iterated();
+                self.repetition(repeat.label.as_ref(), &repeat.body, |this| this.bind(&repeat.pat, &item, &[], true))
+            }
+            Expr::Return(jump) => self.jump(None, jump.expr.as_deref()),
+            Expr::Break(jump) => self.jump(Some(jump.label.as_ref()), jump.expr.as_deref()),
+            Expr::Continue(_) | Expr::Infer(_) => Shape::Never,
+            Expr::Const(_) => Shape::UNKNOWN,
+            Expr::Macro(invocation) => self.opaque_macro(&invocation.mac),
+            Expr::Async(_) | Expr::Await(_) => self.reject(expr, "`async` code cannot be differentiated; move it out of this function"),
+            _ => match self.active_name(quote::ToTokens::to_token_stream(expr)) {
+                Some(name) => self.reject(&name, "adf cannot differentiate this kind of expression; compute it in a helper with `partials`"),
+                None => Shape::UNKNOWN,
+            },
+        }
+    }
+
+    fn path(&mut self, expr: &Expr, path: &syn::Path) -> Shape {
+        let Some(id) = path.get_ident().and_then(|name| self.lookup(&name.unraw().to_string()))
+        else {
+            let mut names = path.segments.iter().rev().map(|segment| segment.ident.to_string());
+            return match (names.next().as_deref(), names.next().as_deref()) {
+                (Some("None"), _) => Shape::Never.wrapped(),
+                (
+                    Some(
+                        "NAN" | "INFINITY" | "NEG_INFINITY" | "EPSILON" | "MAX" | "MIN"
+                        | "MIN_POSITIVE",
+                    ),
+                    Some("f64" | "f32"),
+                )
+                | (Some("PI" | "TAU" | "E"), Some("consts")) => Shape::Float(Activity::Passive),
+                _ => Shape::UNKNOWN,
+            };
+        };
+        self.act(expr, Action::Variable(id));
+        let variable = &mut self.facts.variables[id.0];
+        variable.usage.reads += 1;
+        variable.usage.needs_every_value |= variable.depth < self.depth;
+        variable.shape.clone()
+    }
+
+    fn known_macro(&mut self, call: &'a ExprCall, callee: &Macro) -> Shape {
+        let known = macros::known(callee);
+        match (known, call.args.first()) {
+            (Some(Known::Vec | Known::Debug), Some(only)) if call.args.len() == 1 => {
+                return self.value(only);
+            }
+            (Some(Known::Constant), Some(only)) => return self.cut(only),
+            _ => {}
+        }
+        let mut compared = Vec::new();
+        for argument in &call.args {
+            let argument = match argument {
+                Expr::Assign(named) => &*named.right,
+                _ => argument,
+            };
+            if let Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) = argument {
+                macros::captured_names(&format.value())
+                    .iter()
+                    .for_each(|name| self.capture(name, argument));
+            }
+            let shape = self.brief(argument);
+            if known == Some(Known::AssertEq) && compared.len() < 2 {
+                compared.push((argument, shape));
+            }
+        }
+        if !compared.iter().any(|(_, shape)| matches!(shape, Shape::Float(_) | Shape::Unknown(_))) {
+            self.unify(&compared);
+        }
+        match known {
+            Some(Known::Panic) => Shape::Never,
+            _ => Shape::Discrete,
+        }
+    }
+
+    /// Notes that a variable is used by name where the macro cannot rewrite the use.
+    fn capture(&mut self, name: &str, user: &Expr) {
+        if let Some(id) = self.lookup(name) {
+            self.facts.variables[id.0].usage.is_captured = true;
+            self.buffered(self.facts.variable(id).shape.clone(), user);
+        }
+    }
+
+    pub(super) fn opaque_macro(&mut self, invocation: &Macro) -> Shape {
+        let Some(name) = self.active_name(invocation.tokens.clone()) else { return Shape::UNKNOWN };
+        let message = format!(
+            "`{name}` is differentiated, and adf cannot see what this macro does with it; write the expansion out, \
+             or call the macro in a helper that states its derivative with `#[differentiate(partials = [..])]`"
+        );
+        if self.is_cutting {
+            return self.reject(
+                &name,
+                format!("bind `constant!({name})` to a variable first, and give that to the macro"),
+            );
+        }
+        self.reject(&name, message)
+    }
+
+    /// The first identifier in the tokens that names an active variable.
+    fn active_name(&mut self, tokens: TokenStream) -> Option<proc_macro2::Ident> {
+        tokens.into_iter().find_map(|token| match token {
+            TokenTree::Group(group) => self.active_name(group.stream()),
+            TokenTree::Ident(name) => {
+                let id = self.lookup(&name.unraw().to_string())?;
+                let variable = &mut self.facts.variables[id.0];
+                variable.usage.is_captured = true;
+                (variable.shape.activity() == Activity::Active).then_some(name)
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! What the analysis tells the later stages.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use proc_macro2::Span;
+use syn::{Expr, Ident, Path, Type};
+
+use super::{Activity, Shape};
+
+/// A piece of syntax, known by its address. The body must not move between the stages.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Node(usize);
+
+impl Node {
+    pub fn of<T>(syntax: &T) -> Self {
+        Self(std::ptr::from_ref(syntax).addr())
+    }
+
+    pub fn address(self) -> usize {
+        self.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VariableId(pub usize);
+
+pub struct Variable {
+    pub name: Ident,
+    pub shape: Shape,
+    pub is_mutable: bool,
+    /// It is bound to a value of this shape, and must be bound again with all its floats active.
+    pub lift_from: Option<Shape>,
+    /// It is a parameter that the twin takes as it is.
+    pub is_fixed: bool,
+    /// The number of loops and closures around its declaration.
+    pub depth: usize,
+    pub usage: Usage,
+}
+
+#[derive(Default)]
+pub struct Usage {
+    pub reads: usize,
+    /// A format string names it.
+    pub is_captured: bool,
+    /// It is added to in a loop.
+    pub accumulates: bool,
+    /// It is read in a loop, or changed other than by adding to it.
+    pub needs_every_value: bool,
+}
+
+impl Variable {
+    /// Whether it can be a running sum, whose intermediate tangents are never built.
+    pub fn is_total(&self) -> bool {
+        let Usage { accumulates, needs_every_value, is_captured, .. } = self.usage;
+        self.shape == Shape::Float(Activity::Active)
+            && accumulates
+            && !needs_every_value
+            && !is_captured
+    }
+}
+
+/// What an expression does to active values. One without an action stays as it is written.
+#[derive(Clone)]
+pub enum Action {
+    /// Reads a local variable.
+    Variable(VariableId),
+    /// Applies the rule of this name to its operands, in a fused region.
+    Rule(Ident),
+    /// Calls this method of the runtime's active number; a `passive` result drops its tangent.
+    Method { name: Ident, passive: bool },
+    /// Compares two floats.
+    Compare,
+    /// Is its first operand.
+    Identity,
+    /// Casts to a float type.
+    CastToFloat,
+    /// Casts to anything else.
+    CastToDiscrete,
+    /// `place op= value` on an active float.
+    Update,
+    /// `=`, `+=` or `-=` on an element of this output parameter.
+    Write(usize),
+    /// `fill` on elements of this output parameter.
+    Fill(usize),
+    /// `copied` or `cloned` on elements of this slice parameter.
+    ReadEach(usize),
+    /// A method whose turbofish must name active floats.
+    ActiveTurbofish,
+    /// Calls a twin.
+    Call(Callee),
+    /// Builds the twin of a struct.
+    Construct,
+}
+
+#[derive(Clone)]
+pub enum Callee {
+    /// The function's own companion. If `may_be_plain`, it needs none when no argument is active.
+    Function { may_be_plain: bool },
+    /// A method or an associated function, whose twin is its sibling.
+    Sibling,
+    /// The companion that `using` names.
+    Substitute(Path),
+}
+
+/// A conversion of an expression's result.
+#[derive(Clone)]
+pub enum Adjustment {
+    /// Reads an element of this slice parameter, out of a place or through a reference.
+    Read(usize),
+    /// Takes a reference.
+    Borrow,
+    /// Copies some elements of this slice parameter as active numbers, for one statement.
+    Buffer(usize),
+    /// Pairs some elements of this slice parameter with their storage, for a twin.
+    Pass { parameter: usize, is_whole: bool },
+    /// Fixes the type that a passive expression has in the plain function.
+    Ascribe(Box<Type>),
+    /// Makes the floats of a value of this shape active. A `brief` copy lasts one statement.
+    Lift { from: Shape, brief: bool },
+    /// Makes a float active if its destination is.
+    Fit,
+    /// Drops the derivatives of a value of this shape.
+    Strip(Shape),
+    /// Replaces the name of a function with a pointer to its twin.
+    Pointer,
+}
+
+/// What must change in a pattern.
+#[derive(Clone)]
+pub enum Unpacking {
+    /// It takes apart a reference to an element of this slice parameter, which must be read first.
+    Read(usize),
+    /// It compares an active float with a literal or a range.
+    Guard,
+    /// It names a struct or a variant, and must name its twin.
+    Twin,
+    /// Its annotation must name active floats.
+    ActiveType,
+    /// Its annotation must go, as only rustc can tell whether the value is active.
+    InferredType,
+}
+
+#[derive(Default)]
+pub struct Facts {
+    pub shapes: HashMap<Node, Shape>,
+    pub actions: HashMap<Node, Action>,
+    pub adjustments: HashMap<Node, Vec<Adjustment>>,
+    pub unpackings: HashMap<Node, Unpacking>,
+    /// The variable that each identifier pattern declares.
+    pub bindings: HashMap<Node, VariableId>,
+    /// The parameters come first.
+    pub variables: Vec<Variable>,
+    /// The slice parameters that must be copied, each with the use that makes it so.
+    pub buffered: BTreeMap<usize, Span>,
+    /// The function parameters that take and return active floats.
+    pub active_functions: BTreeSet<usize>,
+    /// The plain names of the functions whose twins are needed.
+    pub called: BTreeSet<String>,
+}
+
+impl Facts {
+    pub fn shape(&self, expr: &Expr) -> &Shape {
+        self.shapes.get(&Node::of(expr)).unwrap_or(&Shape::UNKNOWN)
+    }
+
+    pub fn action(&self, expr: &Expr) -> Option<&Action> {
+        self.actions.get(&Node::of(expr))
+    }
+
+    pub fn adjustments(&self, expr: &Expr) -> &[Adjustment] {
+        self.adjustments.get(&Node::of(expr)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0]
+    }
+
+    /// The variable that an expression is, parentheses aside.
+    pub fn variable_of(&self, expr: &Expr) -> Option<VariableId> {
+        match (expr, self.action(expr)) {
+            (Expr::Paren(paren), _) => self.variable_of(&paren.expr),
+            (_, Some(Action::Variable(id))) => Some(*id),
+            _ => None,
+        }
+    }
+
+    /// The activity of an expression's result, after its adjustments.
+    pub fn activity(&self, expr: &Expr) -> Activity {
+        self.adjustments(expr).iter().fold(self.shape(expr).activity(), |activity, adjustment| {
+            match adjustment {
+                Adjustment::Strip(_) => Activity::Passive,
+                _ => activity,
+            }
+        })
+    }
+}

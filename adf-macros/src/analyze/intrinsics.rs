@@ -1,0 +1,97 @@
+//! The functions on floats that the runtime has a rule for. Their derivatives are there.
+
+/// What a method of `f64` does to an active value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Intrinsic {
+    /// Has a rule that fused regions apply.
+    Fused,
+    /// Passes on the derivative of one operand, which ends a region.
+    Choice,
+    /// Has a derivative of zero.
+    Staircase,
+    /// Returns no float.
+    Test,
+    /// `sin_cos`.
+    Pair,
+    /// Takes the value where no derivative can follow.
+    Escape,
+}
+
+/// The method with this name and this number of arguments besides the receiver.
+pub fn method(name: &str, arguments: usize) -> Option<Intrinsic> {
+    Some(match (name, arguments) {
+        (
+            "recip" | "sqrt" | "cbrt" | "abs" | "fract" | "to_degrees" | "to_radians" | "next_up"
+            | "next_down",
+            0,
+        )
+        | ("exp" | "exp2" | "exp_m1" | "ln" | "ln_1p" | "log2" | "log10", 0)
+        | (
+            "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "sinh" | "cosh" | "tanh" | "asinh"
+            | "acosh" | "atanh",
+            0,
+        )
+        | ("powi" | "powf" | "log" | "hypot" | "atan2" | "midpoint" | "rem_euclid", 1)
+        | ("mul_add", 2) => Intrinsic::Fused,
+        ("max" | "min" | "copysign" | "abs_sub", 1) | ("clamp", 2) => Intrinsic::Choice,
+        ("floor" | "ceil" | "round" | "round_ties_even" | "trunc" | "signum", 0)
+        | ("div_euclid", 1) => Intrinsic::Staircase,
+        ("is_nan" | "is_infinite" | "is_finite" | "is_normal" | "is_subnormal" | "classify", 0)
+        | ("is_sign_positive" | "is_sign_negative", 0)
+        | ("total_cmp", 1) => Intrinsic::Test,
+        ("sin_cos", 0) => Intrinsic::Pair,
+        ("to_bits" | "to_be_bytes" | "to_le_bytes" | "to_ne_bytes" | "to_int_unchecked", 0) => {
+            Intrinsic::Escape
+        }
+        _ => return None,
+    })
+}
+
+/// Whether integers or iterators have a method of this name too.
+pub fn is_shared_with_integers(name: &str) -> bool {
+    matches!(
+        name,
+        "abs" | "max" | "min" | "clamp" | "signum" | "midpoint" | "rem_euclid" | "div_euclid"
+    )
+}
+
+/// Whether `kinks = "one_sided"` changes the method.
+pub fn has_kink(name: &str) -> bool {
+    matches!(name, "abs" | "max" | "min" | "clamp" | "copysign" | "abs_sub")
+}
+
+/// The position of the operand that is an integer, counting the receiver.
+pub fn integer_operand(name: &str) -> Option<usize> {
+    match name {
+        "powi" => Some(1),
+        "jn" | "yn" => Some(0),
+        _ => None,
+    }
+}
+
+/// The runtime's name and the kind of a function of the `libm` crate, in either precision.
+pub fn libm(name: &str, arguments: usize) -> Option<(&str, Intrinsic)> {
+    let lookup = |name| {
+        let name = match name {
+            "log" => "ln",
+            "log1p" => "ln_1p",
+            "expm1" => "exp_m1",
+            "pow" => "powf",
+            "fabs" => "abs",
+            "fma" => "mul_add",
+            "fmax" => "max",
+            "fmin" => "min",
+            "fdim" => "abs_sub",
+            "rint" | "roundeven" => "round_ties_even",
+            "sincos" => "sin_cos",
+            "fmod" => return Some(("rem", Intrinsic::Fused)),
+            "exp10" | "erf" | "erfc" | "lgamma" | "tgamma" | "j0" | "j1" | "jn" | "y0" | "y1"
+            | "yn" => {
+                return Some((name, Intrinsic::Fused));
+            }
+            same => same,
+        };
+        Some((name, method(name, arguments.checked_sub(1)?)?))
+    };
+    lookup(name).or_else(|| lookup(name.strip_suffix('f')?))
+}

@@ -1,0 +1,188 @@
+//! Assignments, and how activity spreads through them.
+
+use syn::{BinOp, Expr, ExprAssign, ExprBinary};
+
+use super::{Action, Activity, Analyzer, Shape, VariableId};
+
+const ESCAPE: &str = "a differentiated value is stored where its derivative cannot follow, such as a static, a `Cell` or a \
+                      field of a passive parameter; keep it in a local or a `&mut` parameter of floats, or wrap it in \
+                      `adf_runtime::constant!(..)`";
+
+impl<'a> Analyzer<'a> {
+    /// The variables that an analysed place is part of.
+    pub(super) fn roots(&self, place: &Expr) -> Vec<VariableId> {
+        match place {
+            Expr::Paren(paren) => self.roots(&paren.expr),
+            Expr::Field(field) => self.referent_roots(&field.base),
+            Expr::Index(index) => self.referent_roots(&index.expr),
+            Expr::Unary(deref) => self.referent_roots(&deref.expr),
+            _ => self.facts.variable_of(place).into_iter().collect(),
+        }
+    }
+
+    /// The variables that hold what an analysed expression is, or points to.
+    pub(super) fn referent_roots(&self, expr: &Expr) -> Vec<VariableId> {
+        let mut shape = self.facts.shape(expr);
+        let mut innermost = None;
+        while let Shape::Exclusive(referent, roots) = shape {
+            (innermost, shape) = (Some(roots), referent);
+        }
+        innermost.cloned().unwrap_or_else(|| self.roots(expr))
+    }
+
+    /// The roots of `&mut place`.
+    pub(super) fn borrow_mutably(&mut self, place: &Expr) -> Vec<VariableId> {
+        let roots = self.roots(place);
+        roots.iter().for_each(|root| self.facts.variables[root.0].usage.needs_every_value = true);
+        roots
+    }
+
+    /// Notes that a value of this shape is, or is in, what a variable holds.
+    pub(super) fn learn_written(&mut self, id: VariableId, shape: &Shape) {
+        // A shared reference into the variable's own slice would be taken for the slice's elements.
+        if self.facts.variable(id).is_fixed || !self.facts.variable(id).shape.stored().is_empty() {
+            return;
+        }
+        let earlier = self.memory.written.get(&id);
+        let joined = earlier
+            .map_or_else(|| shape.settled(), |earlier| earlier.join(&shape.settled()).settled());
+        if earlier != Some(&joined) {
+            self.memory.written.insert(id, joined);
+            self.learned = true;
+        }
+    }
+
+    /// Notes that a value of this activity is written somewhere in `roots`.
+    pub(super) fn activate(&mut self, roots: &[VariableId], activity: Activity, value: &Expr) {
+        if activity == Activity::Passive {
+            return;
+        }
+        let escapes =
+            roots.is_empty() || roots.iter().any(|root| self.facts.variable(*root).is_fixed);
+        if escapes && activity == Activity::Active {
+            self.reject(value, ESCAPE);
+        }
+        for &root in roots {
+            // A parameter's type is settled by the signature.
+            let is_borrowed_parameter = root.0 < self.function.parameters.len()
+                && matches!(self.facts.variable(root).shape, Shape::Exclusive(..));
+            if !is_borrowed_parameter {
+                self.learn_written(root, &Shape::Unknown(activity));
+            }
+        }
+    }
+
+    /// Writes an analysed value into a part of `roots` that has the shape `target`.
+    pub(super) fn store(&mut self, roots: &[VariableId], target: &Shape, value: &'a Expr) {
+        let shape = self.adjusted_shape(value);
+        if *target.referent() != Shape::Discrete {
+            self.activate(roots, shape.activity(), value);
+        }
+        match target {
+            Shape::Unknown(activity) if activity.may_be_active() => self.fit(value, *activity),
+            _ => self.lift(value, target),
+        }
+    }
+
+    pub(super) fn assignment(&mut self, expr: &Expr, assignment: &'a ExprAssign) -> Shape {
+        let value = self.value(&assignment.right);
+        match self.assign(&assignment.left, &value, &assignment.right) {
+            Shape::Stored(parameter) => {
+                self.act(expr, Action::Write(parameter));
+                self.assume_scalar(&assignment.right);
+            }
+            target @ Shape::Unknown(_) if self.facts.variable_of(&assignment.left).is_none() => {
+                if target.may_be_active() {
+                    self.fit(&assignment.right, target.activity());
+                }
+            }
+            target => self.lift(&assignment.right, &target),
+        }
+        Shape::Discrete
+    }
+
+    /// Returns the shape that the value must have.
+    fn assign(&mut self, place: &'a Expr, shape: &Shape, value: &Expr) -> Shape {
+        let parts = match place {
+            Expr::Tuple(tuple) => &tuple.elems,
+            Expr::Array(array) => &array.elems,
+            _ => {
+                let mut target = self.expr(place);
+                if !matches!(target, Shape::Stored(_)) || !self.is_stored_float(&target) {
+                    target = self.buffered(target, place);
+                }
+                let roots = self.borrow_mutably(place);
+                match self.facts.variable_of(place) {
+                    Some(id) => self.learn_written(id, shape),
+                    None if matches!(place, Expr::Infer(_) | Expr::Range(_)) => {
+                        return shape.clone();
+                    }
+                    None if matches!(target, Shape::Stored(_) | Shape::Discrete) => {}
+                    None => self.activate(&roots, shape.activity(), value),
+                }
+                return target;
+            }
+        };
+        // The value is lifted whole, so each place must be active if any is.
+        let earlier = self.meeting((super::Node::of(place).address(), 0));
+        let shape = shape.lifted(shape.activity().max(earlier.activity()));
+        let targets: Vec<_> = parts
+            .iter()
+            .enumerate()
+            .map(|(index, part)| {
+                let field = match &shape {
+                    Shape::Tuple(fields) if fields.len() == parts.len() => fields[index].clone(),
+                    _ => shape.item(),
+                };
+                let target = self.assign(part, &field, value);
+                self.buffered(target, part)
+            })
+            .collect();
+        let activity = targets.iter().map(Shape::activity).max().unwrap_or(Activity::Passive);
+        self.meet((super::Node::of(place).address(), 0), &Shape::Unknown(activity));
+        shape.lifted(activity)
+    }
+
+    /// `place op= value`.
+    pub(super) fn update(&mut self, expr: &Expr, update: &'a ExprBinary) -> Shape {
+        let value = self.operand(&update.right);
+        let adds = matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_));
+        let variable = match &*update.left {
+            Expr::Path(path) => path
+                .path
+                .get_ident()
+                .and_then(|name| self.lookup(&syn::ext::IdentExt::unraw(name).to_string())),
+            _ => None,
+        };
+        let needed_every_value = variable.map(|id| self.facts.variable(id).usage.needs_every_value);
+        let target = self.expr(&update.left);
+        let roots = self.borrow_mutably(&update.left);
+        if let (Some(id), Some(needed), true) = (variable, needed_every_value, adds) {
+            let variable = &mut self.facts.variables[id.0];
+            variable.usage.accumulates |= variable.depth < self.depth;
+            variable.usage.needs_every_value = needed || variable.depth < self.move_depth;
+        }
+        match target {
+            Shape::Stored(parameter) if adds => self.act(expr, Action::Write(parameter)),
+            Shape::Discrete => return Shape::Discrete,
+            target => {
+                if self.buffered(target, &update.left) == Shape::Float(Activity::Active) {
+                    self.act(expr, Action::Update);
+                }
+                match variable {
+                    Some(id) if adds && value.is_float() => {
+                        self.learn_written(id, value.referent())
+                    }
+                    _ => self.activate(&roots, value.activity(), &update.right),
+                }
+            }
+        }
+        if self.facts.action(expr).is_some() {
+            self.assume_scalar(&update.right);
+            if value.activity() == Activity::Severed {
+                self.reject_severed(&update.right);
+            }
+        }
+        Shape::Discrete
+    }
+}

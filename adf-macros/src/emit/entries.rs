@@ -1,0 +1,247 @@
+//! The calls that users make. Each is `#[inline]`, so that an unused one generates no machine code.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::{Generics, Ident, ReturnType, parse_quote};
+
+use super::Emitter;
+use crate::names::local;
+use crate::parse::{Kind, Passing};
+
+/// The most inputs, counted at compile time, that get a dense tangent of just their size.
+const FIXED_LANES: usize = 16;
+/// The lanes of the dense tangent for a number of inputs known only at run time.
+const FEW_LANES: usize = 8;
+
+/// One call: what follows the function's own parameters, and its body.
+pub(super) struct Entry {
+    pub name: &'static str,
+    /// Follows the function's name in the first sentence of its documentation.
+    pub summary: &'static str,
+    pub extra_parameters: TokenStream,
+    pub result: TokenStream,
+    pub bound: Option<syn::WherePredicate>,
+    pub body: TokenStream,
+}
+
+impl Emitter<'_> {
+    pub(super) fn entries(&self) -> TokenStream {
+        let private = self.private;
+        let runner = (self.is_callable() && !self.is_stub).then(|| self.runner());
+        let entries =
+            [Some(self.jacobian()), Some(self.jacobian_into()), Some(self.jvp()), self.grad()];
+        let entries = entries.into_iter().flatten().map(|entry| self.entry(entry));
+        let tangent = self.tangent();
+        quote! {
+            #private::with_std! { #runner #(#entries)* }
+            #tangent
+        }
+    }
+
+    /// Whether the user's own arguments are enough to run the twin.
+    fn is_callable(&self) -> bool {
+        let mut parameters = self.function.parameters.iter().enumerate();
+        parameters.all(|(index, parameter)| {
+            !matches!(parameter.passing, Passing::Borrowing) && !self.is_active_function(index)
+        })
+    }
+
+    fn entry(
+        &self,
+        Entry { name, summary, extra_parameters, result, bound, body }: Entry,
+    ) -> TokenStream {
+        let (function, private, head, name) =
+            (self.function, self.private, self.head(), self.member(name));
+        let mut generics = function.signature.generics.clone();
+        generics.make_where_clause().predicates.extend(bound);
+        if !self.is_callable() {
+            // The unused lifetime defers the bound to the call.
+            generics
+                .make_where_clause()
+                .predicates
+                .push(parse_quote!(for<'__never> &'__never (): #private::SeesInside));
+        }
+        let mut parameters: Vec<_> = function
+            .parameters
+            .iter()
+            .map(|parameter| {
+                let (name, ty) = (&parameter.name, &parameter.ty);
+                quote!(#name: #ty)
+            })
+            .collect();
+        let mut body = if self.is_callable() && !self.is_stub {
+            self.trusted(&body)
+        } else {
+            self.unreachable()
+        };
+        if let (Some(receiver), None) = (function.signature.receiver(), &function.passive_receiver)
+        {
+            let (name, token) = (&function.parameters[0].name, receiver.self_token);
+            parameters[0] = receiver.to_token_stream();
+            body = quote!(let #name = #token; #body);
+        }
+        let (bounds, (receiver, _), summary) =
+            (&generics.where_clause, self.receiver(), self.summary(summary));
+        quote! {
+            #[doc = #summary]
+            #[inline]
+            #[track_caller]
+            #head #name #generics(#receiver #(#parameters,)* #extra_parameters) -> #result #bounds { #body }
+        }
+    }
+
+    fn summary(&self, rest: &str) -> String {
+        let function = self.function;
+        let inputs: Vec<_> = function
+            .inputs
+            .iter()
+            .map(|&index| format!("`{}`", function.declared_name(index)))
+            .collect();
+        format!(
+            "Calls `{}` {rest}\n\nThe inputs are the floats of: {}.",
+            function.signature.ident.unraw(),
+            inputs.join(", ")
+        )
+    }
+
+    /// A closure that runs the twin under any driver.
+    pub(super) fn run(&self) -> TokenStream {
+        let (call, runner, generics, (_, own)) =
+            (local("call", 0), self.member("__run"), self.generic_arguments(), self.receiver());
+        let arguments = self.function.parameters.iter().map(|parameter| &parameter.name);
+        quote!(|#call| Self::#runner::<_, #generics>(#own #call, #(#arguments),*))
+    }
+
+    /// Binds the number of floats in each input, and returns the variable.
+    pub(super) fn widths(&self) -> (Ident, TokenStream) {
+        let (private, types, widths) = (self.private, &self.function.types, local("widths", 0));
+        let width = |&index: &usize| {
+            let parameter = &self.function.parameters[index];
+            let (name, referent) = (&parameter.name, self.referent(parameter));
+            let items = match &parameter.passing {
+                Passing::Slice { .. } | Passing::Output { .. } => quote!(&#name[..]),
+                Passing::Exclusive(slice) if matches!(types.kind(slice), Kind::Slice(_)) => {
+                    quote!(&#name[..])
+                }
+                Passing::Value => quote!(#private::core::slice::from_ref(&#name)),
+                _ => quote!(#private::core::slice::from_ref(&*#name)),
+            };
+            quote!(#private::width::<#referent>(#items))
+        };
+        let each = self.function.inputs.iter().map(width);
+        (widths.clone(), quote!(let #widths: &#private::Widths = &[#(#each),*];))
+    }
+
+    /// Picks the mode by the number of inputs: when the macro can count them, or else at run time.
+    pub(super) fn by_size(
+        &self,
+        widths: &Ident,
+        dense: impl Fn(usize, bool) -> TokenStream,
+        sparse: TokenStream,
+    ) -> TokenStream {
+        let (function, private) = (self.function, self.private);
+        let count: Option<usize> = function
+            .inputs
+            .iter()
+            .map(|&index| function.types.float_count(&function.parameters[index].ty))
+            .sum();
+        match count {
+            Some(count) if count <= FIXED_LANES => dense(count, true),
+            Some(_) => sparse,
+            None => {
+                let dense = dense(FEW_LANES, false);
+                quote!(if #private::few_columns(#widths, #FEW_LANES) { #dense } else { #sparse })
+            }
+        }
+    }
+
+    fn assemble(&self, jacobian: &TokenStream) -> TokenStream {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let dense = |lanes: usize, _| quote!(#private::dense_jacobian::<#lanes, _>(#widths, #jacobian, #run));
+        let call = self.by_size(
+            &widths,
+            dense,
+            quote!(#private::sparse_jacobian(#widths, #jacobian, #run)),
+        );
+        quote!({ #binding #call })
+    }
+
+    fn jacobian(&self) -> Entry {
+        let (runtime, output, matrix) =
+            (self.function.options.runtime(), &self.function.result, hygienic("jacobian"));
+        let (value, call) = (local("value", 0), self.assemble(&quote!(&mut #matrix)));
+        let returns_nothing = matches!(self.function.signature.output, ReturnType::Default)
+            || output.to_token_stream().to_string() == "()";
+        let (result, returned) = match returns_nothing {
+            true => (quote!(#runtime::Jacobian), quote!(#matrix)),
+            false => (quote!((#output, #runtime::Jacobian)), quote!((#value, #matrix))),
+        };
+        Entry {
+            name: "jacobian",
+            summary: "and also returns its sparse Jacobian.",
+            extra_parameters: quote!(),
+            result,
+            bound: None,
+            body: quote! {
+                let mut #matrix = #runtime::Jacobian::default();
+                let #value = #call;
+                #returned
+            },
+        }
+    }
+
+    fn jacobian_into(&self) -> Entry {
+        let (runtime, matrix) = (self.function.options.runtime(), hygienic("jacobian"));
+        Entry {
+            name: "jacobian_into",
+            summary: "and writes its sparse Jacobian to `jacobian`, whose storage and pattern it reuses.",
+            extra_parameters: quote!(#matrix: &mut #runtime::Jacobian),
+            result: self.function.result.to_token_stream(),
+            bound: None,
+            body: self.assemble(&matrix.to_token_stream()),
+        }
+    }
+
+    fn jvp(&self) -> Entry {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let (v, jv, float) =
+            (hygienic("v"), hygienic("jv"), quote!(#private::core::primitive::f64));
+        Entry {
+            name: "jvp",
+            summary: "and writes the product of its Jacobian with `v` to `jv`. Panics if either has the wrong length.",
+            extra_parameters: quote!(#v: &[#float], #jv: &mut [#float]),
+            result: self.function.result.to_token_stream(),
+            bound: None,
+            body: quote!(#binding #private::jvp(#widths, #v, #jv, #run)),
+        }
+    }
+
+    fn tangent(&self) -> TokenStream {
+        let (function, private, head, name) =
+            (self.function, self.private, self.head(), self.member("tangent"));
+        let width = Ident::new(
+            if function.types.generics.iter().any(|name| name == "L") { "__L" } else { "L" },
+            Span::call_site(),
+        );
+        let mode = quote!(#private::Inline<#width>);
+        let generics: Generics = self.twin_generics(parse_quote!(const #width: usize), &mode);
+        let names: Vec<_> = function.parameters.iter().map(|parameter| &parameter.name).collect();
+        let types = (0..names.len()).map(|index| self.active_type(index, &mode));
+        let (bounds, (receiver, own), result) =
+            (&generics.where_clause, self.receiver(), self.twin_result(&mode));
+        let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
+        let body = self.trusted(&quote!(Self::#twin::<#mode, #generic_arguments>(#own #private::Via::new(()), #(#names),*)));
+        let summary = self.summary("on `Dual` numbers that the caller has seeded.");
+        quote! {
+            #[doc = #summary]
+            #[inline]
+            #head #name #generics(#receiver #(#names: #types),*) -> #result #bounds { #body }
+        }
+    }
+}
+
+/// A parameter's name that cannot clash with one of the user's.
+fn hygienic(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}

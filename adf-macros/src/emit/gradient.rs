@@ -1,0 +1,117 @@
+//! `grad`, and a gradient in the shape of the inputs.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{WherePredicate, parse_quote};
+
+use super::Emitter;
+use super::entries::Entry;
+use crate::names::local;
+use crate::parse::{Form, Kind, Parameter, Passing, Role};
+
+/// The most inputs whose gradient the runtime can shape when only rustc knows which hold floats.
+const MAX_PROBED_INPUTS: usize = 16;
+
+/// How to return a gradient.
+pub(super) struct Shaping {
+    pub ty: TokenStream,
+    /// Copies the inputs, before the call takes them.
+    pub templates: TokenStream,
+    /// Fills the copies from the variable `slopes`.
+    pub shaped: TokenStream,
+    /// Holds if the result is a float, where only rustc can tell.
+    pub bound: Option<WherePredicate>,
+}
+
+impl Emitter<'_> {
+    pub(super) fn grad(&self) -> Option<Entry> {
+        let Shaping { ty, templates, shaped, bound } = self.shaping()?;
+        let (private, output, run, (widths, binding)) =
+            (self.private, &self.function.result, self.run(), self.widths());
+        let (value, slopes) = (local("value", 0), local("slopes", 0));
+        let dense = |lanes: usize, is_exact: bool| match is_exact {
+            true => quote!(#private::dense_gradient::<#lanes, _>(#run)),
+            false => {
+                quote!({ let (#value, #slopes) = #private::dense_gradient::<#lanes, _>(#run); (#value, #slopes.to_vec()) })
+            }
+        };
+        let call = self.by_size(&widths, dense, quote!(#private::sparse_gradient(#widths, #run)));
+        Some(Entry {
+            name: "grad",
+            summary: "and also returns its gradient, in the shape of the inputs.",
+            extra_parameters: quote!(),
+            result: quote!((#output, #ty)),
+            bound,
+            body: quote!(#binding #templates let (#value, #slopes) = #call; (#value, #shaped)),
+        })
+    }
+
+    /// `None` unless the function returns one float and writes none.
+    pub(super) fn shaping(&self) -> Option<Shaping> {
+        let (function, private, types) = (self.function, self.private, &self.function.types);
+        let writes_floats = |parameter: &Parameter| {
+            parameter.is_output() && (types.shows_floats(&parameter.ty) || parameter.is_trusted())
+        };
+        let is_probed =
+            function.inputs.iter().any(|&index| function.parameters[index].role == Role::Probed);
+        if function.parameters.iter().any(writes_floats)
+            || (is_probed && function.inputs.len() > MAX_PROBED_INPUTS)
+        {
+            return None;
+        }
+        let output = &function.result;
+        let bound = match types.kind(output) {
+            Kind::Float => None,
+            Kind::Named => Some(parse_quote!(for<'__deferred> #output: #private::Real)),
+            _ => return None,
+        };
+
+        let (slopes, gradient) = (local("slopes", 0), local("gradient", 0));
+        let (mut templates, mut parts, mut part_types) =
+            (TokenStream::new(), Vec::new(), Vec::new());
+        let (mut list, mut list_type) = (quote!(()), quote!(()));
+        for &index in &function.inputs {
+            let parameter = &function.parameters[index];
+            let (name, referent, template) =
+                (&parameter.name, self.referent(parameter), local("template", index));
+            let copy = quote!(<#referent as #private::Referent>::template);
+            let (ty, layout, copied) = match &parameter.passing {
+                Passing::Slice { item, form: Form::Array(len) } => (
+                    quote!([#item; #len]),
+                    quote!([#referent; #len]),
+                    quote!(#private::core::option::Option::Some(*#name)),
+                ),
+                Passing::Slice { item, .. } => (
+                    quote!(#private::Vec<#item>),
+                    quote!(#private::Vec<#referent>),
+                    quote!(#private::templates::<#referent>(#name)),
+                ),
+                Passing::Exclusive(slice) if matches!(types.kind(slice), Kind::Slice(_)) => {
+                    return None;
+                }
+                Passing::Shared(ty) | Passing::Exclusive(ty) => {
+                    (ty.to_token_stream(), referent.clone(), quote!(#copy(&*#name)))
+                }
+                Passing::Value => {
+                    (parameter.ty.to_token_stream(), referent.clone(), quote!(#copy(&#name)))
+                }
+                _ => continue,
+            };
+            templates.extend(quote!(let #template = #copied;));
+            let part = quote!(#template.map(|#template| #gradient.shaped::<#layout>(#template)));
+            list = quote!(<#referent as #private::Referent>::gather(#list, #part));
+            list_type = quote!(<#referent as #private::Referent>::Gathered<#list_type, #ty>);
+            parts.push(quote!(#part.unwrap()));
+            part_types.push(ty);
+        }
+        let (ty, shaped) = match is_probed {
+            true => (
+                quote!(<#list_type as #private::List>::Shaped),
+                quote!(#private::List::shaped(#list)),
+            ),
+            false => (quote!((#(#part_types),*)), quote!((#(#parts),*))),
+        };
+        let shaped = quote!({ let mut #gradient = #private::Gradient::new(&#slopes); #shaped });
+        Some(Shaping { ty, templates, shaped, bound })
+    }
+}

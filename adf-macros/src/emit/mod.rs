@@ -1,0 +1,142 @@
+//! Stage 4: wraps the lowered body in a twin, and the twin in the calls that users make.
+
+mod entries;
+mod gradient;
+mod rule;
+mod runner;
+mod twin;
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{GenericParam, Generics, Ident, Meta};
+
+use crate::analyze::Facts;
+use crate::parse::Function;
+
+/// The companion of a function, or the siblings of a method. Without a `body`, as after an error,
+/// only their signatures are real.
+pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
+    let emitter =
+        Emitter { function, facts, private: &function.types.private, is_stub: body.is_none() };
+    let (twin, entries) = (emitter.twin(body), emitter.entries());
+    if function.is_associated {
+        return quote!(#twin #entries);
+    }
+    let (visibility, conditions) = (&function.visibility, emitter.inherited());
+    let name = function.companion_name();
+    let summary = format!("The derivatives of [`{0}`](fn@{0}).", function.signature.ident.unraw());
+    let hidden = function
+        .attributes
+        .iter()
+        .filter(|attribute| attribute.meta.to_token_stream().to_string() == "doc(hidden)");
+    // An enum, unlike a module, is imported along with the function and sees the function's scope.
+    quote! {
+        #[doc = #summary]
+        #(#hidden)*
+        #conditions
+        #[derive(Clone, Copy, Debug)]
+        #[allow(non_camel_case_types, dead_code, clippy::all, clippy::pedantic, clippy::restriction)]
+        #visibility enum #name {}
+
+        #conditions
+        impl #name { #twin #entries }
+    }
+}
+
+struct Emitter<'a> {
+    function: &'a Function,
+    facts: &'a Facts,
+    /// The path of the runtime's hidden module.
+    private: &'a TokenStream,
+    is_stub: bool,
+}
+
+impl Emitter<'_> {
+    /// The name of a member of the companion, or of a sibling.
+    fn member(&self, name: &str) -> Ident {
+        match self.function.is_associated {
+            true => format_ident!(
+                "{}_{name}",
+                self.function.companion_name().unraw(),
+                span = Span::call_site()
+            ),
+            false => Ident::new(name, Span::call_site()),
+        }
+    }
+
+    /// The function's attributes that hold for its copies too.
+    fn inherited(&self) -> TokenStream {
+        let copy = |attribute: &syn::Attribute| match &attribute.meta {
+            Meta::List(list) if list.path.is_ident("cfg") => Some(quote!(#[#list])),
+            Meta::List(syn::MetaList { path, tokens, .. })
+                if path.is_ident("allow") || path.is_ident("expect") =>
+            {
+                Some(quote!(#[allow(#tokens)]))
+            }
+            _ => None,
+        };
+        self.function.attributes.iter().filter_map(copy).collect()
+    }
+
+    /// The attributes, visibility and qualifiers of every generated function.
+    ///
+    /// The plain function gets the lints that the user's code deserves, so its copies get none.
+    fn head(&self) -> TokenStream {
+        let (visibility, safety) = (&self.function.visibility, &self.function.signature.safety);
+        let inherited = self.function.is_associated.then(|| self.inherited());
+        quote! {
+            #inherited
+            #[allow(unused_parens, unused_braces, unused_mut, unused_variables, unused_assignments, unused_imports)]
+            #[allow(unreachable_code, non_snake_case, deprecated, unused_qualifications, private_interfaces, private_bounds)]
+            #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+            #visibility #safety fn
+        }
+    }
+
+    /// Lets the body of a generated function call the others, if they are `unsafe` as the user's is.
+    fn trusted(&self, body: &TokenStream) -> TokenStream {
+        match &self.function.signature.safety {
+            syn::Safety::Unsafe(_) => quote!(#[allow(unused_unsafe)] unsafe { #body }),
+            _ => body.clone(),
+        }
+    }
+
+    /// The function's generics, with one more parameter before the types and constants.
+    fn generics_with(&self, first: GenericParam) -> Generics {
+        let mut generics = self.function.signature.generics.clone();
+        let lifetimes = generics.lifetimes().count();
+        generics.params.insert(lifetimes, first);
+        generics
+    }
+
+    /// The function's type and const parameters, as arguments.
+    fn generic_arguments(&self) -> TokenStream {
+        let name = |parameter: &GenericParam| match parameter {
+            GenericParam::Type(parameter) => Some(parameter.ident.clone()),
+            GenericParam::Const(parameter) => Some(parameter.ident.clone()),
+            GenericParam::Lifetime(_) => None,
+        };
+        let names = self.function.signature.generics.params.iter().filter_map(name);
+        quote!(#(#names,)*)
+    }
+
+    /// A passive `self`, as a parameter and as an argument, each with its comma.
+    fn receiver(&self) -> (TokenStream, TokenStream) {
+        let Some(receiver) = &self.function.passive_receiver else { return Default::default() };
+        let token = receiver.self_token;
+        (quote!(#receiver,), quote!(#token,))
+    }
+
+    /// The path of the plain function, with its generic arguments.
+    fn plain_function(&self) -> TokenStream {
+        let (name, generics) = (&self.function.signature.ident, self.generic_arguments());
+        let owner = self.function.is_associated.then(|| quote!(Self::));
+        quote!(#owner #name::<#generics>)
+    }
+
+    fn unreachable(&self) -> TokenStream {
+        let private = self.private;
+        quote!(#private::core::unreachable!())
+    }
+}

@@ -1,0 +1,306 @@
+//! The twin: the lowered body, behind a signature that takes any mix of plain and active arguments.
+//!
+//! ```text
+//! fn __differentiated<__M: Mode>(_: Via<__M, impl Sized>, x: &impl Elements<__M, Floats<f64>>, k: impl Lift<__M, f64>)
+//!     -> Active<__M, f64>
+//! {
+//!     let (storage0, x) = x.open();
+//!     let k = k.lift();
+//!     ..
+//! }
+//! ```
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::visit_mut::VisitMut;
+use syn::{Generics, Ident, Type, WherePredicate, parse_quote};
+
+use super::Emitter;
+use crate::names;
+use crate::parse::{Form, Kind, Parameter, Passing, Role, is_named, mentions};
+
+/// A helper whose lowered body is shorter than this many bytes, and has no loop, is always inlined.
+const SMALL_BODY: usize = 12_000;
+
+impl Emitter<'_> {
+    pub(super) fn twin_name(&self) -> Ident {
+        match self.function.is_associated {
+            true => {
+                let mut name = names::method_twin(self.function.companion_name());
+                name.set_span(Span::call_site());
+                name
+            }
+            false => Ident::new(names::TWIN, Span::call_site()),
+        }
+    }
+
+    pub(super) fn twin(&self, body: Option<TokenStream>) -> TokenStream {
+        let (private, head, name, mode) =
+            (self.private, self.head(), self.twin_name(), quote!(__M));
+        let generics = self.twin_generics(parse_quote!(__M: #private::Mode), &mode);
+        let (bounds, (receiver, _), result) =
+            (&generics.where_clause, self.receiver(), self.twin_result(&mode));
+        let (parameters, prologue): (Vec<_>, TokenStream) =
+            (0..self.function.parameters.len()).map(|index| self.twin_parameter(index)).unzip();
+        let is_small = self.facts.called.is_empty()
+            && body.as_ref().is_some_and(|body| {
+                body.to_string().len() < SMALL_BODY
+                    && !mentions(body.clone(), &|word| {
+                        word == "for" || word == "while" || word == "loop"
+                    })
+            });
+        let inline = if is_small {
+            quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+        } else {
+            quote!(#[inline])
+        };
+        let body = match (body, &self.function.options.partials) {
+            (None, _) => self.unreachable(),
+            (Some(body), rule) => {
+                let body = self.trusted(&rule.as_ref().map_or(body, |rule| self.stated_rule(rule)));
+                quote! {
+                    use #private as __adf;
+                    use #private::Fallback as _;
+                    #prologue
+                    #body
+                }
+            }
+        };
+        let pointer = self.pointer();
+        quote! {
+            #[doc(hidden)]
+            #inline
+            #head #name #generics(#receiver _: #private::Via<__M, impl #private::core::marker::Sized>, #(#parameters),*) -> #result
+            #bounds
+            { #body }
+
+            #pointer
+        }
+    }
+
+    /// The generics, in which the bounds of differentiated closures name active floats.
+    pub(super) fn twin_generics(&self, first: syn::GenericParam, mode: &TokenStream) -> Generics {
+        let mut generics = self.generics_with(first);
+        let mut activator = self.function.types.activator(mode);
+        let active =
+            (0..self.function.parameters.len()).filter(|&index| self.is_active_function(index));
+        let types: TokenStream =
+            active.map(|index| self.function.parameters[index].ty.to_token_stream()).collect();
+        let names: Vec<_> = generics
+            .type_params()
+            .map(|parameter| parameter.ident.clone())
+            .filter(|name| mentions(types.clone(), &|word| word == name))
+            .collect();
+        generics
+            .type_params_mut()
+            .filter(|parameter| names.contains(&parameter.ident))
+            .for_each(|parameter| activator.visit_type_param_mut(parameter));
+        for predicate in generics.where_clause.iter_mut().flat_map(|clause| &mut clause.predicates)
+        {
+            if let WherePredicate::Type(predicate) = predicate
+                && names.iter().any(|name| is_named(&predicate.bounded_ty, name))
+            {
+                activator.visit_predicate_type_mut(predicate);
+            }
+        }
+        generics
+    }
+
+    pub(super) fn is_active_function(&self, index: usize) -> bool {
+        let parameter = &self.function.parameters[index];
+        matches!(parameter.passing, Passing::Function { .. })
+            && (parameter.role == Role::Input || self.facts.active_functions.contains(&index))
+    }
+
+    pub(super) fn twin_result(&self, mode: &TokenStream) -> TokenStream {
+        let (types, result) = (&self.function.types, &self.function.result);
+        if types.may_hold_floats(result) && !types.kind(result).is_reference() {
+            types.twin(result, mode)
+        } else {
+            result.to_token_stream()
+        }
+    }
+
+    /// The runtime's `Referent` of a parameter, or of its items if it is a slice.
+    pub(super) fn referent(&self, parameter: &Parameter) -> TokenStream {
+        let types = &self.function.types;
+        let described = match &parameter.passing {
+            Passing::Exclusive(referent) => match types.kind(referent) {
+                Kind::Slice(item) => item,
+                _ => referent,
+            },
+            Passing::Shared(described)
+            | Passing::Slice { item: described, .. }
+            | Passing::Output { float: described, .. } => described,
+            _ => &parameter.ty,
+        };
+        types.referent(described, parameter.is_trusted())
+    }
+
+    /// A parameter's type with all its floats active.
+    pub(super) fn active_type(&self, index: usize, mode: &TokenStream) -> TokenStream {
+        let (types, parameter) = (&self.function.types, &self.function.parameters[index]);
+        let twin = || types.twin_of_layout(&self.referent(parameter), mode);
+        let lifetime = lifetime(&parameter.ty);
+        match &parameter.passing {
+            Passing::Function { .. } if self.is_active_function(index) => {
+                let mut ty = parameter.ty.clone();
+                types.activator(mode).visit_type_mut(&mut ty);
+                ty.into_token_stream()
+            }
+            Passing::Plain | Passing::Function { .. } => parameter.ty.to_token_stream(),
+            _ if types.shows_floats(&parameter.ty) => types.twin(&parameter.ty, mode),
+            Passing::Value => twin(),
+            passing => {
+                let (twin, mutability) = (twin(), parameter.is_output().then(|| quote!(mut)));
+                match passing {
+                    Passing::Slice { .. } => quote!(&#lifetime [#twin]),
+                    Passing::Exclusive(referent)
+                        if matches!(types.kind(referent), Kind::Slice(_)) =>
+                    {
+                        quote!(&#lifetime mut [#twin])
+                    }
+                    _ => quote!(&#lifetime #mutability #twin),
+                }
+            }
+        }
+    }
+
+    /// A parameter of the twin, and the statements that unpack it.
+    fn twin_parameter(&self, index: usize) -> (TokenStream, TokenStream) {
+        let (private, types, parameter) =
+            (self.private, &self.function.types, &self.function.parameters[index]);
+        let Parameter { name, mutability, ty, .. } = parameter;
+        let (storage, held, lifetime) =
+            (names::storage(index), names::local("held", index), lifetime(ty));
+        let is_buffered = self.facts.buffered.contains_key(&index);
+        let referent = self.referent(parameter);
+        let unsized_bounds = |form: &Form| match form {
+            Form::Array(len) if types.is_generic(len) => {
+                quote!(+ #private::Length<{ #len }> + ?#private::core::marker::Sized)
+            }
+            _ => quote!(+ ?#private::core::marker::Sized),
+        };
+        let (declared, prologue, value) = match (&parameter.passing, types.kind(ty)) {
+            (Passing::Plain, Kind::Float) => (
+                quote!(impl #private::Passive<#ty>),
+                quote!(),
+                quote!(__adf::Passive::<#ty>::passive(#name)),
+            ),
+            (Passing::Plain, Kind::Shared(slice))
+                if is_float_slice(slice, types)
+                    && !types.kind(&self.function.result).is_reference() =>
+            {
+                let float = match types.kind(slice) {
+                    Kind::Slice(float) => float,
+                    _ => slice,
+                };
+                let bounds = unsized_bounds(&Form::Slice);
+                (
+                    quote!(&#lifetime (impl #private::PassiveSlice<#float> #bounds)),
+                    quote!(),
+                    quote!(__adf::PassiveSlice::<#float>::passive(#name)),
+                )
+            }
+            (Passing::Value, _) => (
+                quote!(impl #private::Lift<__M, #referent>),
+                quote!(),
+                quote!(__adf::Lift::<__M, #referent>::lift(#name)),
+            ),
+            (Passing::Shared(_), _) => (
+                quote!(&#lifetime impl #private::Share<__M, #referent>),
+                quote!(let #held = __adf::Share::<__M, #referent>::share(__adf::core::slice::from_ref(#name));),
+                quote!(&#held[0]),
+            ),
+            (Passing::Slice { item, form }, _) => {
+                let bounds = unsized_bounds(form);
+                let mut prologue =
+                    quote!(let (#storage, #held) = __adf::Elements::<__M, #referent>::open(#name););
+                let is_copied = is_buffered || !types.is_small(item);
+                prologue.extend(is_copied.then(|| quote!(let #held = __adf::Origin::<__M, #referent>::buffer(#storage, #held);)));
+                let value = match form {
+                    Form::Array(len) if is_copied => quote!(__adf::array::<_, { #len }>(&#held)),
+                    Form::Vec if is_copied => {
+                        prologue.extend(
+                            quote!(let #held: __adf::Pooled<_> = #held.iter().copied().collect();),
+                        );
+                        quote!(&*#held)
+                    }
+                    _ => quote!(&*#held),
+                };
+                (
+                    quote!(&#lifetime (impl #private::Elements<__M, #referent> #bounds)),
+                    prologue,
+                    value,
+                )
+            }
+            (Passing::Output { float, form }, _) if !(is_buffered && matches!(form, Form::Vec)) => {
+                let bounds = unsized_bounds(form);
+                let mut prologue =
+                    quote!(let (#storage, #held) = __adf::Outputs::<__M, #float>::open(#name););
+                prologue.extend(is_buffered.then(
+                    || quote!(let mut #held = __adf::Sink::<__M, #float>::load(#storage, #held);),
+                ));
+                let value = match form {
+                    Form::Array(len) if is_buffered => {
+                        quote!(__adf::array_mut::<_, { #len }>(&mut #held.items))
+                    }
+                    _ if is_buffered => quote!(&mut *#held.items),
+                    _ => quote!(#held),
+                };
+                (
+                    quote!(&#lifetime mut (impl #private::Outputs<__M, #float> #bounds)),
+                    prologue,
+                    value,
+                )
+            }
+            _ => {
+                let ty = self.active_type(index, &quote!(__M));
+                return (quote!(#mutability #name: #ty), quote!());
+            }
+        };
+        (quote!(#name: #declared), quote!(#prologue let #mutability #name = #value;))
+    }
+
+    /// A function pointer to the twin, for callers that pass the function by name.
+    fn pointer(&self) -> Option<TokenStream> {
+        let function = self.function;
+        let is_nameable = |parameter: &Parameter| {
+            !mentions(parameter.ty.to_token_stream(), &|word| word == "impl")
+        };
+        if function.is_associated
+            || !function.signature.generics.params.is_empty()
+            || !function.parameters.iter().all(is_nameable)
+        {
+            return None;
+        }
+        let (private, head, twin, mode) =
+            (self.private, self.head(), self.twin_name(), quote!(__M));
+        let types = (0..function.parameters.len()).map(|index| self.active_type(index, &mode));
+        let arguments: Vec<_> =
+            (0..function.parameters.len()).map(|index| names::local("argument", index)).collect();
+        let (result, call) = (
+            self.twin_result(&mode),
+            self.trusted(&quote!(Self::#twin(#private::Via::<__M, _>::new(()), #(#arguments),*))),
+        );
+        Some(quote! {
+            #[doc(hidden)]
+            #[inline]
+            #head __pointer<__M: #private::Mode>(_: #private::Via<__M, ()>) -> fn(#(#types),*) -> #result {
+                |#(#arguments),*| { #call }
+            }
+        })
+    }
+}
+
+fn lifetime(ty: &Type) -> Option<&syn::Lifetime> {
+    match ty {
+        Type::Reference(reference) => reference.lifetime.as_ref(),
+        Type::Group(group) => lifetime(&group.elem),
+        _ => None,
+    }
+}
+
+fn is_float_slice(ty: &Type, types: &crate::parse::Types) -> bool {
+    matches!(types.kind(ty), Kind::Slice(item) if matches!(types.kind(item), Kind::Float))
+}

@@ -1,0 +1,414 @@
+//! Fused regions: scalar arithmetic that does no tangent work until it has a result.
+//!
+//! `out[i] = a * x[i].sin()`, with `a` passive, becomes
+//!
+//! ```text
+//! let s0 = Step::constant(a);
+//! let l1 = origin.read(&x[i]);  let s1 = l1.step();
+//! let s2 = s1.sin();
+//! let s3 = s0.mul(s2);
+//! if s3.fuses() {
+//!     let a3 = 1.0;  let a2 = a3 * s3.slopes.partials[1];  let a1 = a2 * s2.slopes.partials[0];
+//!     target.put(s3.value, [(l1.tangent(), a1)])
+//! } else {
+//!     target.put_retraced(s3.value, &[l1.tangent()], &[s2.link(0, NONE), s3.link(NONE, 1)])
+//! }
+//! ```
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{BinOp, Expr, Ident};
+
+use super::{Lowerer, operands, span_of};
+use crate::analyze::{Action, Adjustment, Shape, VariableId, integer_operand, operator_rule};
+use crate::names::local;
+
+/// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
+const MAX_STEPS: usize = 100;
+const MAX_LEAVES: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct StepId(usize);
+
+impl StepId {
+    pub fn name(self) -> Ident {
+        local("step", self.0)
+    }
+
+    fn leaf(self) -> Ident {
+        local("leaf", self.0)
+    }
+
+    fn adjoint(self) -> Ident {
+        local("adjoint", self.0)
+    }
+}
+
+enum Step {
+    Constant,
+    /// An active operand. Leaves with one key are the same number.
+    Leaf(Key),
+    Operation([Option<StepId>; 2]),
+}
+
+#[derive(Clone, PartialEq)]
+enum Key {
+    Unique(StepId),
+    /// A place as it is written, its variables, and the time if it can change.
+    Place(String, Vec<VariableId>, Option<usize>),
+}
+
+#[derive(Default)]
+pub struct Graph {
+    steps: Vec<Step>,
+    /// Advances whenever code runs that could change a variable.
+    time: usize,
+}
+
+/// The active steps that a result depends on.
+struct Cone {
+    /// In order of evaluation.
+    operations: Vec<StepId>,
+    /// The leaves, grouped by key.
+    leaves: Vec<Vec<StepId>>,
+}
+
+impl Graph {
+    pub fn advance(&mut self) {
+        self.time += 1;
+    }
+
+    fn push(&mut self, step: impl FnOnce(StepId) -> Step) -> StepId {
+        let id = StepId(self.steps.len());
+        self.steps.push(step(id));
+        id
+    }
+
+    fn cone(&self, result: StepId) -> Cone {
+        let (mut seen, mut pending) = (BTreeSet::new(), vec![result]);
+        while let Some(id) = pending.pop() {
+            if let (true, Step::Operation(operands)) = (seen.insert(id), &self.steps[id.0]) {
+                pending.extend(operands.iter().flatten());
+            }
+        }
+        let mut cone = Cone { operations: Vec::new(), leaves: Vec::new() };
+        for id in seen {
+            let has_key = |group: &&mut Vec<StepId>, key| matches!(&self.steps[group[0].0], Step::Leaf(other) if other == key);
+            match &self.steps[id.0] {
+                Step::Leaf(key) => match cone.leaves.iter_mut().find(|group| has_key(group, key)) {
+                    Some(group) => group.push(id),
+                    None => cone.leaves.push(vec![id]),
+                },
+                _ => cone.operations.push(id),
+            }
+        }
+        cone.operations.retain(|id| !self.is_constant(*id));
+        cone
+    }
+
+    /// The number of operations that a result depends on.
+    pub fn size(&self, result: StepId) -> usize {
+        self.cone(result).operations.len()
+    }
+
+    fn is_constant(&self, id: StepId) -> bool {
+        matches!(self.steps[id.0], Step::Constant)
+    }
+
+    /// Hands a result to `target`, which must be cheap to repeat and free of effects.
+    pub fn result(&self, result: StepId, target: &TokenStream) -> TokenStream {
+        let (name, Cone { operations, leaves }) = (result.name(), self.cone(result));
+        let tangents: Vec<_> = leaves
+            .iter()
+            .map(|group| group[0].leaf())
+            .map(|leaf| quote!(#leaf.tangent()))
+            .collect();
+        if operations.is_empty() {
+            return quote!(__adf::Target::<__M, _>::put(#target, #name.value, [#((#tangents, 1.0)),*]));
+        }
+
+        let mut contributions = BTreeMap::from([(result, vec![quote!(1.0f64)])]);
+        let (mut sweep, mut links) = (TokenStream::new(), Vec::new());
+        for &id in operations.iter().rev() {
+            let Step::Operation(operands) = self.steps[id.0] else { continue };
+            let (step, adjoint, sum) = (id.name(), id.adjoint(), &contributions[&id]);
+            sweep.extend(quote!(let #adjoint = #(#sum)+*;));
+            for (side, operand) in operands.iter().enumerate() {
+                contributions
+                    .entry(operand.unwrap_or(id))
+                    .or_default()
+                    .push(quote!(#adjoint * #step.slopes.partials[#side]));
+            }
+            let position = |operand: Option<StepId>| {
+                let leaf = leaves.iter().position(|group| group.contains(&operand.unwrap_or(id)));
+                let operation = || Some(leaves.len() + operations.binary_search(&operand?).ok()?);
+                Literal::usize_unsuffixed(leaf.or_else(operation).unwrap_or(u8::MAX.into()))
+            };
+            let [a, b] = operands.map(position);
+            links.push(quote!(#step.link(#a, #b)));
+        }
+        links.reverse();
+        let weights = leaves.iter().map(|group| {
+            let sum = group.iter().flat_map(|leaf| &contributions[leaf]);
+            quote!(#(#sum)+*)
+        });
+        let count = leaves.len() + links.len();
+        quote! {
+            if #name.fuses() {
+                #sweep
+                __adf::Target::<__M, _>::put(#target, #name.value, [#((#tangents, #weights)),*])
+            } else {
+                __adf::Target::<__M, _>::put_retraced::<#count>(#target, #name.value, &[#(#tangents),*], &[#(#links),*])
+            }
+        }
+    }
+
+    /// A result as a new active number.
+    pub fn number(&self, result: StepId) -> TokenStream {
+        self.result(result, &quote!(__adf::Active::<__M, _>::NEW))
+    }
+}
+
+impl Lowerer<'_> {
+    /// Appends the statements that evaluate a scalar expression to `code`.
+    pub(super) fn step(&mut self, expr: &mut Expr, code: &mut TokenStream) -> StepId {
+        let facts = self.facts;
+        if facts
+            .adjustments(expr)
+            .iter()
+            .all(|adjustment| matches!(adjustment, Adjustment::Lift { .. }))
+        {
+            match (facts.action(expr), &mut *expr) {
+                (Some(Action::Rule(rule)), _) => return self.operation(expr, rule, code),
+                (Some(Action::Variable(id)), _) if self.fused.contains_key(id) => {
+                    return self.fused[id];
+                }
+                (None, Expr::Paren(paren)) => return self.step(&mut paren.expr, code),
+                _ => {}
+            }
+        }
+        self.operand(expr, code)
+    }
+
+    fn operand(&mut self, expr: &mut Expr, code: &mut TokenStream) -> StepId {
+        let (span, is_active) = (span_of(expr), self.facts.activity(expr).may_be_active());
+        let mut variables = Vec::new();
+        let place =
+            self.is_simple(expr, &mut variables).then(|| expr.to_token_stream().to_string());
+        let value = self.tokens(expr);
+        if place.is_none() {
+            self.graph.advance();
+        }
+        if !is_active {
+            let id = self.graph.push(|_| Step::Constant);
+            let name = id.name();
+            code.extend(quote_spanned!(span=> let #name = __adf::Step::<__M, _>::constant(__adf::Constant::constant(&#value));));
+            return id;
+        }
+        let can_change = |id: &VariableId| {
+            let variable = self.facts.variable(*id);
+            variable.is_mutable
+                || variable
+                    .shape
+                    .all()
+                    .iter()
+                    .any(|part| matches!(part, Shape::Exclusive(..) | Shape::Unknown(_)))
+        };
+        let time = variables.iter().any(can_change).then_some(self.graph.time);
+        self.leaf(
+            place.map(|place| Key::Place(place, variables, time)),
+            &quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#value)),
+            code,
+        )
+    }
+
+    fn leaf(&mut self, key: Option<Key>, number: &TokenStream, code: &mut TokenStream) -> StepId {
+        let id = self.graph.push(|id| Step::Leaf(key.unwrap_or(Key::Unique(id))));
+        let (leaf, name) = (id.leaf(), id.name());
+        code.extend(quote!(let #leaf = #number; let #name = #leaf.step();));
+        id
+    }
+
+    /// Whether an expression only reads the `variables` that this adds, and constants.
+    fn is_simple(&self, expr: &Expr, variables: &mut Vec<VariableId>) -> bool {
+        match expr {
+            Expr::Lit(_) => true,
+            Expr::Path(_) => {
+                variables.extend(self.facts.variable_of(expr));
+                true
+            }
+            Expr::Paren(syn::ExprParen { expr, .. })
+            | Expr::Unary(syn::ExprUnary { expr, .. })
+            | Expr::Cast(syn::ExprCast { expr, .. })
+            | Expr::Field(syn::ExprField { base: expr, .. }) => self.is_simple(expr, variables),
+            Expr::Index(index) => {
+                self.is_simple(&index.expr, variables) && self.is_simple(&index.index, variables)
+            }
+            Expr::Binary(binary)
+                if matches!(
+                    binary.op,
+                    BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_)
+                ) =>
+            {
+                self.is_simple(&binary.right, variables) && self.is_simple(&binary.left, variables)
+            }
+            _ => false,
+        }
+    }
+
+    fn operation(&mut self, expr: &mut Expr, rule: &Ident, code: &mut TokenStream) -> StepId {
+        let integer = integer_operand(&rule.to_string());
+        let (mut floats, mut values) = (Vec::new(), Vec::new());
+        for (index, operand) in operands(expr).into_iter().enumerate() {
+            if integer == Some(index) {
+                values.push(self.integer(operand, code));
+            } else {
+                let id = self.step(operand, code);
+                let name = id.name();
+                floats.push(id);
+                values.push(quote!(#name.value));
+            }
+        }
+        // Another library's function may round otherwise than the method that the rule calls.
+        let own_value = match expr {
+            Expr::Call(call) if !matches!(&*call.func, Expr::Path(path) if crate::parse::names_floats(path)) =>
+            {
+                let function = &call.func;
+                Some(quote!(.with_value(#function(#(#values),*))))
+            }
+            _ => None,
+        };
+        let id = match (&floats[..], integer) {
+            (&[a, b, c], _) => {
+                let product = self.apply(
+                    &Ident::new("mul", rule.span()),
+                    [Some(a), Some(b)],
+                    &[],
+                    None,
+                    code,
+                );
+                self.apply(
+                    &Ident::new("fused_add", rule.span()),
+                    [Some(product), Some(c)],
+                    &values[..2],
+                    own_value,
+                    code,
+                )
+            }
+            (_, Some(index)) => {
+                self.apply(rule, [Some(floats[0]), None], &values[index..=index], own_value, code)
+            }
+            _ => self.apply(rule, [Some(floats[0]), floats.get(1).copied()], &[], own_value, code),
+        };
+        self.bounded(id, code)
+    }
+
+    fn integer(&mut self, expr: &mut Expr, code: &mut TokenStream) -> TokenStream {
+        let (name, value) = (self.fresh("integer"), self.tokens(expr));
+        self.graph.advance();
+        code.extend(quote!(let #name: i32 = #value;));
+        name.into_token_stream()
+    }
+
+    fn apply(
+        &mut self,
+        rule: &Ident,
+        operands: [Option<StepId>; 2],
+        extra: &[TokenStream],
+        suffix: Option<TokenStream>,
+        code: &mut TokenStream,
+    ) -> StepId {
+        let is_constant = operands.iter().flatten().all(|operand| self.graph.is_constant(*operand));
+        let id = self
+            .graph
+            .push(|_| if is_constant { Step::Constant } else { Step::Operation(operands) });
+        let mut names = operands.iter().flatten().map(|operand| operand.name().into_token_stream());
+        let (name, receiver) = (id.name(), names.next());
+        let arguments = names.chain(extra.iter().cloned());
+        // The user's span makes `check` report the user's line.
+        code.extend(
+            quote_spanned!(rule.span()=> let #name = #receiver.#rule(#(#arguments),*) #suffix;),
+        );
+        id
+    }
+
+    /// The step, or a leaf with its value if the region has grown too large.
+    fn bounded(&mut self, id: StepId, code: &mut TokenStream) -> StepId {
+        let cone = self.graph.cone(id);
+        if cone.operations.len() <= MAX_STEPS && cone.leaves.len() <= MAX_LEAVES {
+            return id;
+        }
+        self.leaf(None, &self.graph.number(id), code)
+    }
+
+    /// An arithmetic expression whose result is an active number.
+    pub(super) fn fused_value(&mut self, expr: &mut Expr) -> TokenStream {
+        let mut code = TokenStream::new();
+        let Some(Action::Rule(rule)) = self.facts.action(expr) else { return code };
+        self.graph.advance();
+        let id = self.operation(expr, rule, &mut code);
+        let number = self.graph.number(id);
+        quote!({ #code #number })
+    }
+
+    pub(super) fn comparison(&mut self, expr: &mut Expr) -> TokenStream {
+        let mut code = TokenStream::new();
+        let Expr::Binary(binary) = expr else { return code };
+        self.graph.advance();
+        let [a, b] =
+            [&mut binary.left, &mut binary.right].map(|side| self.step(side, &mut code).name());
+        let (operator, values) = (binary.op, self.fresh("values"));
+        let symbol = operator.to_token_stream().to_string();
+        quote_spanned!(span_of(expr)=> { #code let #values = #a.compared(#symbol, #b); #values.0 #operator #values.1 })
+    }
+
+    /// An assignment to a stored output, or `op=` on any active float. The value comes first, as in Rust.
+    pub(super) fn write(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
+        let (span, mut code) = (span_of(expr), TokenStream::new());
+        let rule = if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None };
+        let [place, value] = &mut operands(expr)[..] else { return code };
+        self.graph.advance();
+        let mut value = self.step(value, &mut code);
+        let total = self
+            .facts
+            .variable_of(place)
+            .map(|id| self.facts.variable(id))
+            .filter(|variable| variable.is_total());
+        let target = self.fresh("target");
+        let adds = matches!(action, Action::Write(_)) || total.is_some();
+        if let Some(rule) = rule.as_ref().filter(|rule| adds && *rule == "sub") {
+            value = self.apply(
+                &Ident::new("neg", rule.span()),
+                [Some(value), None],
+                &[],
+                None,
+                &mut code,
+            );
+        }
+        let result = match (action, total, rule) {
+            (Action::Write(parameter), _, rule) => {
+                let (storage, place, adds) =
+                    (crate::names::storage(*parameter), self.tokens(place), rule.is_some());
+                code.extend(quote_spanned!(span=> let #target = __adf::Sink::<__M, _>::target::<#adds>(#storage, &mut #place);));
+                self.graph.result(value, &target.to_token_stream())
+            }
+            (_, Some(_), _) => self.graph.result(value, &quote!(&mut #place)),
+            (_, None, rule) => {
+                let place = self.tokens(place);
+                code.extend(
+                    quote_spanned!(span=> let #target: &mut __adf::Active<__M, _> = &mut #place;),
+                );
+                let before = self.leaf(None, &quote!(*#target), &mut code);
+                let after = rule.map_or(value, |rule| {
+                    self.apply(&rule, [Some(before), Some(value)], &[], None, &mut code)
+                });
+                let number = self.graph.number(after);
+                quote!(*#target = #number)
+            }
+        };
+        self.graph.advance();
+        quote!({ #code #result })
+    }
+}

@@ -1,0 +1,28 @@
+//! The names that generated code introduces.
+
+use proc_macro2::{Ident, Span};
+use quote::format_ident;
+use syn::ext::IdentExt;
+
+/// The twin in a function's companion.
+pub const TWIN: &str = "__differentiated";
+
+/// A local variable that the user's code cannot see.
+pub fn local(name: &str, index: usize) -> Ident {
+    Ident::new(&format!("__adf_{name}{index}"), Span::mixed_site())
+}
+
+/// The variable that knows the tangents of a slice parameter, or takes them.
+pub fn storage(parameter: usize) -> Ident {
+    local("storage", parameter)
+}
+
+/// The twin of a method. It is spelt to explain itself in rustc's "no method named" error.
+pub fn method_twin(method: &Ident) -> Ident {
+    format_ident!("{}__with_differentiate_attribute", method.unraw(), span = method.span())
+}
+
+/// Whether a name is spelt like a type, a variant or a constant.
+pub fn is_capitalised(name: &Ident) -> bool {
+    name.unraw().to_string().starts_with(char::is_uppercase)
+}

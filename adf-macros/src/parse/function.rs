@@ -1,0 +1,337 @@
+//! The model of one annotated function.
+
+use proc_macro2::Span;
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::visit_mut::{self, VisitMut};
+use syn::{
+    Attribute, Block, Error, FnArg, Generics, Ident, ImplItem, ItemFn, Pat, Path, Receiver,
+    ReceiverKind, ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
+};
+
+use super::normalize::normalize;
+use super::{Kind, Options, Parameter, Passing, Role, Types, mentions, names_floats};
+use crate::names;
+
+/// The `impl` block around a method, when the attribute is on it.
+pub struct Owner {
+    pub self_type: Type,
+    pub generics: Generics,
+    pub is_trait: bool,
+}
+
+pub struct Function {
+    pub options: Options,
+    pub types: Types,
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub signature: Signature,
+    /// Whether it is in an `impl` block, and so gets siblings and not a companion.
+    pub is_associated: bool,
+    /// Whether it implements a method of a trait.
+    pub is_in_trait: bool,
+    /// `self`, unless it is in `wrt`: then it is the first of the parameters, under another name.
+    pub passive_receiver: Option<Receiver>,
+    pub parameters: Vec<Parameter>,
+    /// The parameters that give columns, in order.
+    pub inputs: Vec<usize>,
+    /// `()` if the function returns nothing.
+    pub result: Type,
+    pub body: Block,
+}
+
+impl Function {
+    pub fn parse(
+        options: Options,
+        item: ItemFn,
+        owner: Option<&Owner>,
+        errors: &mut Vec<Error>,
+    ) -> Self {
+        let ItemFn { attrs: attributes, vis: visibility, sig: signature, block, .. } = item;
+        let mut body = *block;
+        let self_is_active =
+            options.wrt.iter().flat_map(|names| &names.0).any(|name| name == "self");
+        let is_associated =
+            owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);
+        let runtime = options.runtime();
+        let generics =
+            [Some(&signature.generics), owner.map(|owner| &owner.generics)].into_iter().flatten();
+        let generic_names = |generics: &Generics| {
+            let types = generics.type_params().map(|parameter| parameter.ident.clone());
+            types
+                .chain(generics.const_params().map(|parameter| parameter.ident.clone()))
+                .collect::<Vec<_>>()
+        };
+        let types = Types {
+            private: quote!(#runtime::__private),
+            generics: generics.flat_map(generic_names).collect(),
+            self_type: owner.map(|owner| owner.self_type.clone()),
+            self_is_active,
+            has_unseen_owner: is_associated && owner.is_none(),
+        };
+        let result = match &signature.output {
+            ReturnType::Default => parse_quote!(()),
+            ReturnType::Type(_, result) => (**result).clone(),
+        };
+        let passive_receiver = signature.receiver().filter(|_| !self_is_active).cloned();
+        let parameters = parameters(&signature, self_is_active, &mut body);
+        normalize(&mut body, self_is_active);
+
+        let (inputs, is_in_trait) = (Vec::new(), owner.is_some_and(|owner| owner.is_trait));
+        let mut function = Self {
+            options,
+            types,
+            attributes,
+            visibility,
+            signature,
+            is_associated,
+            is_in_trait,
+            passive_receiver,
+            parameters,
+            inputs,
+            result,
+            body,
+        };
+        function.choose_inputs(errors);
+        function.validate(errors);
+        function
+    }
+
+    /// The name of the companion, or the stem of the siblings' names.
+    pub fn companion_name(&self) -> &Ident {
+        self.options.name.as_ref().unwrap_or(&self.signature.ident)
+    }
+
+    /// The name that `wrt` knows a parameter by.
+    pub fn declared_name(&self, index: usize) -> String {
+        match self.types.self_is_active && index == 0 && self.signature.receiver().is_some() {
+            true => "self".to_owned(),
+            false => self.parameters[index].name.unraw().to_string(),
+        }
+    }
+
+    fn choose_inputs(&mut self, errors: &mut Vec<Error>) {
+        let mut roles = vec![Role::Passive; self.parameters.len()];
+        if let Some(names) = &self.options.wrt {
+            for name in &names.0 {
+                match self.named_input(name) {
+                    Ok(index) if self.inputs.contains(&index) => {
+                        errors.push(Error::new(
+                            name.span(),
+                            format!("`{name}` is in `wrt` twice; remove one"),
+                        ));
+                    }
+                    Ok(index) => {
+                        roles[index] = Role::Input;
+                        self.inputs.push(index);
+                    }
+                    Err(error) => errors.push(error),
+                }
+            }
+        } else {
+            for (index, Parameter { ty, .. }) in self.parameters.iter().enumerate() {
+                let passing = Passing::of(ty, Role::Passive, &self.types, &self.signature.generics);
+                roles[index] = match () {
+                    () if self.types.shows_floats(ty)
+                        || matches!(passing, Passing::Function { .. }) =>
+                    {
+                        Role::Input
+                    }
+                    () if self.types.may_hold_floats(ty) => Role::Probed,
+                    () => continue,
+                };
+                self.inputs.push(index);
+            }
+        }
+        for (parameter, role) in self.parameters.iter_mut().zip(roles) {
+            parameter.role = role;
+            parameter.passing =
+                Passing::of(&parameter.ty, role, &self.types, &self.signature.generics);
+        }
+    }
+
+    fn named_input(&self, name: &Ident) -> syn::Result<usize> {
+        let declared = (0..self.parameters.len()).map(|index| self.declared_name(index));
+        let Some(index) = declared.clone().position(|declared| name.unraw() == declared) else {
+            let known: Vec<_> = declared
+                .filter(|name| !name.starts_with("__adf"))
+                .map(|name| format!("`{name}`"))
+                .collect();
+            let known = if known.is_empty() {
+                "there are none".to_owned()
+            } else {
+                format!("the parameters are {}", known.join(", "))
+            };
+            return Err(Error::new(
+                name.span(),
+                format!("`{name}` is not a parameter of `{}`; {known}", self.signature.ident),
+            ));
+        };
+        if self.types.is_discrete(&self.parameters[index].ty) {
+            return Err(Error::new(
+                name.span(),
+                format!("`{name}` holds no floats, so it has no derivative; remove it from `wrt`"),
+            ));
+        }
+        Ok(index)
+    }
+
+    fn validate(&self, errors: &mut Vec<Error>) {
+        let mut reject =
+            |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
+        if let Some(keyword) = &self.signature.asyncness {
+            reject(
+                keyword,
+                "an `async` function cannot be differentiated; move the arithmetic into a plain function and mark that",
+            );
+        }
+        let hides_floats = matches!(self.result, Type::ImplTrait(_) | Type::FnPtr(_))
+            && names_floats(&self.result);
+        if hides_floats || self.types.borrows_floats(&self.result) {
+            reject(
+                &self.result,
+                "the floats of this result cannot be given derivatives; return them by value, in an array or a `Vec`",
+            );
+        }
+        for input in &self.signature.inputs {
+            if let FnArg::Typed(input) = input
+                && let Some(attribute) =
+                    input.attrs.iter().find(|attribute| attribute.path().is_ident("cfg"))
+            {
+                reject(
+                    attribute,
+                    "a parameter cannot be conditional here; put the `cfg` on the whole function",
+                );
+            }
+        }
+        match (&self.options.partials, &self.options.second_partials) {
+            (Some(first), second) => {
+                let is_float = |ty| matches!(self.types.kind(ty), Kind::Float | Kind::Named);
+                if !is_float(&self.result) || self.parameters.iter().any(Parameter::is_output) {
+                    reject(
+                        &first.derivatives,
+                        "`partials` needs a function that returns one float and has no `&mut` floats",
+                    );
+                }
+                for input in self
+                    .inputs
+                    .iter()
+                    .map(|&index| &self.parameters[index])
+                    .filter(|input| !is_float(&input.ty))
+                {
+                    reject(
+                        &input.ty,
+                        "with `partials` each input must be one float; name those in `wrt`",
+                    );
+                }
+                let count = self.inputs.len();
+                if first.derivatives.elems.len() != count {
+                    reject(
+                        &first.derivatives,
+                        &format!("expected {count} partials, one for each parameter in `wrt`"),
+                    );
+                }
+                let pairs = count * (count + 1) / 2;
+                if let Some(second) =
+                    second.as_ref().filter(|second| second.derivatives.elems.len() != pairs)
+                {
+                    reject(
+                        &second.derivatives,
+                        &format!(
+                            "expected {pairs} second partials: the upper triangle, row by row"
+                        ),
+                    );
+                }
+            }
+            (None, Some(second)) => {
+                reject(&second.derivatives, "`second_partials` needs `partials` too")
+            }
+            (None, None) => {}
+        }
+    }
+}
+
+/// The parameters, all passive as yet. One that is a pattern gets a name, and the body unpacks it.
+fn parameters(signature: &Signature, self_is_active: bool, body: &mut Block) -> Vec<Parameter> {
+    let mut parameters = Vec::new();
+    for (index, input) in signature.inputs.iter().enumerate() {
+        let (name, mutability, ty) = match input {
+            FnArg::Receiver(receiver) if self_is_active => {
+                let span = receiver.self_token.span;
+                let ty = match &receiver.kind {
+                    ReceiverKind::Reference(and, lifetime, mutability) => {
+                        parse_quote_spanned!(span=> #and #lifetime #mutability Self)
+                    }
+                    ReceiverKind::Typed(_, ty) => (**ty).clone(),
+                    _ => parse_quote_spanned!(span=> Self),
+                };
+                (active_self(span), receiver.mutability, ty)
+            }
+            FnArg::Receiver(_) => continue,
+            FnArg::Typed(input) => match &*input.pat {
+                Pat::Ident(plain) if plain.by_ref.is_none() && plain.subpat.is_none() => {
+                    (plain.ident.clone(), plain.mutability, (*input.ty).clone())
+                }
+                pattern => {
+                    let name = names::local("argument", index);
+                    body.stmts.insert(0, parse_quote!(let #pattern = #name;));
+                    (name, None, (*input.ty).clone())
+                }
+            },
+        };
+        parameters.push(Parameter {
+            name,
+            mutability,
+            ty,
+            role: Role::Passive,
+            passing: Passing::Plain,
+        });
+    }
+    parameters
+}
+
+/// What `self` is called in the twin when it is in `wrt`.
+pub fn active_self(span: Span) -> Ident {
+    Ident::new("__adf_self", span)
+}
+
+fn mentions_self(signature: &Signature, body: &Block) -> bool {
+    let own_statements =
+        body.stmts.iter().filter(|statement| !matches!(statement, syn::Stmt::Item(_)));
+    mentions(quote!(#signature #(#own_statements)*), &|name| name == "Self")
+}
+
+pub fn is_differentiate(attribute: &Attribute) -> bool {
+    attribute.path().segments.last().is_some_and(|last| last.ident == "differentiate")
+}
+
+/// Fits a method of a trait's `impl` for an inherent one: public, with `Self::Item` spelt out.
+pub fn leave_trait(method: &mut ItemFn, implemented: &Path, items: &[ImplItem]) {
+    struct Resolver<'a>(&'a [ImplItem]);
+
+    impl VisitMut for Resolver<'_> {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            visit_mut::visit_type_mut(self, ty);
+            let Type::Path(path) = ty else { return };
+            let [own, name] = path.path.segments.iter().collect::<Vec<_>>()[..] else { return };
+            let definition = self.0.iter().find_map(|item| match item {
+                ImplItem::Type(item) if own.ident == "Self" && item.ident == name.ident => {
+                    Some(&item.ty)
+                }
+                _ => None,
+            });
+            if let Some(definition) = definition {
+                *ty = definition.clone();
+            }
+        }
+    }
+
+    Resolver(items).visit_item_fn_mut(method);
+    method.vis = parse_quote!(pub);
+    // The trait's methods are in scope inside its own `impl` even if it is not imported.
+    if implemented.segments.len() > 1 {
+        let names = implemented.segments.iter().map(|segment| &segment.ident);
+        let root = implemented.leading_colon;
+        method.block.stmts.insert(0, parse_quote!(use #root #(#names)::* as _;));
+    }
+}

@@ -1,0 +1,119 @@
+//! Rewrites the body into fewer forms with the same meaning.
+
+use quote::{ToTokens, quote};
+use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr, ExprMethodCall, ExprParen, Item, Stmt, parse_quote, parse_quote_spanned};
+
+use super::function::active_self;
+use super::macros;
+use crate::names;
+
+pub fn normalize(body: &mut Block, self_is_active: bool) {
+    Normalizer { self_is_active }.visit_block_mut(body);
+}
+
+struct Normalizer {
+    self_is_active: bool,
+}
+
+impl VisitMut for Normalizer {
+    fn visit_item_mut(&mut self, _: &mut Item) {}
+
+    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+
+    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
+        if let Stmt::Macro(invocation) = statement
+            && let Some(mut opened) = macros::open(&invocation.mac)
+        {
+            if let Expr::Call(call) = &mut opened {
+                call.attrs = std::mem::take(&mut invocation.attrs);
+            }
+            *statement = Stmt::Expr(opened, invocation.semi_token);
+        }
+        // A call is replaced whole later on, so a block must carry its attributes.
+        if let Stmt::Expr(
+            Expr::Call(syn::ExprCall { attrs, .. })
+            | Expr::MethodCall(ExprMethodCall { attrs, .. }),
+            _,
+        ) = statement
+            && !attrs.is_empty()
+        {
+            let attrs = std::mem::take(attrs);
+            let block =
+                Block { brace_token: syn::token::Brace::default(), stmts: vec![statement.clone()] };
+            *statement =
+                Stmt::Expr(Expr::Block(syn::ExprBlock { attrs, label: None, block }), None);
+        }
+        visit_mut::visit_stmt_mut(self, statement);
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            // A fragment from `macro_rules!` keeps its precedence.
+            Expr::Group(group) => {
+                let inner = std::mem::replace(&mut *group.expr, Expr::PLACEHOLDER);
+                let paren_token = syn::token::Paren(group.group_token.span);
+                *expr = match inner {
+                    Expr::Path(_) | Expr::Lit(_) | Expr::Group(_) | Expr::Block(_) => inner,
+                    _ => Expr::Paren(ExprParen {
+                        attrs: Vec::new(),
+                        paren_token,
+                        expr: Box::new(inner),
+                    }),
+                };
+                return self.visit_expr_mut(expr);
+            }
+            Expr::Macro(invocation) => match macros::open(&invocation.mac) {
+                Some(opened) => *expr = opened,
+                None => return,
+            },
+            Expr::Path(path) if self.self_is_active && path.path.is_ident("self") => {
+                path.path = active_self(path.path.span()).into();
+            }
+            Expr::MethodCall(call) => expand_function_argument(call),
+            _ => {}
+        }
+        match expr {
+            Expr::Call(call)
+                if matches!(*call.func, Expr::Macro(_)) && macros::close(call).is_some() =>
+            {
+                call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            }
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+        field.colon_token.get_or_insert_default();
+        self.visit_expr_mut(&mut field.expr);
+    }
+}
+
+/// Turns `.map(f)` into `.map(|a| f(a))`, so that there is a call to differentiate.
+fn expand_function_argument(call: &mut ExprMethodCall) {
+    let arity = match (call.method.to_string().as_str(), call.args.len()) {
+        (
+            "map" | "flat_map" | "filter_map" | "map_while" | "find_map" | "and_then" | "for_each"
+            | "any" | "all",
+            1,
+        ) => 1,
+        ("filter" | "find" | "position" | "take_while" | "skip_while" | "is_some_and", 1) => 1,
+        ("map_or" | "map_or_else", 2) => 1,
+        ("reduce" | "min_by" | "max_by" | "sort_by" | "sort_unstable_by", 1)
+        | ("fold" | "rfold" | "try_fold", 2) => 2,
+        _ => return,
+    };
+    let Some(argument) = call.args.last_mut() else { return };
+    let function = match &*argument {
+        Expr::Path(path) => path.to_token_stream(),
+        Expr::Reference(reference) if matches!(*reference.expr, Expr::Path(_)) => {
+            reference.expr.to_token_stream()
+        }
+        _ => return,
+    };
+    let parameters: Vec<_> = (0..arity).map(|index| names::local("item", index)).collect();
+    let inputs = quote!(#(#parameters),*);
+    let body: Expr = parse_quote_spanned!(argument.span()=> #function(#inputs));
+    *argument = parse_quote!(|#inputs| #body);
+}

@@ -1,0 +1,96 @@
+//! Gets the writes of a twin into a `Jacobian`.
+//!
+//! The first call records each write, and turns the recording into a pattern and a *plan*: the
+//! same writes with the slot of each. Later calls check their writes against the plan and add
+//! straight into the slots. On the first difference they go back to recording, from what the slots
+//! hold, so the function never runs twice.
+
+mod placement;
+mod recording;
+mod replay;
+
+use alloc::vec::Vec;
+use core::mem::swap;
+
+use self::placement::Placement;
+use self::recording::{Record, Recording};
+pub use self::replay::Assembly;
+use crate::jacobian::Jacobian;
+use crate::jacobian::csr::Csr;
+use crate::modes::sparse::Tape;
+
+/// What a `Jacobian` keeps between calls.
+#[derive(Default)]
+pub(crate) struct Memory {
+    /// Each slot in it is an index into the matrix's values.
+    plan: Vec<Record>,
+    placement: Placement,
+    recording: Recording,
+    tape: Tape,
+}
+
+impl Clone for Memory {
+    /// A copy of a matrix learns its plan anew.
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+/// Fills `jacobian` from the writes of `run`, which returns its result and the number of rows.
+#[inline]
+pub(crate) fn assemble<R>(
+    jacobian: &mut Jacobian,
+    ncols: usize,
+    run: impl FnOnce(&Assembly<'_>, &mut Tape) -> (R, usize),
+) -> R {
+    let Jacobian { matrix, memory, pattern_changed, .. } = jacobian;
+    let reshaped = matrix.ncols != ncols;
+    if reshaped {
+        memory.forget_plan();
+        *matrix = Csr::with_columns(ncols);
+    }
+    matrix.values.fill(0.0);
+    let assembly = Assembly::new(&memory.plan, &mut matrix.values, &mut memory.recording);
+    let (result, nrows) = run(&assembly, &mut memory.tape);
+
+    let replayed = assembly.finish(nrows == matrix.row_starts.len() - 1);
+    *pattern_changed = reshaped;
+    if !(replayed && memory.placement.add_nodes(matrix, &mut memory.tape)) {
+        *pattern_changed |= memory.replan(matrix, nrows, replayed);
+    }
+    result
+}
+
+impl Memory {
+    fn forget_plan(&mut self) {
+        self.plan.clear();
+        self.placement.forget();
+    }
+
+    /// Makes the recording the plan, and returns whether the pattern had to change.
+    #[cold]
+    fn replan(&mut self, matrix: &mut Csr, nrows: usize, replayed: bool) -> bool {
+        if replayed {
+            self.recording.restart(
+                &self.plan,
+                core::cell::Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells(),
+            );
+        }
+        self.forget_plan();
+        let Self { placement, recording, tape, .. } = self;
+        let reshaped = matrix.nrows() != nrows;
+        if reshaped {
+            *matrix = Csr::with_columns(matrix.ncols);
+        }
+        let changed = reshaped || !placement.place(recording, matrix, tape);
+        if changed {
+            *matrix = placement::grown(matrix, nrows, recording, tape);
+            assert!(
+                placement.place(recording, matrix, tape),
+                "the grown pattern holds every write"
+            );
+        }
+        swap(&mut self.plan, &mut self.recording.records);
+        changed
+    }
+}

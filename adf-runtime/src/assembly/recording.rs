@@ -1,0 +1,150 @@
+//! The writes of one call, in order.
+
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::iter::successors;
+use core::ops::Range;
+
+use crate::jacobian::csr::{MAX_DIMENSION, position};
+use crate::modes::sparse::Entry;
+
+/// A header, or one of the entries that follow it.
+#[derive(Clone, Copy)]
+pub(super) struct Record {
+    /// An [`Action`] and a row, or an entry's id. No header equals an id.
+    pub key: u32,
+    /// For `Set` and `Add`, the position of the row's previous header; for the others, the number
+    /// of rows. For an entry, the index of its weight in a recording, and its slot in a plan.
+    pub word: u32,
+}
+
+/// What a header does to its row.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u32)]
+pub(super) enum Action {
+    Set = 4 << 29,
+    Add = 5 << 29,
+    Clear = 6 << 29,
+    /// Found the rows empty. A call that matches the plan this far would find the same.
+    FindEmpty = 7 << 29,
+}
+
+impl Action {
+    #[inline(always)]
+    pub fn key(self, row: usize) -> u32 {
+        self as u32 | row as u32
+    }
+}
+
+impl Record {
+    #[inline]
+    pub fn header(self) -> Option<(Action, usize)> {
+        let action = [Action::Set, Action::Add, Action::Clear, Action::FindEmpty]
+            .get((self.key >> 29).wrapping_sub(4) as usize)?;
+        Some((*action, self.key as usize % MAX_DIMENSION))
+    }
+}
+
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct RowState {
+    /// The position of the last header that still counts, or `NONE`.
+    latest: u32,
+    /// Writes before this position were overwritten.
+    live_from: u32,
+}
+
+const EMPTY_ROW: RowState = RowState { latest: NONE, live_from: 0 };
+
+#[derive(Default)]
+pub(super) struct Recording {
+    pub records: Vec<Record>,
+    /// One for each entry, in order.
+    pub weights: Vec<f64>,
+    rows: Vec<RowState>,
+}
+
+impl Recording {
+    /// Starts over from the part of a plan that a call has followed, taking the sums out of its slots.
+    pub fn restart(&mut self, followed: &[Record], values: &[Cell<f64>]) {
+        self.records.clear();
+        self.weights.clear();
+        self.rows.clear();
+        for record in followed {
+            match record.header() {
+                Some((action @ (Action::Set | Action::Add), row)) => self.begin_write(action, row),
+                Some((action, row)) => self.push_range(action, row..row + record.word as usize),
+                // Writes that share a slot live or die together, so the first may take all of it.
+                None => self.push_entry(Entry {
+                    id: record.key,
+                    weight: values[record.word as usize].replace(0.0),
+                }),
+            }
+        }
+    }
+
+    #[inline]
+    fn states(&mut self, rows: Range<usize>) -> &mut [RowState] {
+        if self.rows.len() < rows.end {
+            self.rows.resize(rows.end, EMPTY_ROW);
+        }
+        &mut self.rows[rows]
+    }
+
+    #[inline]
+    pub fn begin_write(&mut self, action: Action, row: usize) {
+        let here = position(self.records.len());
+        let state = &mut self.states(row..row + 1)[0];
+        if action == Action::Set {
+            *state = RowState { latest: NONE, live_from: here };
+        }
+        let previous = core::mem::replace(&mut state.latest, here);
+        push_gently(&mut self.records, Record { key: action.key(row), word: previous });
+    }
+
+    #[inline]
+    pub fn push_entry(&mut self, entry: Entry) {
+        push_gently(
+            &mut self.records,
+            Record { key: entry.id, word: position(self.weights.len()) },
+        );
+        push_gently(&mut self.weights, entry.weight);
+    }
+
+    pub fn push_range(&mut self, action: Action, rows: Range<usize>) {
+        let here = position(self.records.len());
+        self.records.push(Record { key: action.key(rows.start), word: rows.len() as u32 });
+        if action == Action::Clear {
+            self.states(rows).fill(RowState { latest: NONE, live_from: here });
+        }
+    }
+
+    /// Whether the write to `row` at `position` reaches the result.
+    #[inline]
+    pub fn is_live(&self, row: usize, position: usize) -> bool {
+        self.rows.get(row).is_none_or(|state| state.live_from as usize <= position)
+    }
+
+    /// The entries of a row that have not been overwritten.
+    #[inline]
+    pub fn live_entries(&self, row: usize) -> impl Iterator<Item = Record> + '_ {
+        let some = |position: u32| (position != NONE).then_some(position as usize);
+        let latest = self.rows.get(row).and_then(|state| some(state.latest));
+        successors(latest, move |&header| some(self.records[header].word)).flat_map(|header| {
+            self.records[header + 1..]
+                .iter()
+                .copied()
+                .take_while(|record| record.header().is_none())
+        })
+    }
+}
+
+/// Grows by a quarter, since these lists set the peak memory of a first call.
+#[inline(always)]
+pub(super) fn push_gently<T>(list: &mut Vec<T>, item: T) {
+    if list.len() == list.capacity() {
+        list.reserve_exact(list.len() / 4 + 64);
+    }
+    list.push(item);
+}

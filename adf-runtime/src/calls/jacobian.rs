@@ -1,0 +1,76 @@
+//! `jacobian` and `jacobian_into`.
+
+use super::call::{Call, Driver, Widths, buffered_sink, count_columns, direct_sink};
+use super::gradient::Seeded;
+use crate::assembly::{Assembly, assemble};
+use crate::data::RowStore;
+use crate::jacobian::Jacobian;
+use crate::modes::Dense;
+use crate::modes::sparse::{Entry, Sparse};
+
+/// Runs a twin with any number of inputs, and assembles its rows.
+#[inline]
+pub fn sparse_jacobian<R>(
+    widths: &Widths,
+    jacobian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<&Assembly<'_>>) -> R,
+) -> R {
+    let ncols = count_columns(widths);
+    jacobian.set_widths(widths);
+    assemble(jacobian, ncols, |assembly, tape| {
+        let mut call = Call::new(assembly);
+        (tape.record(ncols, || run(&mut call)), call.rows)
+    })
+}
+
+impl Driver for &Assembly<'_> {
+    type Mode = Sparse;
+
+    direct_sink!();
+
+    #[inline(always)]
+    fn column(self, column: usize) -> Sparse {
+        Sparse::column(column)
+    }
+
+    #[inline(always)]
+    fn finish_row(self, row: usize, tangent: Sparse) {
+        self.write::<false, 1>(row, [(tangent, 1.0)]);
+    }
+}
+
+/// The driver of [`dense_jacobian`].
+#[derive(Clone, Copy)]
+pub struct DenseRows<'a, 'b, const N: usize>(&'a Assembly<'b>);
+
+/// Runs a twin with at most `N` inputs, and assembles its rows.
+#[inline]
+pub fn dense_jacobian<const N: usize, R>(
+    widths: &Widths,
+    jacobian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<DenseRows<'_, '_, N>>) -> R,
+) -> R {
+    jacobian.set_widths(widths);
+    assemble(jacobian, count_columns(widths), |assembly, _| {
+        let mut call = Call::new(DenseRows(assembly));
+        (run(&mut call), call.rows)
+    })
+}
+
+impl<const N: usize> Driver for DenseRows<'_, '_, N> {
+    type Mode = Dense<N>;
+
+    buffered_sink!();
+
+    #[inline(always)]
+    fn column(self, column: usize) -> Dense<N> {
+        Dense::column(column)
+    }
+
+    #[inline]
+    fn finish_row(self, row: usize, tangent: Dense<N>) {
+        let lanes = (0..N).filter(|&lane| tangent.has(lane));
+        self.0
+            .set_row(row, lanes.map(|lane| Entry { id: lane as u32, weight: tangent.lanes[lane] }));
+    }
+}

@@ -1,0 +1,11 @@
+//! What the companion's calls do around the twin: seed the inputs, and collect the rows.
+
+mod call;
+mod gradient;
+mod jacobian;
+mod jvp;
+
+pub use call::{Call, Calling, Driver, Widths, few_columns, width};
+pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
+pub use jacobian::{dense_jacobian, sparse_jacobian};
+pub use jvp::jvp;

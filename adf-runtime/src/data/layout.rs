@@ -1,0 +1,186 @@
+//! Which floats a type holds, in which order, and the type that it becomes in a twin.
+
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+use crate::mode::Mode;
+use crate::number::Active;
+use crate::real::Real;
+
+/// Describes a plain type. Most types describe themselves; [`Opaque`] stands for the others.
+#[diagnostic::on_unimplemented(
+    message = "adf cannot find the floats in `{Self}`",
+    label = "this type is differentiated",
+    note = "put `#[derive(Differentiable)]` on it, or leave it out of `wrt`"
+)]
+pub trait Layout {
+    /// The type as the user wrote it.
+    type Plain;
+    /// The same with each float active.
+    type Twin<M: Mode>;
+    /// Whether a value of the type can hold a float.
+    const HOLDS_FLOATS: bool;
+
+    /// The number of floats in a value.
+    fn count(plain: &Self::Plain) -> usize;
+    /// Gives each float the next tangent.
+    fn seed<M: Mode>(plain: Self::Plain, next: &mut impl FnMut() -> M::Tangent) -> Self::Twin<M>;
+    /// Takes the tangent from each float.
+    fn unseed<M: Mode>(twin: Self::Twin<M>, take: &mut impl FnMut(M::Tangent)) -> Self::Plain;
+    /// Replaces each float with the next one.
+    fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut() -> f64);
+}
+
+/// A name for [`Layout::Twin`] that struct expressions and patterns accept.
+pub type Twin<L, M> = <L as Layout>::Twin<M>;
+
+impl<F: Real> Layout for F {
+    type Plain = F;
+    type Twin<M: Mode> = Active<M, F>;
+    const HOLDS_FLOATS: bool = true;
+
+    #[inline(always)]
+    fn count(_: &F) -> usize {
+        1
+    }
+    #[inline(always)]
+    fn seed<M: Mode>(value: F, next: &mut impl FnMut() -> M::Tangent) -> Active<M, F> {
+        Active { value, tangent: next() }
+    }
+    #[inline(always)]
+    fn unseed<M: Mode>(twin: Active<M, F>, take: &mut impl FnMut(M::Tangent)) -> F {
+        take(twin.tangent);
+        twin.value
+    }
+    #[inline(always)]
+    fn overwrite(plain: &mut F, next: &mut impl FnMut() -> f64) {
+        *plain = F::narrow(next());
+    }
+}
+
+/// Describes a type that passes through a twin as it is.
+pub struct Opaque<T>(PhantomData<T>);
+
+/// Describes a parameter that holds floats, as `L` does. Its counterpart is [`Opaque`].
+pub struct Floats<L>(PhantomData<L>);
+
+macro_rules! floatless {
+    ($([$($generics:tt)*] $layout:ty => $plain:ty;)*) => {$(
+        impl<$($generics)*> Layout for $layout {
+            type Plain = $plain;
+            type Twin<M: Mode> = $plain;
+            const HOLDS_FLOATS: bool = false;
+
+            #[inline(always)]
+            fn count(_: &$plain) -> usize {
+                0
+            }
+            #[inline(always)]
+            fn seed<M: Mode>(plain: $plain, _: &mut impl FnMut() -> M::Tangent) -> $plain {
+                plain
+            }
+            #[inline(always)]
+            fn unseed<M: Mode>(twin: $plain, _: &mut impl FnMut(M::Tangent)) -> $plain {
+                twin
+            }
+            #[inline(always)]
+            fn overwrite(_: &mut $plain, _: &mut impl FnMut() -> f64) {}
+        }
+    )*};
+    ($($plain:ty)*) => {
+        floatless!($([] $plain => $plain;)*);
+    };
+}
+
+/// Calls a macro with the standard types that hold no floats.
+macro_rules! with_floatless_types {
+    ($callback:ident) => {
+        $callback!(() bool char i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize core::cmp::Ordering);
+        #[cfg(feature = "alloc")]
+        $callback!(alloc::string::String);
+    };
+}
+pub(super) use with_floatless_types;
+
+floatless!([T] Opaque<T> => T;);
+with_floatless_types!(floatless);
+
+/// A container whose items all have layout `L`.
+macro_rules! container {
+    ([$($generics:tt)*] $layout:ty, $plain:ty, $twin:ty, |$it:ident, $f:ident| $map:expr, $items:expr, $items_mut:expr) => {
+        impl<L: Layout, $($generics)*> Layout for $layout {
+            type Plain = $plain;
+            type Twin<M: Mode> = $twin;
+            const HOLDS_FLOATS: bool = L::HOLDS_FLOATS;
+
+            #[inline]
+            fn count($it: &Self::Plain) -> usize {
+                $items.map(L::count).sum()
+            }
+            #[inline]
+            fn seed<M: Mode>($it: Self::Plain, next: &mut impl FnMut() -> M::Tangent) -> $twin {
+                let mut $f = |item| L::seed::<M>(item, next);
+                $map
+            }
+            #[inline]
+            fn unseed<M: Mode>($it: $twin, take: &mut impl FnMut(M::Tangent)) -> Self::Plain {
+                let mut $f = |item| L::unseed::<M>(item, take);
+                $map
+            }
+            #[inline]
+            fn overwrite($it: &mut Self::Plain, next: &mut impl FnMut() -> f64) {
+                $items_mut.for_each(|item| L::overwrite(item, next));
+            }
+        }
+    };
+}
+
+container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| f(it), core::iter::once(it), core::iter::once(it));
+container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(&mut f), it.iter(), it.iter_mut());
+container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
+container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
+#[cfg(feature = "alloc")]
+container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(&mut f).collect(), it.iter(), it.iter_mut());
+
+macro_rules! tuple {
+    ($($index:tt $L:ident $A:ident)*) => {
+        impl<$($L: Layout),*> Layout for ($($L,)*) {
+            type Plain = ($($L::Plain,)*);
+            type Twin<M: Mode> = ($($L::Twin<M>,)*);
+            const HOLDS_FLOATS: bool = $($L::HOLDS_FLOATS)||*;
+
+            #[inline]
+            fn count(plain: &Self::Plain) -> usize {
+                0 $(+ $L::count(&plain.$index))*
+            }
+            #[inline]
+            fn seed<M: Mode>(plain: Self::Plain, next: &mut impl FnMut() -> M::Tangent) -> Self::Twin<M> {
+                ($($L::seed::<M>(plain.$index, next),)*)
+            }
+            #[inline]
+            fn unseed<M: Mode>(twin: Self::Twin<M>, take: &mut impl FnMut(M::Tangent)) -> Self::Plain {
+                ($($L::unseed::<M>(twin.$index, take),)*)
+            }
+            #[inline]
+            fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut() -> f64) {
+                $($L::overwrite(&mut plain.$index, next);)*
+            }
+        }
+    };
+}
+
+/// Calls a macro once for each length of tuple, with an index and two type names for each field.
+macro_rules! with_tuples {
+    ($callback:ident) => {
+        with_tuples!($callback [] 0 L0 A0 1 L1 A1 2 L2 A2 3 L3 A3 4 L4 A4 5 L5 A5 6 L6 A6 7 L7 A7 8 L8 A8 9 L9 A9 10 L10 A10 11 L11 A11);
+    };
+    ($callback:ident [$($done:tt)*]) => {};
+    ($callback:ident [$($done:tt)*] $index:tt $L:ident $A:ident $($rest:tt)*) => {
+        $callback!($($done)* $index $L $A);
+        with_tuples!($callback [$($done)* $index $L $A] $($rest)*);
+    };
+}
+pub(super) use with_tuples;
+
+with_tuples!(tuple);

@@ -1,0 +1,29 @@
+//! How containers of floats enter and leave a twin.
+
+mod array;
+mod held;
+#[cfg(feature = "alloc")]
+mod keep;
+mod layout;
+mod lift;
+mod output;
+mod passive;
+#[cfg(feature = "alloc")]
+mod pool;
+mod probe;
+mod referent;
+mod view;
+
+pub use array::{Array, Length, array, array_mut};
+pub use held::{Exclusive, Held};
+#[cfg(feature = "alloc")]
+pub use keep::Keep;
+pub use layout::{Floats, Layout, Opaque, Twin};
+pub use lift::{Lift, Natural, Share};
+pub use output::{Outputs, RowStore, Rows, Sink, Written};
+pub use passive::{Constant, Fit, Passive, PassiveSlice};
+#[cfg(feature = "alloc")]
+pub use pool::Pooled;
+pub use probe::{Cast, Choice, Choose, Fallback, Probe};
+pub use referent::{List, Referent};
+pub use view::{Elements, Origin, View};

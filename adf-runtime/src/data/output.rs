@@ -1,0 +1,243 @@
+//! Slices that a twin only writes, whose derivatives can go straight into the result.
+
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use super::Exclusive;
+use crate::mode::{Mode, Term};
+use crate::number::Active;
+use crate::real::Real;
+use crate::rules::Target;
+
+/// Takes the derivatives of one slice's elements.
+pub trait Sink<M: Mode, F: Real>: Copy {
+    /// What the slice holds.
+    type Element;
+
+    /// Assigns to an element, or adds to it if `ADD`.
+    fn write<const ADD: bool, const K: usize>(
+        self,
+        element: &mut Self::Element,
+        value: F,
+        terms: [Term<M>; K],
+    );
+
+    /// Assigns a constant to some of the elements.
+    fn fill(self, elements: &mut [Self::Element], value: F);
+
+    /// Some of the elements as active numbers, for a twin that also reads them.
+    fn load(self, elements: &mut [Self::Element]) -> Loaded<'_, M, F, Self>;
+
+    /// The target of `element = …`, or of `element += …` if `ADD`.
+    #[inline(always)]
+    fn target<const ADD: bool>(
+        self,
+        element: &mut Self::Element,
+    ) -> Place<'_, Self, Self::Element, ADD> {
+        Place(self, element)
+    }
+}
+
+/// See [`Sink::target`].
+pub struct Place<'a, S, E, const ADD: bool>(S, &'a mut E);
+
+impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M, F>
+    for Place<'_, S, E, ADD>
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
+        self.0.write::<ADD, K>(self.1, value, terms);
+    }
+}
+
+/// See [`Sink::load`]. Dropping it writes the numbers back.
+pub struct Loaded<'a, M: Mode, F: Real, S: Sink<M, F>> {
+    /// The numbers.
+    pub items: Exclusive<'a, Active<M, F>, (S, &'a mut [S::Element])>,
+}
+
+impl<M: Mode, F: Real, S: Sink<M, F>> Drop for Loaded<'_, M, F, S> {
+    #[inline]
+    fn drop(&mut self) {
+        #[cfg(feature = "alloc")]
+        if let Exclusive::Copied(numbers, (sink, elements)) = &mut self.items {
+            for (element, number) in elements.iter_mut().zip(numbers.iter()) {
+                sink.write::<false, 1>(element, number.value, [(number.tangent, 1.0)]);
+            }
+        }
+    }
+}
+
+/// The sink of a buffer of active numbers.
+#[derive(Clone, Copy)]
+pub struct InPlace;
+
+impl<M: Mode, F: Real> Sink<M, F> for InPlace {
+    type Element = Active<M, F>;
+
+    #[inline(always)]
+    fn write<const ADD: bool, const K: usize>(
+        self,
+        element: &mut Active<M, F>,
+        value: F,
+        terms: [Term<M>; K],
+    ) {
+        let written = Active::NEW.put(value, terms);
+        *element = match ADD {
+            true => Active::NEW
+                .put(element.value + value, [(element.tangent, 1.0), (written.tangent, 1.0)]),
+            false => written,
+        };
+    }
+
+    #[inline(always)]
+    fn fill(self, elements: &mut [Active<M, F>], value: F) {
+        elements.fill(Active::constant(value));
+    }
+
+    #[inline(always)]
+    fn load(self, elements: &mut [Active<M, F>]) -> Loaded<'_, M, F, Self> {
+        Loaded { items: Exclusive::borrowed(elements) }
+    }
+}
+
+/// A result that takes derivatives by row.
+pub trait RowStore<M: Mode>: Copy {
+    /// Replaces a row, or adds to it if `ADD`.
+    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<M>; K]);
+    /// Empties rows.
+    fn clear(self, rows: Range<usize>);
+    /// Whether rows are certainly empty, which is cheaper to learn than what they hold.
+    fn are_empty(self, rows: Range<usize>) -> bool;
+    /// What a row holds so far.
+    fn read(self, row: usize) -> M::Tangent;
+}
+
+/// The sink of the caller's own slice of floats, where an element's address gives its row.
+#[derive(Clone, Copy)]
+pub struct Rows<S, F> {
+    store: S,
+    /// The address that row 0 would have.
+    base: usize,
+    float: PhantomData<F>,
+}
+
+impl<S, F> Rows<S, F> {
+    #[inline(always)]
+    pub(crate) fn new(store: S, elements: &[F], first_row: usize) -> Self {
+        Self {
+            store,
+            base: elements.as_ptr().addr().wrapping_sub(first_row * size_of::<F>()),
+            float: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    fn rows(&self, elements: &[F]) -> Range<usize> {
+        let first = elements.as_ptr().addr().wrapping_sub(self.base) / size_of::<F>();
+        first..first + elements.len()
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
+    type Element = F;
+
+    #[inline(always)]
+    fn write<const ADD: bool, const K: usize>(
+        self,
+        element: &mut F,
+        value: F,
+        terms: [Term<M>; K],
+    ) {
+        *element = if ADD { *element + value } else { value };
+        if K > 0 || !ADD {
+            self.store.write::<ADD, K>(self.rows(core::slice::from_ref(element)).start, terms);
+        }
+    }
+
+    #[inline(always)]
+    fn fill(self, elements: &mut [F], value: F) {
+        elements.fill(value);
+        self.store.clear(self.rows(elements));
+    }
+
+    fn load(self, elements: &mut [F]) -> Loaded<'_, M, F, Self> {
+        let rows = self.rows(elements);
+        let empty = self.store.are_empty(rows.clone());
+        let number = |(&value, row)| Active {
+            value,
+            tangent: if empty { M::CONSTANT } else { self.store.read(row) },
+        };
+        Loaded {
+            items: Exclusive::Copied(
+                elements.iter().zip(rows).map(number).collect(),
+                (self, elements),
+            ),
+        }
+    }
+}
+
+/// An argument for a parameter of type `&mut [F]`.
+#[diagnostic::on_unimplemented(
+    message = "a helper writes differentiated values into this buffer, which cannot hold them",
+    label = "not a local buffer or a `&mut` parameter of floats",
+    note = "a field of a passive struct or a static would lose the derivative: pass a local buffer"
+)]
+pub trait Outputs<M: Mode, F: Real> {
+    /// Takes the elements' derivatives.
+    type Sink: Sink<M, F, Element = Self::Element>;
+    /// What the slice holds.
+    type Element;
+
+    /// The slice and its sink.
+    fn open(&mut self) -> (Self::Sink, &mut [Self::Element]);
+}
+
+macro_rules! buffer {
+    ($([$($generics:tt)*] $type:ty;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<M: Mode, F: Real, $($generics)*> Outputs<M, F> for $type {
+            type Sink = InPlace;
+            type Element = Active<M, F>;
+
+            #[inline(always)]
+            fn open(&mut self) -> (InPlace, &mut [Active<M, F>]) {
+                (InPlace, self)
+            }
+        }
+    )*};
+}
+
+buffer!([] [Active<M, F>]; [const N: usize] [Active<M, F>; N]; [Home] Exclusive<'_, Active<M, F>, Home>;);
+#[cfg(feature = "alloc")]
+buffer!([] Vec<Active<M, F>>;);
+
+#[diagnostic::do_not_recommend]
+impl<M: Mode, F: Real, S: Outputs<M, F> + ?Sized> Outputs<M, F> for &mut S {
+    type Sink = S::Sink;
+    type Element = S::Element;
+
+    #[inline(always)]
+    fn open(&mut self) -> (S::Sink, &mut [S::Element]) {
+        S::open(self)
+    }
+}
+
+/// A slice with its sink, on its way to a helper.
+pub struct Written<'a, S, E>(pub S, pub &'a mut [E]);
+
+#[diagnostic::do_not_recommend]
+impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E> Outputs<M, F> for Written<'_, S, E> {
+    type Sink = S;
+    type Element = E;
+
+    #[inline(always)]
+    fn open(&mut self) -> (S, &mut [E]) {
+        (self.0, self.1)
+    }
+}

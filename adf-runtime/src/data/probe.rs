@@ -1,0 +1,154 @@
+//! Lets rustc decide what the macro cannot: whether a type holds floats.
+//!
+//! An inherent method or constant applies where its bounds hold, and [`Fallback`] elsewhere.
+
+use core::marker::PhantomData;
+
+use super::{Floats, Layout, Natural, Opaque};
+use crate::mode::Mode;
+use crate::number::Active;
+use crate::real::Real;
+
+/// A value of a type that the macro does not know.
+pub struct Probe<M, T>(pub(super) T, PhantomData<M>);
+
+impl<M, T> Probe<M, T> {
+    /// Wraps a value.
+    #[inline(always)]
+    pub fn new(value: T) -> Self {
+        Self(value, PhantomData)
+    }
+}
+
+impl<T: Layout> Probe<(), T> {
+    /// Whether the type holds floats that adf can find.
+    pub const HOLDS_FLOATS: bool = T::HOLDS_FLOATS;
+}
+
+impl<M: Mode, T: Natural<M>> Probe<M, T> {
+    /// The value with all its floats active.
+    #[inline(always)]
+    pub fn lift(self) -> <T::Layout as Layout>::Twin<M> {
+        self.0.lift()
+    }
+
+    /// The value without its derivatives.
+    #[inline(always)]
+    pub fn plain(self) -> <T::Layout as Layout>::Plain {
+        T::Layout::unseed::<M>(self.0.lift(), &mut |_| ())
+    }
+}
+
+impl<M: Mode, F: Real> Probe<M, Active<M, F>> {
+    /// The value, about to be cast to an integer.
+    #[inline(always)]
+    #[track_caller]
+    pub fn truncated(self) -> F {
+        let value = self.0.value.widen();
+        if M::varies(self.0.tangent) && value != 0.0 && value % 1.0 == 0.0 {
+            M::on_boundary("as", value);
+        }
+        self.0.value
+    }
+}
+
+/// What [`Probe`] does with a type that holds no floats that adf can find: nothing.
+#[allow(missing_docs)]
+pub trait Fallback<T>: Sized {
+    const HOLDS_FLOATS: bool = false;
+
+    fn lift(self) -> T;
+
+    #[inline(always)]
+    fn plain(self) -> T {
+        self.lift()
+    }
+
+    #[inline(always)]
+    fn truncated(self) -> T {
+        self.lift()
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn hold(self, _: &super::Keep<()>) -> T {
+        self.lift()
+    }
+}
+
+impl<M, T> Fallback<T> for Probe<M, T> {
+    #[inline(always)]
+    fn lift(self) -> T {
+        self.0
+    }
+}
+
+/// Turns the answer of a [`Probe`] into a layout.
+pub struct Choice<const HOLDS_FLOATS: bool>;
+
+/// See [`Choice`].
+pub trait Choose<T> {
+    /// [`Floats`] or [`Opaque`].
+    type Layout;
+}
+
+impl<T> Choose<T> for Choice<true> {
+    type Layout = Floats<T>;
+}
+
+impl<T> Choose<T> for Choice<false> {
+    type Layout = Opaque<T>;
+}
+
+/// `as F`, on a number that may be active.
+pub trait Cast<M, F> {
+    /// `F`, active if it is a float and the operand is active.
+    type Output;
+    /// Casts the value, and keeps any derivative.
+    fn cast(self) -> Self::Output;
+}
+
+impl<M: Mode, From: Real, To: Real> Cast<M, To> for Active<M, From> {
+    type Output = Active<M, To>;
+
+    #[inline(always)]
+    fn cast(self) -> Active<M, To> {
+        Active { value: To::narrow(self.value.widen()), tangent: self.tangent }
+    }
+}
+
+macro_rules! cast_to_integers {
+    ($($to:ty)*) => {$(
+        impl<M: Mode, F: Real> Cast<M, $to> for Active<M, F> {
+            type Output = $to;
+
+            #[inline(always)]
+            #[track_caller]
+            fn cast(self) -> $to {
+                Probe::<M, Self>::new(self).truncated().widen() as $to
+            }
+        }
+    )*};
+}
+
+macro_rules! cast {
+    ($floats:tt $integers:tt) => {
+        cast_to_integers! $integers;
+        cast!(@from $floats $floats $integers);
+        cast!(@from $integers $floats $integers);
+    };
+    (@from [$($from:ty)*] $floats:tt $integers:tt) => {
+        $(cast!(@to $from, $floats); cast!(@to $from, $integers);)*
+    };
+    (@to $from:ty, [$($to:ty)*]) => {$(
+        impl<M> Cast<M, $to> for $from {
+            type Output = $to;
+
+            #[inline(always)]
+            fn cast(self) -> $to {
+                self as $to
+            }
+        }
+    )*};
+}
+cast!([f32 f64] [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize]);

@@ -1,0 +1,10 @@
+//! The benchmark problems, each with derivatives worked out on paper.
+
+#![allow(dead_code, reason = "each test and benchmark uses some of them")]
+#![allow(clippy::needless_range_loop, reason = "they are written as scientists write them")]
+
+pub mod brusselator;
+pub mod cluster;
+pub mod diffusion;
+pub mod network;
+pub mod pes;

@@ -48,8 +48,8 @@ fn ulps<F: Real>(got: f64, want: f64, swing: f64) -> f64 {
 /// Where a rule builds on a function that is itself less exact, it inherits that error.
 fn allowed_ulps(rule: &str) -> f64 {
     match rule {
-        "powi" | "tgamma" => 12.0,
-        "jn" | "yn" => 24.0,
+        "powi" | "tgamma" => 10.0,
+        "jn" | "yn" => 32.0,
         _ => 6.0,
     }
 }

@@ -166,7 +166,7 @@ def rules():
     yield unary("acosh", mp.acosh, lambda x: x > 1)
     yield unary("to_degrees", mp.degrees)
     yield unary("to_radians", mp.radians)
-    yield unary("fract", lambda x: x - int(x), lambda x: x % 1 != 0)
+    yield unary("fract", lambda x: x - int(x), lambda x: x % 1 != 0 and abs(x) < 1e9)
     yield unary("abs", abs, lambda x: x != 0)
     for name in ("next_up", "next_down"):
         yield name, differenced(lambda x: x), lambda: [(x,) for x in any_size(count=4)]

@@ -16,9 +16,7 @@ use crate::real::Real;
 #[inline]
 #[track_caller]
 pub fn dot_product<A: Mix<B>, B: Copy>(a: &[A], b: &[B]) -> A::Output {
-    let (left, right) = (a.len(), b.len());
-    assert!(left == right, "`dot_product` needs equal lengths, but got {left} and {right}");
-    sum_of_products(a.iter().copied().zip(b.iter().copied()))
+    dot_product_of(a.iter().copied(), b.iter().copied())
 }
 
 /// The product of two matrices, each an array of rows. A vector is one row or one column.
@@ -28,7 +26,7 @@ pub fn matmul<A: Mix<B>, B: Copy, const ROWS: usize, const INNER: usize, const C
     b: &[[B; COLS]; INNER],
 ) -> [[A::Output; COLS]; ROWS] {
     a.map(|row| {
-        array::from_fn(|col| sum_of_products(row.into_iter().zip(b.iter().map(|b| b[col]))))
+        array::from_fn(|col| dot_product_of(row.into_iter(), b.iter().map(|b| b[col])))
     })
 }
 
@@ -61,8 +59,14 @@ pub fn minloc<N: Number>(items: &[N]) -> Option<usize> {
 }
 
 #[inline]
-fn sum_of_products<A: Mix<B>, B: Copy>(pairs: impl Iterator<Item = (A, B)>) -> A::Output {
-    Number::lowered(pairs.map(|(a, b)| a.mixed(b)).map(|[a, b]| a * b).sum())
+#[track_caller]
+pub(super) fn dot_product_of<A: Mix<B>, B: Copy>(
+    a: impl ExactSizeIterator<Item = A>,
+    b: impl ExactSizeIterator<Item = B>,
+) -> A::Output {
+    let (left, right) = (a.len(), b.len());
+    assert!(left == right, "`dot_product` needs equal lengths, but got {left} and {right}");
+    Number::lowered(a.zip(b).map(|(a, b)| a.mixed(b)).map(|[a, b]| a * b).sum())
 }
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Every rule against mpmath. Run with `--nocapture` to see the worst error of each.
 
 use adf_runtime::__private::Real;
+use adf_runtime::differentiate;
 
 use crate::catalogue::{RULES, Second, dual, step};
 use crate::probe::curvature;
@@ -118,4 +119,48 @@ fn curvatures_in_f64() {
 #[test]
 fn curvatures_in_f32() {
     check_curvatures::<f32>(1e-5);
+}
+
+/// The slopes that each derivative call gives for one annotated expression of `x` and `y`.
+macro_rules! through_the_macro {
+    ($x:ident $y:ident $n:ident: $($rule:literal => $body:expr,)*) => {
+        [$({
+            #[differentiate(wrt($x, $y))]
+            #[allow(unused_variables)]
+            fn f($x: f64, $y: f64, $n: i32) -> f64 {
+                $body
+            }
+            fn slopes(x: f64, y: f64) -> [[f64; 2]; 2] {
+                let (jacobian, gradient) = (f::jacobian(x, y, y as i32).1, f::grad(x, y, y as i32).1);
+                [[jacobian.get(0, 0), jacobian.get(0, 1)], gradient.into()]
+            }
+            ($rule, slopes as fn(f64, f64) -> [[f64; 2]; 2])
+        }),*]
+    };
+}
+
+#[test]
+fn extreme_ranges_survive_fused_regions() {
+    let functions = through_the_macro! { x y n:
+        "div" => x / y,
+        "rem" => x % y,
+        "powf" => x.powf(y),
+        "powi" => x.powi(n),
+        "log" => x.log(y),
+        "hypot" => x.hypot(y),
+        "atan2" => x.atan2(y),
+        "exp2" => x.exp2(),
+        "tanh" => x.tanh(),
+        "acosh" => x.acosh(),
+        "erfc" => libm::erfc(x),
+    };
+    for (rule, slopes_at) in functions {
+        let second = RULES.iter().find(|listed| listed.0 == rule).unwrap().1;
+        for Reference { line, operands: [x, y], slopes, .. } in references::<f64>(rule, second) {
+            for got in slopes_at(x, y) {
+                let is_near = |(got, want)| ulps::<f64>(got, want, 0.0) <= allowed_ulps(rule);
+                assert!(got.into_iter().zip(slopes.clone()).all(is_near), "{line}: got {got:?}");
+            }
+        }
+    }
 }

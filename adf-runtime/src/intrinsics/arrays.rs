@@ -25,9 +25,7 @@ pub fn matmul<A: Mix<B>, B: Copy, const ROWS: usize, const INNER: usize, const C
     a: &[[A; INNER]; ROWS],
     b: &[[B; COLS]; INNER],
 ) -> [[A::Output; COLS]; ROWS] {
-    a.map(|row| {
-        array::from_fn(|col| dot_product_of(row.into_iter(), b.iter().map(|b| b[col])))
-    })
+    a.map(|row| array::from_fn(|col| dot_product_of(row.into_iter(), b.iter().map(|b| b[col]))))
 }
 
 /// The largest item, or the most negative float if there is none. A tie is a kink, as for `max`.

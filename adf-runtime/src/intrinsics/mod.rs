@@ -14,6 +14,7 @@
 
 mod arithmetic;
 mod arrays;
+mod companions;
 mod model;
 mod operand;
 
@@ -21,3 +22,10 @@ pub use arithmetic::{dim, modulo, sign};
 pub use arrays::{dot_product, matmul, maxloc, maxval, minloc, minval};
 pub use model::{exponent, fraction, nearest, rrspacing, scale, set_exponent, spacing};
 pub use operand::{Mix, Number};
+
+// Each shares its function's name, so that one `use` brings both.
+#[doc(hidden)]
+pub use companions::{
+    dim, dot_product, exponent, fraction, matmul, maxloc, maxval, minloc, minval, modulo, nearest,
+    rrspacing, scale, set_exponent, sign, spacing,
+};

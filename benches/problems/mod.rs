@@ -3,8 +3,14 @@
 #![allow(dead_code, reason = "each test and benchmark uses some of them")]
 #![allow(clippy::needless_range_loop, reason = "they are written as scientists write them")]
 
+pub mod bratu;
 pub mod brusselator;
+pub mod burgers;
 pub mod cluster;
 pub mod diffusion;
+pub mod front;
+pub mod mesh;
 pub mod network;
 pub mod pes;
+pub mod reactors;
+pub mod springs;

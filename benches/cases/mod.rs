@@ -1,0 +1,132 @@
+//! Each problem at its benchmark size, with every way to evaluate it.
+
+#[path = "../problems/mod.rs"]
+mod problems;
+
+use std::hint::black_box;
+
+use adf_runtime::Jacobian;
+use problems::{
+    bratu, brusselator, burgers, cluster, diffusion, front, mesh, network, pes, reactors, springs,
+};
+
+/// A name, and one evaluation.
+pub type Contender = (&'static str, Box<dyn FnMut()>);
+
+pub struct Case {
+    pub name: &'static str,
+    /// The first is the hand-derived code.
+    pub contenders: Vec<Contender>,
+}
+
+/// One contender, with its own copies of the `data`, which the optimiser cannot see into.
+macro_rules! contender {
+    ($name:literal, [$($data:ident)*], $call:expr) => {{
+        $(let mut $data = $data.clone();)*
+        ($name, Box::new(move || {
+            $(#[allow(unused_variables)] let $data = black_box(&mut $data);)*
+            black_box(&$call);
+        }) as Box<dyn FnMut()>)
+    }};
+}
+
+/// The contenders that every problem has. `$into` and `$jvp` are the function's derivative calls.
+macro_rules! case {
+    ($name:literal, [$($data:ident)*], $analytic:expr, $plain:expr, $into:path, $jvp:path, ($($argument:expr),*) $(, $extra:literal => $call:expr)*) => {{
+        let mut jacobian = Jacobian::default();
+        {
+            $(#[allow(unused_variables)] let $data = &mut $data.clone();)*
+            $into($($argument,)* &mut jacobian);
+        }
+        let (v, jv) = (wave(jacobian.ncols()), vec![0.0; jacobian.nrows()]);
+        let mut contenders = vec![
+            contender!("analytic", [$($data)*], $analytic),
+            contender!("plain", [$($data)*], $plain($($argument),*)),
+            contender!("jacobian_into", [jacobian $($data)*], $into($($argument,)* jacobian)),
+            contender!("first jacobian", [$($data)*], {
+                let mut fresh = Jacobian::default();
+                ($into($($argument,)* &mut fresh), fresh)
+            }),
+            contender!("jvp", [v jv $($data)*], $jvp($($argument,)* v, jv)),
+        ];
+        case!(@extra contenders [$($data)*] $($extra => $call),*);
+        Case { name: $name, contenders }
+    }};
+    (@extra $contenders:ident $data:tt $($extra:literal => $call:expr),*) => {
+        $contenders.append(&mut vec![$(contender!($extra, $data, $call)),*]);
+    };
+}
+
+fn wave(n: usize) -> Vec<f64> {
+    (0..n).map(|i| 1.0 + 0.5 * (0.3 * i as f64).sin()).collect()
+}
+
+pub fn all() -> Vec<Case> {
+    let mut cases = vec![
+        pes_case(),
+        cluster_case(),
+        diffusion_case(),
+        network_case::<10>(),
+        network_case::<1000>(),
+        brusselator_case(),
+    ];
+    cases.extend(other_styles());
+    cases
+}
+
+fn pes_case() -> Case {
+    let p = pes::POINT;
+    case!("pes", [p], pes::analytic(p[0], p[1], p[2]), pes::pes, pes::pes::jacobian_into, pes::pes::jvp, (p[0], p[1], p[2]),
+        "grad" => pes::pes::grad(p[0], p[1], p[2]))
+}
+
+fn cluster_case() -> Case {
+    let (x, g) = (cluster::point(200), vec![0.0; 600]);
+    case!("cluster", [x g], cluster::analytic(x, g), cluster::cluster, cluster::cluster::jacobian_into, cluster::cluster::jvp, (x),
+        "grad" => cluster::cluster::grad(x))
+}
+
+fn diffusion_case() -> Case {
+    let (t, dx, out, rows) =
+        (diffusion::point(10_000), 0.1, vec![0.0; 10_000], vec![[0.0; 3]; 10_000]);
+    case!("diffusion", [t dx out rows], diffusion::analytic(t, *dx, out, rows),
+        diffusion::diffusion, diffusion::diffusion::jacobian_into, diffusion::diffusion::jvp, (t, *dx, out))
+}
+
+fn network_case<const SHELLS: usize>() -> Case {
+    let (y, rates) = network::point(SHELLS);
+    let (dy, blocks) = (y.clone(), vec![[[0.0; network::SPECIES]; network::SPECIES]; SHELLS]);
+    let case = case!("", [y rates dy blocks], network::analytic(y, rates, dy, blocks),
+        network::network, network::network::jacobian_into, network::network::jvp, (y, rates, dy));
+    Case { name: format!("network, {SHELLS} shells").leak(), ..case }
+}
+
+fn brusselator_case() -> Case {
+    let (w, n, alpha) = (brusselator::point(64), 64, 10.0);
+    let (dw, rows) = (w.clone(), vec![[0.0; 6]; w.len()]);
+    case!("brusselator", [w n alpha dw rows], brusselator::analytic(w, *n, *alpha, dw, rows),
+        brusselator::brusselator, brusselator::brusselator::jacobian_into, brusselator::brusselator::jvp, (w, *n, *alpha, dw))
+}
+
+fn other_styles() -> [Case; 7] {
+    const N: usize = 9000;
+    let (u, out, p, inflows) = (wave(N), vec![0.0; N], [0.7, 0.1, 1.3], wave(N / 3));
+    let (rows, wide, inner) = (vec![[0.0; 3]; N], vec![[0.0; 6]; N], vec![0.0; N - 2]);
+    let chain = springs::Chain { stiffness: 2.0, softening: 0.3, mass: 1.5 };
+    let (t, edges) = (wave(100 * 100), mesh::edges(100));
+    let (heat, diagonal, couplings) = (t.clone(), t.clone(), vec![[0.0; 2]; edges.len()]);
+    [
+        case!("burgers", [u p out rows], burgers::analytic(u, p[0], p[1], out, rows),
+            burgers::burgers, burgers::burgers::jacobian_into, burgers::burgers::jvp, (u, p[0], p[1], out)),
+        case!("bratu", [u p rows], bratu::analytic(u, p[0], rows), bratu::bratu, bratu::bratu::jacobian_into, bratu::bratu::jvp, (u, p[0])),
+        case!("front", [u p inner wide], front::analytic(u, *p, inner, wide), front::front, front::front::jacobian_into, front::front::jvp, (u, *p, inner)),
+        case!("reactors", [u inflows out rows], reactors::analytic(u, inflows, out, rows),
+            reactors::reactors, reactors::reactors::jacobian_into, reactors::reactors::jvp, (u, inflows, out)),
+        case!("springs", [chain u inner rows], chain.analytic(u, inner, rows),
+            springs::Chain::accelerate, springs::Chain::accelerate_jacobian_into, springs::Chain::accelerate_jvp, (chain, u, inner)),
+        case!("mesh", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
+            mesh::mesh, mesh::mesh::jacobian_into, mesh::mesh::jvp, (t, edges, heat)),
+        case!("mesh, returned", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
+            mesh::returned, mesh::returned::jacobian_into, mesh::returned::jvp, (t, edges)),
+    ]
+}

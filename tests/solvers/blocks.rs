@@ -1,4 +1,4 @@
-use adf_runtime::{Blocks, Jacobian};
+use adf_runtime::{Blocks, Jacobian, differentiate};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -54,4 +54,50 @@ fn a_block_must_have_the_shape_of_its_maps() {
 #[should_panic(expected = "the map names row 2, but there are only 2 rows")]
 fn a_map_must_stay_inside_the_matrix() {
     Blocks::new(2, 3, [(0..3, 0..3)]);
+}
+
+/// Fluxes through the faces between neighbours, each of which feeds two cells.
+#[differentiate(wrt = u)]
+fn fluxes(u: &[f64], du: &mut [f64]) {
+    for i in 1..u.len() {
+        let flux = u[i - 1] * u[i];
+        du[i - 1] -= flux;
+        du[i] += flux;
+    }
+}
+
+#[test]
+fn partitions_that_share_cells_give_the_whole_mesh() {
+    // Long enough that the whole is summed in many chunks, whose bounds are not the partitions'.
+    let (faces, cells) = (3_001, 7 * 3_001 + 1);
+    let partitions = (0..7).map(|k| k * faces..=(k + 1) * faces).map(|map| (map.clone(), map));
+    let mut blocks = Blocks::new(cells, cells, partitions);
+    for call in 0..2 {
+        let u: Vec<_> = (0..cells).map(|i| ((i + call) % 11) as f64).collect();
+        let mut du = vec![f64::NAN; cells];
+        let whole = blocks.jacobian(&u, &mut du, |_, u, du, j| fluxes::jacobian_into(u, du, j));
+        assert_eq!((whole.nnz(), whole.pattern_changed()), (3 * cells - 2, call == 0));
+        for i in 1..cells - 1 {
+            assert_eq!(du[i], u[i] * (u[i - 1] - u[i + 1]));
+            assert_eq!(
+                [i - 1, i, i + 1].map(|c| whole.get(i, c)),
+                [u[i], u[i - 1] - u[i + 1], -u[i]]
+            );
+        }
+    }
+}
+
+#[test]
+fn a_repeated_call_allocates_nothing() {
+    let mut blocks = Blocks::new(5, 5, [([0, 1, 2], [0, 1, 2]), ([4, 3, 2], [4, 3, 2])]);
+    let mut call = || {
+        blocks.jacobian(&[1.0; 5], &mut [0.0; 5], |_, u, du, j| fluxes::jacobian_into(u, du, j));
+    };
+    // Allocations are counted for each thread, so one thread has to do everything.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let allocations = pool.install(|| {
+        call();
+        allocation_counter::measure(call)
+    });
+    assert_eq!(allocations.count_total, 0);
 }

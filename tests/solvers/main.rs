@@ -4,3 +4,4 @@ mod blocks;
 mod matrices;
 #[path = "../matrix/model.rs"]
 mod model;
+mod ode;

@@ -48,6 +48,9 @@ impl Linearisation {
                  parameters: the function must have `wrt = y` or `wrt(y, p)`, and no output but `dy`"
             ));
         }
+        if self.jacobian.column_ranges().any(|range| range.start < states && states < range.end) {
+            return Err(String::from("the states must come before the parameters: `wrt(y, p)`"));
+        }
         self.point.extend(bits(y, p, &t));
         Ok(())
     }

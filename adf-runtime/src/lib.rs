@@ -23,6 +23,8 @@ mod mode;
 mod modes;
 mod number;
 mod real;
+#[cfg(feature = "std")]
+mod report;
 mod rules;
 
 pub use adf_macros::differentiate;
@@ -39,6 +41,8 @@ pub use integrations::rayon::Blocks;
 #[cfg(feature = "alloc")]
 pub use jacobian::{Band, CscParts, CsrParts, Fillin, Jacobian, Mismatch, Verification};
 pub use number::Dual;
+#[cfg(feature = "std")]
+pub use report::{Cause, Finding, Report};
 
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
@@ -56,5 +60,5 @@ pub mod __private {
     pub use crate::modes::{Dense, Directional};
     pub use crate::number::{Active, Inline, Scalar, Total};
     pub use crate::real::Real;
-    pub use crate::rules::{Step, Target, require_first_order, rule_names, stated};
+    pub use crate::rules::{Curvature, Step, Target, require_first_order, rule_names, stated};
 }

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::rules::Curvature;
+
 /// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
 pub type Term<M> = (<M as Mode>::Tangent, f64);
 
@@ -41,7 +43,10 @@ pub trait Mode: Copy + 'static {
     ///
     /// `tangents` starts with those of the leaves, and has room for one more for each link.
     #[inline]
-    fn retrace(tangents: &mut [Self::Tangent], links: &[Link<Self>]) -> Self::Tangent {
+    fn retrace<const N: usize>(
+        tangents: &mut [Self::Tangent; N],
+        links: &[Link<Self>],
+    ) -> Self::Tangent {
         let leaves = tangents.len() - links.len();
         for (index, link) in links.iter().enumerate() {
             let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(Self::CONSTANT);
@@ -49,6 +54,22 @@ pub trait Mode: Copy + 'static {
         }
         tangents[tangents.len() - 1]
     }
+
+    /// `tangent` with a second partial added: with respect to `a` and `b`, or twice to `a`.
+    #[inline(always)]
+    fn bent(
+        tangent: Self::Tangent,
+        _a: Self::Tangent,
+        _b: Option<Self::Tangent>,
+        _partial: f64,
+    ) -> Self::Tangent {
+        tangent
+    }
+
+    /// Hears that the user's expression which has just ended was on the caller's line.
+    #[inline(always)]
+    #[track_caller]
+    fn locate() {}
 
     /// Hears of a comparison or a step function that sits exactly on its boundary.
     #[inline(always)]
@@ -118,11 +139,11 @@ pub trait Note<M: Mode>: Copy {
     /// The note of a region's leaf or constant.
     fn leaf(tangent: M::Tangent) -> Self;
 
-    /// The note of an operation. `curvature` gives ∂²/∂a², ∂²/∂a∂b and ∂²/∂b².
+    /// The note of an operation.
     #[track_caller]
     fn step(
         operation: Operation,
-        curvature: impl FnOnce() -> [f64; 3],
+        curvature: impl FnOnce() -> Curvature,
         operands: [Self; 2],
     ) -> Self;
 }
@@ -132,7 +153,7 @@ impl<M: Mode> Note<M> for () {
     fn leaf(_: M::Tangent) {}
 
     #[inline(always)]
-    fn step(_: Operation, _: impl FnOnce() -> [f64; 3], _: [Self; 2]) {}
+    fn step(_: Operation, _: impl FnOnce() -> Curvature, _: [Self; 2]) {}
 }
 
 /// See [`Mode::Sum`].

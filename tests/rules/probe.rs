@@ -45,8 +45,12 @@ impl Note<Probe> for Curvature {
         Self([0.0; 3])
     }
 
-    fn step(_: Operation, curvature: impl FnOnce() -> [f64; 3], _: [Self; 2]) -> Self {
-        Self(curvature())
+    fn step(
+        _: Operation,
+        curvature: impl FnOnce() -> adf_runtime::__private::Curvature,
+        _: [Self; 2],
+    ) -> Self {
+        Self(curvature().0.map(|partial| partial.unwrap_or(0.0)))
     }
 }
 

@@ -29,8 +29,14 @@ impl Emitter<'_> {
     pub(super) fn entries(&self) -> TokenStream {
         let private = self.private;
         let runner = (self.is_callable() && !self.is_stub).then(|| self.runner());
-        let entries =
-            [Some(self.jacobian()), Some(self.jacobian_into()), Some(self.jvp()), self.grad()];
+        let entries = [
+            Some(self.jacobian()),
+            Some(self.jacobian_into()),
+            Some(self.jvp()),
+            Some(self.check()),
+            self.grad(),
+            self.hessian(),
+        ];
         let entries = entries.into_iter().flatten().map(|entry| self.entry(entry));
         let tangent = self.tangent();
         quote! {
@@ -214,6 +220,21 @@ impl Emitter<'_> {
             result: self.function.result.to_token_stream(),
             bound: None,
             body: quote!(#binding #private::jvp(#widths, #v, #jv, #run)),
+        }
+    }
+
+    fn check(&self) -> Entry {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let dense = |lanes: usize, _| quote!(#private::dense_check::<#lanes, _>(#run));
+        let call = self.by_size(&widths, dense, quote!(#private::sparse_check(#widths, #run)));
+        let runtime = self.function.options.runtime();
+        Entry {
+            name: "check",
+            summary: "and reports each place where its derivatives became undefined or doubtful.",
+            extra_parameters: quote!(),
+            result: quote!(#runtime::Report),
+            bound: None,
+            body: quote!(#binding #call),
         }
     }
 

@@ -1,4 +1,4 @@
-//! `grad`, and a gradient in the shape of the inputs.
+//! `grad` and `hessian`, and a gradient in the shape of the inputs.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -43,6 +43,24 @@ impl Emitter<'_> {
             result: quote!((#output, #ty)),
             bound,
             body: quote!(#binding #templates let (#value, #slopes) = #call; (#value, #shaped)),
+        })
+    }
+
+    pub(super) fn hessian(&self) -> Option<Entry> {
+        let Shaping { ty, templates, shaped, bound } = self.shaping()?;
+        let (private, output, run, (widths, binding)) =
+            (self.private, &self.function.result, self.run(), self.widths());
+        let (value, slopes, matrix) = (local("value", 0), local("slopes", 0), local("matrix", 0));
+        let dense = |lanes: usize, _| quote!(#private::dense_hessian::<#lanes, _>(#widths, #run));
+        let call = self.by_size(&widths, dense, quote!(#private::sparse_hessian(#widths, #run)));
+        let runtime = self.function.options.runtime();
+        Some(Entry {
+            name: "hessian",
+            summary: "and also returns its gradient, in the shape of the inputs, and both triangles of its sparse Hessian.",
+            extra_parameters: quote!(),
+            result: quote!((#output, #ty, #runtime::Jacobian)),
+            bound,
+            body: quote!(#binding #templates let (#value, #slopes, #matrix) = #call; (#value, #shaped, #matrix)),
         })
     }
 

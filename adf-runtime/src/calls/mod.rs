@@ -1,11 +1,15 @@
 //! What the companion's calls do around the twin: seed the inputs, and collect the rows.
 
 mod call;
+mod check;
 mod gradient;
+mod hessian;
 mod jacobian;
 mod jvp;
 
 pub use call::{Call, Calling, Driver, Widths, few_columns, width};
+pub use check::{dense_check, sparse_check};
 pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
+pub use hessian::{dense_hessian, sparse_hessian};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
 pub use jvp::jvp;

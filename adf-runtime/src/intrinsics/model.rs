@@ -88,7 +88,7 @@ fn linear<M: Mode, F: Real>(
     value: f64,
     slope: f64,
 ) -> Active<M, F> {
-    x.after_unary(x.step().then_unary(name, true, F::narrow(value), slope, || 0.0))
+    x.after_unary(x.step().then_unary(name, true, F::narrow(value), slope, || None))
 }
 
 /// f and e, both of which jump at each power of two.

@@ -5,6 +5,7 @@ use core::num::FpCategory;
 use super::{Active, Scalar};
 use crate::mode::{Mode, Slopes};
 use crate::real::Real;
+use crate::rules::Curvature;
 
 macro_rules! classify {
     ($($name:ident -> $result:ty;)*) => {$(
@@ -173,7 +174,7 @@ impl<M: Mode, F: Real> Active<M, F> {
             let slopes = Slopes { partials: [1.0, 0.0], beyond_kink: Some([0.0, 1.0]) };
             return self.after_binary(
                 other,
-                self.step().then(other.step(), name, false, value, slopes, || [0.0; 3]),
+                self.step().then(other.step(), name, false, value, slopes, || Curvature::FLAT),
             );
         }
         let tangent =

@@ -1,5 +1,6 @@
 //! Every derivative rule, and the step through which a fused region applies one.
 
+mod curvature;
 #[cfg(feature = "libm")]
 mod gamma;
 mod power;
@@ -11,6 +12,7 @@ mod stated;
 mod step;
 mod table;
 
+pub use curvature::Curvature;
 pub use stated::{require_first_order, stated};
 pub use step::{Step, Target};
 

@@ -31,7 +31,6 @@ pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
 #[inline(always)]
 pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
     match n {
-        0 | 1 => 0.0,
         2..=LONGEST_PRODUCT => f64::from(n * (n - 1)) * Real::powi(x, n - 2),
         _ => base_curvature(x, n.into(), slope),
     }

@@ -10,12 +10,12 @@
 //! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
 //! | `where v` | binary rows only: which operands depend on an input |
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
-//! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; evaluated only on demand |
+//! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
 //! | `jumps` | when the value is exactly on a discontinuity |
 
-use super::Step;
 use super::range::rarely;
+use super::{Curvature, Step};
 use crate::mode::{Mode, Slopes};
 use crate::real::Real;
 
@@ -45,7 +45,7 @@ macro_rules! unary {
                 })?
                 let slope: f64 = $slope;
                 let $d = slope;
-                self.then_unary(stringify!($name), false $(|| $singular)?, value, slope, || $curvature)
+                self.then_unary(stringify!($name), false $(|| $singular)?, value, slope, || Into::into($curvature))
             }
         )*}
 
@@ -100,7 +100,7 @@ macro_rules! binary {
                 })?
                 let slopes: [f64; 2] = $slope;
                 let $d = slopes;
-                self.then(other, name, false $(|| $singular)?, value, Slopes::smooth(slopes), || $curvature)
+                self.then(other, name, false $(|| $singular)?, value, Slopes::smooth(slopes), || Into::into($curvature))
             }
         )*}
 
@@ -130,9 +130,11 @@ impl<M: Mode, F: Real> Step<M, F> {
         may_be_singular: bool,
         value: F,
         slope: f64,
-        curvature: impl FnOnce() -> f64,
+        curvature: impl FnOnce() -> Option<f64>,
     ) -> Self {
         let (none, slopes) = (Self::constant(F::default()), Slopes::smooth([slope, 0.0]));
-        self.then(none, name, may_be_singular, value, slopes, || [curvature(), 0.0, 0.0])
+        self.then(none, name, may_be_singular, value, slopes, || {
+            Curvature([curvature(), None, None])
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! A rule that the user states with `partials`.
 
-use super::{Step, Target};
-use crate::mode::{Mode, Slopes};
+use super::Target;
+use super::range::inside;
+use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
 
@@ -25,30 +26,21 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
     partials: [f64; K],
     second: &[f64],
 ) -> Active<M, F> {
+    // Outside the domain a formula for the slope, such as 1 / x for ln x, may still give a number.
+    let partials = partials.map(|partial| inside(value.widen(), partial));
     if M::FUSED && partials.iter().all(|partial| partial.is_finite()) {
         return Active::NEW
             .put(value, core::array::from_fn::<_, K, _>(|k| (inputs[k].tangent, partials[k])));
     }
-    // The Taylor polynomial about the inputs has the same derivatives, in operations that every mode knows.
-    let mut sum = Active::<M>::default();
+    let mut tangent = M::CONSTANT;
     for (input, partial) in inputs.into_iter().zip(partials) {
-        let step = input.step().then(
-            Step::constant(0.0),
-            name,
-            true,
-            0.0,
-            Slopes::smooth([partial, 0.0]),
-            || [0.0; 3],
-        );
-        sum += input.after_unary(step);
+        let term = input.after_unary(input.step().then_unary(name, true, 0.0, partial, || None));
+        tangent = M::combine([(tangent, 1.0), (term.tangent, 1.0)]);
     }
     let pairs = (0..K).flat_map(|row| (row..K).map(move |column| (row, column)));
-    for ((row, column), &curvature) in pairs.zip(second) {
-        let (a, b) = (inputs[row], inputs[column]);
-        let curvatures = if row == column { [curvature, 0.0, 0.0] } else { [0.0, curvature, 0.0] };
-        let step =
-            a.step().then(b.step(), name, false, 0.0, Slopes::smooth([0.0; 2]), || curvatures);
-        sum += a.after_binary(b, step);
+    for ((row, column), &partial) in pairs.zip(second) {
+        let other = (row != column).then_some(inputs[column].tangent);
+        tangent = M::bent(tangent, inputs[row].tangent, other, inside(value.widen(), partial));
     }
-    Active { value, tangent: sum.tangent }
+    Active { value, tangent }
 }

@@ -1,5 +1,6 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
+use super::Curvature;
 use crate::mode::{Link, Mode, Note, Operation, Slopes, Term};
 use crate::real::Real;
 
@@ -53,7 +54,7 @@ impl<M: Mode, F: Real> Step<M, F> {
         may_be_singular: bool,
         value: F,
         slopes: Slopes,
-        curvature: impl FnOnce() -> [f64; 3],
+        curvature: impl FnOnce() -> Curvature,
     ) -> Self {
         let [da, db] = slopes.partials;
         let singular =

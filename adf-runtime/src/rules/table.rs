@@ -8,7 +8,7 @@ use core::ops::Rem;
 
 use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
 use super::row::{binary, unary};
-use super::{Step, power};
+use super::{Curvature, Step, power};
 use crate::mode::{Mode, Slopes};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
@@ -20,7 +20,7 @@ unary! {
     cbrt(x) -> r { slope d = 1.0 / (3.0 * r * r); curvature -2.0 / 3.0 * d / x; singular true; }
     powi(x, n) {
         slope d = power::whole_slope(x, n);
-        curvature power::whole_curvature(x, n, d);
+        curvature (n != 0 && n != 1).then(|| power::whole_curvature(x, n, d));
         singular n < 0;
     }
 
@@ -60,35 +60,35 @@ unary! {
     }
     atanh(x) -> r { slope d = inside(r, 1.0 / one_minus_square(x)); curvature 2.0 * x * d * d; singular true; }
 
-    to_degrees(_) { slope _ = 180.0 / PI; curvature 0.0; }
-    to_radians(_) { slope _ = PI / 180.0; curvature 0.0; }
-    next_up(_) { slope _ = 1.0; curvature 0.0; }
-    next_down(_) { slope _ = 1.0; curvature 0.0; }
-    fract(x) -> r { slope _ = inside(r, 1.0); curvature 0.0; jumps r == 0.0 && x != 0.0; }
+    to_degrees(_) { slope _ = 180.0 / PI; curvature None; }
+    to_radians(_) { slope _ = PI / 180.0; curvature None; }
+    next_up(_) { slope _ = 1.0; curvature None; }
+    next_down(_) { slope _ = 1.0; curvature None; }
+    fract(x) -> r { slope _ = inside(r, 1.0); curvature None; jumps r == 0.0 && x != 0.0; }
 }
 
 binary! {
-    add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature [0.0; 3]; }
-    sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature [0.0; 3]; }
-    mul as "*" (x, y) { slope _ = [y, x]; curvature [0.0, 1.0, 0.0]; }
+    add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature Curvature::FLAT; }
+    sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature Curvature::FLAT; }
+    mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; }
     div as "/" (x, y) {
         slope [dx, dy] = quotient_slopes(x, y);
-        curvature [0.0, -dx * dx, -2.0 * (dy * dx)];
+        curvature [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
         singular !is_moderate(y);
     }
     rem as "%" (x, y) -> r {
         slope _ = remainder_slopes(x, y, r);
-        curvature [inside(r, 0.0); 3];
+        curvature [r.is_nan().then_some(r); 3];
         singular true;
         jumps r == 0.0 && x != 0.0;
     }
     rem_euclid(x, y) -> r where varies {
         slope _ = remainder_slopes(x, y, r);
-        curvature [inside(r, 0.0); 3];
+        curvature [r.is_nan().then_some(r); 3];
         singular true;
         jumps r == 0.0 && (x != 0.0 || varies[0]);
     }
-    midpoint(_, _) { slope _ = [0.5, 0.5]; curvature [0.0; 3]; }
+    midpoint(_, _) { slope _ = [0.5, 0.5]; curvature Curvature::FLAT; }
 
     powf(x, y) -> r where varies {
         // The slope for a constant operand is never used, and may cost a logarithm.
@@ -199,7 +199,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     #[track_caller]
     #[allow(clippy::should_implement_trait)]
     pub fn neg(self) -> Self {
-        self.then_unary("-", false, -self.value, -1.0, || 0.0)
+        self.then_unary("-", false, -self.value, -1.0, || None)
     }
 
     /// The rule for `mul_add`, given the product of the first two operands.
@@ -218,7 +218,9 @@ impl<M: Mode, F: Real> Step<M, F> {
             partials: [x.signum(), 0.0],
             beyond_kink: (x == 0.0).then_some([-x.signum(), 0.0]),
         };
-        self.then(Self::constant(F::default()), "abs", false, self.value.abs(), slopes, || [0.0; 3])
+        self.then(Self::constant(F::default()), "abs", false, self.value.abs(), slopes, || {
+            Curvature::FLAT
+        })
     }
 
     /// The rule for `abs` with `kinks = "one_sided"`.
@@ -227,6 +229,6 @@ impl<M: Mode, F: Real> Step<M, F> {
     pub fn abs_one_sided(self) -> Self {
         // Adding zero turns −0.0 into 0.0.
         let slope = (self.value.widen() + 0.0).signum();
-        self.then_unary("abs", false, self.value.abs(), slope, || 0.0)
+        self.then_unary("abs", false, self.value.abs(), slope, || None)
     }
 }

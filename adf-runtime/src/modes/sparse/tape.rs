@@ -180,7 +180,7 @@ impl Tape {
     }
 
     #[inline]
-    pub(super) fn combine(&mut self, terms: &[Term<Sparse>]) -> Sparse {
+    pub fn combine(&mut self, terms: &[Term<Sparse>]) -> Sparse {
         let width = |tangent: Sparse| if tangent.is_single() { 1 } else { tangent.len as usize };
         let total: usize = terms.iter().map(|term| width(term.0)).sum();
         if total == 0 {

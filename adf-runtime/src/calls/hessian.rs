@@ -1,0 +1,63 @@
+//! `hessian`: the gradient and second derivatives of a function that returns one float.
+
+use alloc::vec::Vec;
+
+use super::call::{Call, Widths, count_columns};
+use super::gradient::{LastRow, Seeded, last_row, with_spare_tape};
+use crate::jacobian::Jacobian;
+use crate::jacobian::csr::Csr;
+use crate::mode::Mode;
+use crate::modes::Dense;
+use crate::modes::second::{Jet, Taped, record};
+
+impl<const N: usize> Seeded for Jet<N> {
+    #[inline(always)]
+    fn column(column: usize) -> Self {
+        Self { gradient: Dense::column(column), ..Self::CONSTANT }
+    }
+}
+
+impl Seeded for Taped {
+    #[inline(always)]
+    fn column(column: usize) -> Self {
+        Self(column as u32)
+    }
+}
+
+/// The result of a twin with at most `N` inputs, its gradient and its Hessian.
+#[inline]
+pub fn dense_hessian<const N: usize, R>(
+    widths: &Widths,
+    run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
+) -> (R, Vec<f64>, Jacobian) {
+    let ncols = count_columns(widths);
+    let (result, Jet { gradient, rows }) = last_row(run);
+    let mut matrix = Csr::with_columns(ncols);
+    for row in 0..ncols {
+        for column in (0..ncols).filter(|&column| rows[row].has(column)) {
+            matrix.columns.push(column as u32);
+            // The two triangles may have rounded differently.
+            matrix.values.push(rows[row.max(column)].lanes[row.min(column)]);
+        }
+        matrix.end_row();
+    }
+    (result, gradient.lanes[..ncols].to_vec(), hessian(matrix, widths))
+}
+
+/// The result of a twin with any number of inputs, its gradient and its Hessian.
+#[inline]
+pub fn sparse_hessian<R>(
+    widths: &Widths,
+    run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
+) -> (R, Vec<f64>, Jacobian) {
+    let ncols = count_columns(widths);
+    let (result, gradient, matrix) =
+        with_spare_tape(|tape| tape.record(ncols, || record(ncols, || last_row(run))));
+    (result, gradient, hessian(matrix, widths))
+}
+
+fn hessian(matrix: Csr, widths: &Widths) -> Jacobian {
+    let mut hessian = Jacobian::from_csr(matrix);
+    hessian.set_widths(widths);
+    hessian
+}

@@ -1,0 +1,172 @@
+//! The mode of `check`: another mode's tangent, taken one operation at a time and watched.
+
+pub(crate) mod journal;
+mod origin;
+
+use alloc::vec::Vec;
+use core::panic::Location;
+
+use self::journal::Sites;
+use crate::mode::{Link, Mode, Note, Operation, PlainSum, Term};
+use crate::modes::Dense;
+use crate::modes::sparse::{Sparse, with_tape};
+use crate::report::{Cause, Finding};
+use crate::rules::Curvature;
+
+/// A first-order mode whose tangents can be read in the middle of a call.
+pub trait Inspect: Mode {
+    /// The total derivative with respect to each input that the number depends on.
+    fn slopes(tangent: Self::Tangent) -> Vec<(usize, f64)>;
+}
+
+impl<const N: usize> Inspect for Dense<N> {
+    fn slopes(tangent: Self) -> Vec<(usize, f64)> {
+        tangent.lanes.into_iter().enumerate().filter(|&(lane, _)| tangent.has(lane)).collect()
+    }
+}
+
+impl Inspect for Sparse {
+    fn slopes(tangent: Self) -> Vec<(usize, f64)> {
+        with_tape(|tape| {
+            tape.with_totals([(tangent, 1.0)].into_iter(), |totals| {
+                totals.iter().map(|entry| (entry.id as usize, entry.weight)).collect()
+            })
+        })
+    }
+}
+
+/// The mode, its tangent, and its note: each operation's tangent is computed as it runs, so that
+/// it is judged once, however many results use it.
+#[derive(Clone, Copy)]
+pub struct Checked<M: Mode> {
+    tangent: M::Tangent,
+    /// No finite derivative is larger. Overflow needs no search until this overflows.
+    bound: f64,
+    /// The places that made some of the derivatives undefined or infinite.
+    spoilt_by: Sites,
+}
+
+impl<M: Inspect> Checked<M> {
+    pub(crate) fn input(tangent: M::Tangent) -> Self {
+        Self { tangent, bound: 1.0, spoilt_by: Sites::NONE }
+    }
+
+    /// Marks this as the tangent of an output.
+    pub(crate) fn reach_output(self) {
+        if self.spoilt_by != Sites::NONE {
+            journal::confirm(self.spoilt_by);
+        }
+    }
+
+    /// The inputs whose derivatives are known to be NaN or infinite.
+    fn spoilt_inputs(self) -> impl Iterator<Item = usize> {
+        let slopes =
+            if self.spoilt_by == Sites::NONE { Vec::new() } else { M::slopes(self.tangent) };
+        slopes.into_iter().filter(|(_, slope)| !slope.is_finite()).map(|(input, _)| input)
+    }
+
+    /// Records the operation that made this tangent, if it spoilt a derivative that was sound.
+    #[cold]
+    fn judge(
+        &mut self,
+        operation: Operation,
+        operands: [Self; 2],
+        location: &'static Location<'static>,
+    ) {
+        let is_spoilt = operands.map(|operand| operand.spoilt_by != Sites::NONE);
+        if (0..2).any(|side| is_spoilt[side] && !operation.operands[side].is_finite()) {
+            // The value has gone the way of its derivative, and takes all that it meets with it.
+            self.bound = 0.0;
+            return;
+        }
+        let finding = Finding::of(&operation, location);
+        // A running maximum over equal values ties again and again, and must not expand it all each time.
+        let goes_on = finding.cause() == Cause::Kink
+            && (0..2).any(|side| operation.varies[side] && !is_spoilt[side])
+            && journal::is_among(&finding, self.spoilt_by);
+        if goes_on || self.has_new_spoilt_input(operands) {
+            self.spoilt_by = self.spoilt_by.with(journal::note(finding));
+        }
+    }
+
+    /// Also makes the bound exact.
+    fn has_new_spoilt_input(&mut self, operands: [Self; 2]) -> bool {
+        let mut known: Vec<_> = operands.into_iter().flat_map(Self::spoilt_inputs).collect();
+        known.sort_unstable();
+        let (finite, spoilt): (Vec<_>, Vec<_>) =
+            M::slopes(self.tangent).into_iter().partition(|(_, slope)| slope.is_finite());
+        self.bound = finite.iter().fold(0.0, |bound, (_, slope)| slope.abs().max(bound));
+        spoilt.iter().any(|(input, _)| known.binary_search(input).is_err())
+    }
+
+    /// `tangent`, which is the sum of `terms`, with what they carry.
+    fn derived(tangent: M::Tangent, terms: &[Term<Self>]) -> Self {
+        let mut result = Self { tangent, ..Self::CONSTANT };
+        for (operand, weight) in terms.iter().filter(|term| Self::varies(term.0)) {
+            result.bound += weight.abs() * operand.bound;
+            result.spoilt_by = result.spoilt_by.with(operand.spoilt_by);
+        }
+        result
+    }
+}
+
+impl<M: Inspect> Note<Self> for Checked<M> {
+    #[inline(always)]
+    fn leaf(tangent: Self) -> Self {
+        tangent
+    }
+
+    #[track_caller]
+    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+        let ([a, b], [da, db]) = (operands, operation.slopes.partials);
+        let tangent = operation.slopes.apply::<M>([a.tangent, b.tangent]);
+        let mut result = Self::derived(tangent, &[(a, da), (b, db)]);
+        if operation.slopes.beyond_kink.is_some() || !result.bound.is_finite() {
+            result.judge(operation, operands, Location::caller());
+        }
+        result
+    }
+}
+
+impl<M: Inspect> Mode for Checked<M> {
+    type Tangent = Self;
+    type Note = Self;
+    type Sum = PlainSum<Self>;
+
+    const CONSTANT: Self = Self { tangent: M::CONSTANT, bound: 0.0, spoilt_by: Sites::NONE };
+    const FUSED: bool = false;
+
+    #[inline(always)]
+    fn varies(tangent: Self) -> bool {
+        M::varies(tangent.tangent)
+    }
+
+    fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
+        match terms[..] {
+            [(tangent, 1.0)] => tangent,
+            _ => Self::derived(
+                M::combine(terms.map(|(operand, weight)| (operand.tangent, weight))),
+                &terms,
+            ),
+        }
+    }
+
+    fn tie(a: Self, b: Self) -> Self {
+        Self::derived(M::tie(a.tangent, b.tangent), &[(a, 1.0), (b, 1.0)])
+    }
+
+    #[inline(always)]
+    fn retrace<const N: usize>(_: &mut [Self; N], links: &[Link<Self>]) -> Self {
+        links[links.len() - 1].note
+    }
+
+    #[track_caller]
+    fn locate() {
+        journal::locate(Location::caller());
+    }
+
+    #[track_caller]
+    fn on_boundary(operation: &'static str, value: f64) {
+        journal::note(Finding::boundary(operation, value, Location::caller()));
+    }
+}

@@ -1,0 +1,16 @@
+//! The modes of `hessian`: [`Jet`] for a few inputs, and [`Taped`] for any number.
+//!
+//! Both reduce a region to its first and second partials with respect to its leaves, and differ
+//! in how they apply the chain rule to those.
+
+mod graph;
+mod jet;
+mod products;
+mod region;
+mod taped;
+mod triangle;
+
+pub use jet::Jet;
+pub use taped::Taped;
+pub(crate) use taped::record;
+use triangle::Triangle;

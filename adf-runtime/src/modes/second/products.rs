@@ -1,0 +1,169 @@
+//! Expands a bend between nodes into the product of their gradients.
+//!
+//! One operand's gradient is written out in columns, and becomes a *factor* of the other. A node
+//! that depends on few columns multiplies its factors out at once. Any other adds them up and
+//! hands them down its edges, so that n bends along one recurrence cost n², not n³.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::mem::take;
+
+use super::graph::{Bend, Graph};
+use crate::mode::{Mode, Term};
+use crate::modes::sparse::{Entry, NODE, Sparse, with_tape};
+
+/// A node with more edges than this may well have fewer columns than edges.
+const MANY_EDGES: usize = 16;
+
+/// The gradients of a graph's nodes, which are put on the thread's sparse tape once one is wanted.
+#[derive(Default)]
+pub(super) struct Totals {
+    tangents: Vec<Sparse>,
+    terms: Vec<Term<Sparse>>,
+}
+
+impl Totals {
+    pub const EMPTY: Self = Self { tangents: Vec::new(), terms: Vec::new() };
+
+    pub fn clear(&mut self) {
+        self.tangents.clear();
+    }
+
+    fn tangent(&mut self, graph: &Graph, id: u32) -> Sparse {
+        let known = |tangents: &[Sparse], id: u32| match id.checked_sub(graph.ncols) {
+            Some(index) => tangents[index as usize],
+            None => Sparse::single(id),
+        };
+        for node in graph.ncols + self.tangents.len() as u32..id + 1 {
+            self.terms.clear();
+            self.terms.extend(graph.edges_of(node).iter().map(|&Entry { id, weight }| {
+                let term = (known(&self.tangents, id), weight);
+                match weight.is_finite() {
+                    true => term,
+                    false => (Sparse::combine_singular([term, (Sparse::CONSTANT, 0.0)]), 1.0),
+                }
+            }));
+            self.tangents.push(with_tape(|tape| tape.combine(&self.terms)));
+        }
+        known(&self.tangents, id)
+    }
+
+    /// Whether the gradient is a short list of columns.
+    fn is_narrow(&mut self, graph: &Graph, id: u32) -> bool {
+        let term = (self.tangent(graph, id), 1.0);
+        with_tape(|tape| tape.all_entries(&[term], |entry| entry.id & NODE == 0))
+    }
+
+    /// Replaces `gradient` by the total derivatives of a column or node: each column once.
+    pub fn gradient(&mut self, graph: &Graph, id: u32, gradient: &mut Vec<Entry>) {
+        let term = (self.tangent(graph, id), 1.0);
+        gradient.clear();
+        with_tape(|tape| {
+            tape.with_totals([term].into_iter(), |totals| gradient.extend_from_slice(totals))
+        });
+    }
+}
+
+pub(super) struct Products<'a> {
+    graph: &'a Graph,
+    totals: &'a mut Totals,
+    /// For a node with gradient g, a factor h stands for g hᵀ + h gᵀ in the Hessian.
+    factors: BTreeMap<u32, Vec<Entry>>,
+    scratch: [Vec<Entry>; 2],
+}
+
+impl<'a> Products<'a> {
+    pub fn new(graph: &'a Graph, totals: &'a mut Totals) -> Self {
+        Self { graph, totals, factors: BTreeMap::new(), scratch: Default::default() }
+    }
+
+    /// Takes a bend of `node`, which is no later than any node before.
+    #[inline(never)]
+    pub fn add(&mut self, node: u32, Bend { a, b, weight }: Bend, emit: &mut impl FnMut(Bend)) {
+        self.hand_down(node, emit);
+        let (early, late) = (a.min(b), a.max(b));
+        let (written, other) =
+            if self.totals.is_narrow(self.graph, late) { (late, early) } else { (early, late) };
+        let mut factor = take(&mut self.scratch[0]);
+        self.totals.gradient(self.graph, written, &mut factor);
+        if a == b && self.totals.is_narrow(self.graph, a) {
+            square(&factor, weight, emit);
+        } else {
+            self.multiply(other, &factor, if a == b { 0.5 * weight } else { weight }, emit);
+        }
+        self.scratch[0] = factor;
+    }
+
+    /// Multiplies out all that is left.
+    pub fn finish(mut self, emit: &mut impl FnMut(Bend)) {
+        self.hand_down(0, emit);
+    }
+
+    /// Gives a column or node `weight` times a factor.
+    fn multiply(&mut self, id: u32, factor: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+        if self.totals.is_narrow(self.graph, id) {
+            self.totals.gradient(self.graph, id, &mut self.scratch[1]);
+            return outer(&self.scratch[1], factor, weight, emit);
+        }
+        let sum = self.factors.entry(id).or_default();
+        if sum.len() + factor.len() > sum.capacity() {
+            merge(sum);
+            sum.reserve(sum.len() + factor.len());
+        }
+        sum.extend(
+            factor.iter().map(|entry| Entry { id: entry.id, weight: weight * entry.weight }),
+        );
+    }
+
+    /// Passes on the factors of the nodes from `first` on, which can get no more.
+    fn hand_down(&mut self, first: u32, emit: &mut impl FnMut(Bend)) {
+        while let Some(last) = self.factors.last_entry().filter(|last| *last.key() >= first) {
+            let (node, mut factor) = last.remove_entry();
+            merge(&mut factor);
+            let edges = self.graph.edges_of(node);
+            if edges.len() > MANY_EDGES {
+                self.totals.gradient(self.graph, node, &mut self.scratch[1]);
+                if self.scratch[1].len() <= edges.len() {
+                    outer(&self.scratch[1], &factor, 1.0, emit);
+                    continue;
+                }
+            }
+            edges.iter().for_each(|edge| self.multiply(edge.id, &factor, edge.weight, emit));
+        }
+    }
+}
+
+/// Emits `weight` · (g hᵀ + h gᵀ).
+fn outer(g: &[Entry], h: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+    for a in g {
+        for b in h {
+            let product = weight * a.weight * b.weight;
+            emit(Bend {
+                a: a.id,
+                b: b.id,
+                weight: if a.id == b.id { 2.0 * product } else { product },
+            });
+        }
+    }
+}
+
+/// Emits `weight` · g gᵀ.
+fn square(g: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+    for (index, a) in g.iter().enumerate() {
+        for b in &g[..=index] {
+            emit(Bend { a: a.id, b: b.id, weight: weight * a.weight * b.weight });
+        }
+    }
+}
+
+/// Leaves each column once. The sort is quick on the sorted runs that earlier merges left.
+fn merge(entries: &mut Vec<Entry>) {
+    entries.sort_by_key(|entry| entry.id);
+    entries.dedup_by(|next, kept| {
+        let is_repeat = next.id == kept.id;
+        if is_repeat {
+            kept.weight += next.weight;
+        }
+        is_repeat
+    });
+}

@@ -1,0 +1,232 @@
+//! Reduces a region to first and second partials with respect to its leaves.
+//!
+//! In an optimised build a small region's shape is constant, so every `Option` here is decided at
+//! compile time, and what remains is the arithmetic that one would write by hand.
+
+use crate::mode::{Link, Mode, Slopes};
+use crate::rules::Curvature;
+
+/// The most leaves, and leaves and links together, of a region that is reduced in line.
+const SMALL: (usize, usize) = (4, 16);
+/// The most leaves of a region that is reduced at all.
+const LARGE: usize = 12;
+
+/// A function of up to `K` operands, to second order. `None` is zero whatever the operands.
+pub struct Quadratic<const K: usize> {
+    pub slopes: [Option<f64>; K],
+    /// The lower triangle of the second partials.
+    pub bends: [[Option<f64>; K]; K],
+}
+
+/// A mode that carries second derivatives.
+pub trait SecondOrder: Mode<Note = Curvature> {
+    /// The chain rule to second order.
+    fn compose<const K: usize>(
+        operands: &[Self::Tangent],
+        function: &Quadratic<K>,
+    ) -> Self::Tangent;
+}
+
+/// Runs `$body` for each `$index` below `$count`: unrolled if `$unroll`, which LLVM would not do
+/// for a body of this size, and then `$count` is at most 16.
+macro_rules! each {
+    ($index:ident < $count:ident, $unroll:ident, $body:block) => {
+        if $unroll {
+            each!(@unrolled $index $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+        } else {
+            for $index in 0..$count $body
+        }
+    };
+    (@unrolled $index:ident $count:ident $body:block $($value:literal)*) => {$(
+        if const { $value < $count } {
+            let $index: usize = $value;
+            $body
+        }
+    )*};
+}
+
+/// See [`Mode::retrace`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn retrace<M: SecondOrder, const N: usize>(
+    tangents: &mut [M::Tangent; N],
+    links: &[Link<M>],
+) -> M::Tangent {
+    let leaves = &tangents[..N - links.len()];
+    let reduced = if const { N <= SMALL.1 } && leaves.len() <= SMALL.0 {
+        match reduce::<M, { SMALL.0 }, N, true>(links) {
+            Some(function) => Some(M::compose(leaves, &function)),
+            None => None,
+        }
+    } else {
+        compose_large::<M, N>(&{ *tangents }[..leaves.len()], &copied::<M, N>(links)[..links.len()])
+    };
+    match reduced {
+        Some(tangent) => tangent,
+        None => link_by_link::<M>(&mut { *tangents }, &copied::<M, N>(links)[..links.len()]),
+    }
+}
+
+/// The links at a new address, so that a path that is not taken does not keep them in memory.
+#[inline(always)]
+fn copied<M: Mode, const N: usize>(links: &[Link<M>]) -> [Link<M>; N] {
+    let mut copy = [links[0]; N];
+    copy[..links.len()].copy_from_slice(links);
+    copy
+}
+
+#[inline(never)]
+fn compose_large<M: SecondOrder, const N: usize>(
+    leaves: &[M::Tangent],
+    links: &[Link<M>],
+) -> Option<M::Tangent> {
+    if leaves.len() > LARGE {
+        return None;
+    }
+    Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(links)?))
+}
+
+/// The region as one function of its leaves, unless it has a kink or a slope that is not finite.
+///
+/// Its second partials are the sum, over its operations, of each one's adjoint times its
+/// curvature times the gradients of its operands.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
+    links: &[Link<M>],
+) -> Option<Quadratic<K>> {
+    let leaves = N - links.len();
+    let mut gradients = [[None; K]; N];
+    let mut is_regular = true;
+    each!(at < N, UNROLL, {
+        match at.checked_sub(leaves) {
+            None => gradients[at][at % K] = Some(1.0),
+            Some(index) => {
+                is_regular &= links[index].slopes.beyond_kink.is_none();
+                gradients[at] = gradient(&links[index], &gradients);
+            }
+        }
+    });
+    let mut function = Quadratic { slopes: gradients[N - 1], bends: [[None; K]; K] };
+    let mut adjoints = [None; N];
+    adjoints[N - 1] = Some(1.0);
+    each!(back < N, UNROLL, {
+        if let Some(index) = links.len().checked_sub(back + 1) {
+            function.add_link(&links[index], adjoints[leaves + index], &mut adjoints, &gradients);
+        }
+    });
+    let mut total = -0.0;
+    for slope in function.slopes {
+        total += slope.unwrap_or(-0.0);
+    }
+    (is_regular && total.is_finite()).then_some(function)
+}
+
+#[inline(always)]
+fn sum(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(a + b),
+        _ => a.or(b),
+    }
+}
+
+#[inline(always)]
+fn product(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    Some(a? * b?)
+}
+
+/// The gradients of an operation's operands.
+#[inline(always)]
+fn operands<M: Mode, const K: usize>(
+    link: &Link<M>,
+    gradients: &[[Option<f64>; K]],
+) -> [[Option<f64>; K]; 2] {
+    let of = |at: u8| gradients.get(usize::from(at)).copied().unwrap_or([None; K]);
+    [of(link.operands[0]), of(link.operands[1])]
+}
+
+/// `da` · `a` + `db` · `b`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn blend<const K: usize>(
+    [da, db]: [Option<f64>; 2],
+    [a, b]: &[[Option<f64>; K]; 2],
+) -> [Option<f64>; K] {
+    let mut blended = [None; K];
+    for leaf in 0..K {
+        blended[leaf] = sum(product(da, a[leaf]), product(db, b[leaf]));
+    }
+    blended
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn gradient<M: Mode, const K: usize>(
+    link: &Link<M>,
+    gradients: &[[Option<f64>; K]],
+) -> [Option<f64>; K] {
+    let [da, db] = link.slopes.partials;
+    blend([Some(da), Some(db)], &operands(link, gradients))
+}
+
+impl<const K: usize> Quadratic<K> {
+    /// Adds the curvature of one operation, and passes its adjoint on to its operands.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_link<M: SecondOrder>(
+        &mut self,
+        link: &Link<M>,
+        adjoint: Option<f64>,
+        adjoints: &mut [Option<f64>],
+        gradients: &[[Option<f64>; K]],
+    ) {
+        for side in 0..2 {
+            if let Some(passed) = adjoints.get_mut(usize::from(link.operands[side])) {
+                *passed = sum(*passed, product(adjoint, Some(link.slopes.partials[side])));
+            }
+        }
+        let [aa, ab, bb] = link.note.0;
+        let [aa, ab, bb] = [product(adjoint, aa), product(adjoint, ab), product(adjoint, bb)];
+        let sides = operands(link, gradients);
+        self.add_outer(&blend([aa, ab], &sides), &sides[0]);
+        self.add_outer(&blend([ab, bb], &sides), &sides[1]);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
+    fn add_outer(&mut self, rows: &[Option<f64>; K], columns: &[Option<f64>; K]) {
+        for row in 0..K {
+            for column in 0..K {
+                if column <= row && rows[row].is_some() {
+                    let bend = &mut self.bends[row][column];
+                    *bend = sum(*bend, product(rows[row], columns[column]));
+                }
+            }
+        }
+    }
+}
+
+/// The chain rule at each operation, where the answer depends on each operand's total derivative.
+#[cold]
+#[inline(never)]
+fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) -> M::Tangent {
+    let leaves = tangents.len() - links.len();
+    for (index, Link { operands, slopes, note }) in links.iter().enumerate() {
+        let operands =
+            operands.map(|at| tangents.get(usize::from(at)).copied().unwrap_or(M::CONSTANT));
+        let (Slopes { partials, beyond_kink }, [aa, ab, bb]) = (slopes, note.0);
+        let function = Quadratic { slopes: partials.map(Some), bends: [[aa, None], [ab, bb]] };
+        tangents[leaves + index] = match beyond_kink {
+            None => M::compose(&operands, &function),
+            Some(_) => slopes.apply::<M>(operands),
+        };
+    }
+    tangents[tangents.len() - 1]
+}
+
+/// See [`Mode::bent`].
+pub(super) fn bent<M: SecondOrder>(
+    tangent: M::Tangent,
+    a: M::Tangent,
+    b: Option<M::Tangent>,
+    partial: f64,
+) -> M::Tangent {
+    let mut function = Quadratic { slopes: [Some(1.0), None, None], bends: [[None; 3]; 3] };
+    function.bends[if b.is_some() { 2 } else { 1 }][1] = Some(partial);
+    M::compose(&[tangent, a, b.unwrap_or(M::CONSTANT)], &function)
+}

@@ -1,0 +1,8 @@
+//! `check` and `hessian`, and what every call makes of an undefined derivative.
+
+#![allow(
+    clippy::needless_range_loop,
+    reason = "the functions are written as scientists write them"
+)]
+
+mod hessian;

@@ -7,6 +7,8 @@
 #![allow(rustdoc::private_intra_doc_links)]
 
 mod analyze;
+mod blocks;
+mod derive;
 mod emit;
 mod expand;
 mod lower;
@@ -19,4 +21,20 @@ use proc_macro::TokenStream;
 #[proc_macro_attribute]
 pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
     expand::differentiate(options.into(), item.into()).into()
+}
+
+/// Lets a struct or an enum be an input, a local, an output or a result of a derivative.
+///
+/// `#[differentiable(passive)]` on a field leaves its floats out, and
+/// `#[differentiable(crate = path)]` on the type says where the runtime is.
+#[proc_macro_derive(Differentiable, attributes(differentiable))]
+pub fn differentiable(item: TokenStream) -> TokenStream {
+    derive::differentiable(item.into()).into()
+}
+
+/// The rest of [`macro@differentiate`] on an `impl` block, once it knows more of its type.
+#[doc(hidden)]
+#[proc_macro]
+pub fn siblings(input: TokenStream) -> TokenStream {
+    blocks::siblings(input.into()).into()
 }

@@ -22,6 +22,11 @@ pub fn method_twin(method: &Ident) -> Ident {
     format_ident!("{}__with_differentiate_attribute", method.unraw(), span = method.span())
 }
 
+/// The twin of a type that has the derive.
+pub fn type_twin(plain: &Ident) -> Ident {
+    format_ident!("{}AdfTwin", plain.unraw(), span = plain.span())
+}
+
 /// Whether a name is spelt like a type, a variant or a constant.
 pub fn is_capitalised(name: &Ident) -> bool {
     name.unraw().to_string().starts_with(char::is_uppercase)

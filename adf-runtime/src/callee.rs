@@ -12,7 +12,7 @@ use core::marker::PhantomData;
 
 /// A twin's first argument, which names the mode. `P` is the plain function if the arguments may
 /// all turn out passive, and `()` otherwise.
-pub struct Via<M, P>(P, PhantomData<M>);
+pub struct Via<M, P>(pub(crate) P, PhantomData<M>);
 
 impl<M, P> Via<M, P> {
     /// Wraps the plain function, or `()`.

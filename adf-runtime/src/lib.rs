@@ -27,7 +27,8 @@ mod real;
 mod report;
 mod rules;
 
-pub use adf_macros::differentiate;
+pub use adf_macros::{Differentiable, differentiate};
+pub use data::{Differentiable, DualOf};
 #[cfg(feature = "argmin")]
 pub use integrations::argmin::Objective;
 #[cfg(feature = "diffsol")]
@@ -47,6 +48,7 @@ pub use report::{Cause, Finding, Report};
 /// What generated code calls. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use adf_macros::siblings;
     #[cfg(feature = "alloc")]
     pub use alloc::vec::Vec;
     pub use core;
@@ -61,4 +63,5 @@ pub mod __private {
     pub use crate::number::{Active, Inline, Scalar, Total};
     pub use crate::real::Real;
     pub use crate::rules::{Curvature, Step, Target, require_first_order, rule_names, stated};
+    pub use crate::{__derived as derived, __underived as underived};
 }

@@ -26,7 +26,8 @@ impl<'a> Analyzer<'a> {
         match binary.op {
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {
                 let shapes = [self.operand(&binary.left), self.operand(&binary.right)];
-                self.arithmetic(expr, binary, &shapes)
+                self.object_arithmetic(expr, binary, &shapes)
+                    .unwrap_or_else(|| self.arithmetic(expr, binary, &shapes))
             }
             BinOp::Eq(_)
             | BinOp::Ne(_)

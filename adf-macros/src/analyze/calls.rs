@@ -188,6 +188,11 @@ impl<'a> Analyzer<'a> {
         arguments: &[&'a Expr],
     ) -> Shape {
         let activity = self.arguments(arguments);
+        if substitute.is_none()
+            && let Some(shape) = self.object_function(expr, callee, arguments, activity)
+        {
+            return shape;
+        }
         let mut segments = callee.path.segments.iter().rev().map(|segment| &segment.ident);
         let (Some(name), owner) = (segments.next(), segments.next()) else { return Shape::UNKNOWN };
         let is_associated = callee.qself.is_some()

@@ -173,7 +173,7 @@ impl<'a> Analyzer<'a> {
         match activity {
             Activity::Active => self.lift_results(&mut results, &Shape::Unknown(activity)),
             Activity::Unsure => {
-                results.values.iter().for_each(|value| self.fit(value, activity));
+                results.values.iter().for_each(|value| self.fit_result(value));
                 if let Some(annotation) = results.annotation {
                     self.facts.unpackings.insert(Node::of(annotation), Unpacking::InferredType);
                 }

@@ -165,7 +165,10 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
                 Adjustment::Pointer => Shape::Discrete,
                 Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
-                Adjustment::Pass { .. } | Adjustment::Ascribe(_) | Adjustment::Fit => shape,
+                Adjustment::Pass { .. }
+                | Adjustment::Ascribe(_)
+                | Adjustment::Fit
+                | Adjustment::Place => shape,
             }
         })
     }

@@ -90,6 +90,16 @@ pub enum Action {
     Call(Callee),
     /// Builds the twin of a struct.
     Construct,
+    /// Deals with what may be a vector or a struct.
+    Object(ObjectAction),
+}
+
+#[derive(Clone, Copy)]
+pub enum ObjectAction {
+    /// Makes the operands of an operator or a call active, as far as rustc finds floats in them.
+    LiftOperands,
+    /// Calls the twin of a type's function if there is one, and else the function.
+    CallTwinIfAny,
 }
 
 #[derive(Clone)]
@@ -119,6 +129,8 @@ pub enum Adjustment {
     Lift { from: Shape, brief: bool },
     /// Makes a float active if its destination is.
     Fit,
+    /// Makes the floats of any value active if those of its destination are.
+    Place,
     /// Drops the derivatives of a value of this shape.
     Strip(Shape),
     /// Replaces the name of a function with a pointer to its twin.

@@ -32,7 +32,7 @@ impl<'a> Analyzer<'a> {
         let roots = self.referent_roots(&syntax.receiver);
         let call = Call { expr, syntax, name, arguments, item: receiver.item(), receiver, roots };
         let is_own = self.function.options.using.get(std::iter::once(&syntax.method)).is_some()
-            || matches!(&*syntax.receiver, Expr::Path(path) if path.path.is_ident("self"));
+            || matches!(&*syntax.receiver, Expr::Path(path) if path.path.is_ident("self") || path.path.is_ident("__adf_self"));
         let known = if is_own {
             None
         } else {

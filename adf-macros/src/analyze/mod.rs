@@ -14,6 +14,7 @@ mod expressions;
 mod facts;
 mod intrinsics;
 mod methods;
+mod objects;
 mod patterns;
 mod shape;
 mod structs;
@@ -28,7 +29,7 @@ use syn::{Error, Expr, Ident};
 
 pub use self::arithmetic::operator_rule;
 pub use self::facts::{
-    Action, Adjustment, Callee, Facts, Node, Unpacking, Usage, Variable, VariableId,
+    Action, Adjustment, Callee, Facts, Node, ObjectAction, Unpacking, Usage, Variable, VariableId,
 };
 pub use self::intrinsics::{integer_operand, libm, method as float_method};
 pub use self::shape::{Activity, Container, Shape};
@@ -41,7 +42,17 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
     if function.options.partials.is_some() {
         return Facts::default();
     }
-    let mut memory = Memory::default();
+    let (expects_objects, earlier) = (objects::declares_objects(function), errors.len());
+    let facts = settle(function, expects_objects, errors);
+    if expects_objects || !objects::misread_object(function, &facts) {
+        return facts;
+    }
+    errors.truncate(earlier);
+    settle(function, true, errors)
+}
+
+fn settle(function: &Function, expects_objects: bool, errors: &mut Vec<Error>) -> Facts {
+    let mut memory = Memory { expects_objects, ..Memory::default() };
     for _ in 0..MAX_PASSES {
         let mut pass = Analyzer::new(function, &mut memory);
         pass.function_body();
@@ -69,6 +80,8 @@ struct Memory {
     meetings: HashMap<(usize, usize), Shape>,
     buffered: BTreeMap<usize, Span>,
     active_functions: BTreeSet<usize>,
+    /// Whether an operand of unknown type may well be a vector or a struct.
+    expects_objects: bool,
 }
 
 struct Analyzer<'a> {

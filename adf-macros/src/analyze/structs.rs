@@ -1,6 +1,6 @@
 //! The user's own types: their literals, their patterns and their methods.
 
-use syn::{Expr, ExprStruct, Pat};
+use syn::{Expr, ExprStruct, Ident, Pat, Type};
 
 use super::methods::Call;
 use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape, Unpacking};
@@ -20,16 +20,38 @@ impl<'a> Analyzer<'a> {
         }
         if activity.may_be_active() {
             self.act(expr, Action::Construct);
-            fields.into_iter().for_each(|field| self.fit(field, activity));
+            fields.into_iter().for_each(|field| self.place(field, activity));
         }
         Shape::Unknown(activity)
     }
 
+    /// Converts a value for a field, which may be passive even though the struct is active.
+    fn place(&mut self, value: &'a Expr, activity: Activity) {
+        let shape = self.adjusted_shape(value);
+        if takes_any_type(value) || shape == Shape::Discrete {
+            return;
+        }
+        if shape.is_float() || (shape.is_unknown() && shape.is_lifted()) {
+            self.adjust(value, Adjustment::Fit);
+        } else if shape.is_lifted() || shape.all().contains(&&Shape::Never) {
+            self.lift(value, &Shape::Unknown(activity));
+        } else if !matches!(shape, Shape::Shared(_) | Shape::Exclusive(..)) {
+            self.adjust(value, Adjustment::Place);
+        }
+    }
+
     /// Converts a value for a place of unknown type, in something that has this activity.
     pub(super) fn fit(&mut self, value: &'a Expr, activity: Activity) {
-        if activity == Activity::Active {
+        let shape = self.adjusted_shape(value);
+        if activity == Activity::Active && !shape.is_float() && !shape.is_unknown() {
             self.lift(value, &Shape::Unknown(activity));
+        } else {
+            self.place(value, activity);
         }
+    }
+
+    /// Converts a closure's result, whose type may be left to inference.
+    pub(super) fn fit_result(&mut self, value: &Expr) {
         let shape = self.adjusted_shape(value);
         if shape.is_float() || shape.is_unknown() {
             self.adjust(value, Adjustment::Fit);
@@ -38,13 +60,25 @@ impl<'a> Analyzer<'a> {
 
     pub(super) fn name_twin(&mut self, pattern: &Pat, shape: &Shape) {
         // A lone name before parentheses may as well be an imported variant of a passive enum.
-        let is_ambiguous =
-            matches!(pattern, Pat::TupleStruct(lone) if lone.path.segments.len() == 1);
+        let is_ambiguous = matches!(pattern, Pat::TupleStruct(tuple)
+            if tuple.path.get_ident().is_some_and(|name| !self.is_declared_type(name)));
         if shape.is_unknown()
             && shape.activity() >= if is_ambiguous { Activity::Active } else { Activity::Unsure }
         {
             self.facts.unpackings.entry(Node::of(pattern)).or_insert(Unpacking::Twin);
         }
+    }
+
+    /// Whether the signature names this type, without generic arguments, where it may hold floats.
+    pub(super) fn is_declared_type(&self, name: &Ident) -> bool {
+        let function = self.function;
+        let is_named = |ty: &Type| {
+            matches!(ty, Type::Path(path)
+            if path.path.segments.last().is_some_and(|last| last.ident == *name && last.arguments.is_none()))
+        };
+        let parameters = function.parameters.iter().map(|parameter| &parameter.ty);
+        let mut types = parameters.chain([&function.result]).chain(&function.types.self_type);
+        name == "Self" || types.any(|ty| function.types.any(ty, &is_named))
     }
 
     pub(super) fn user_method(&mut self, call: &Call<'a>) -> Shape {
@@ -76,7 +110,11 @@ impl<'a> Analyzer<'a> {
             );
             return self.reject(method, message);
         }
-        if !activity.may_be_active() || !own.is_unknown() {
+        // A twin has its type's methods under their own names too, and a passive receiver is far
+        // likelier than `self` to be of a type with no twins at all.
+        let is_self = matches!(receiver, Expr::Path(path) if path.path.is_ident("self"));
+        let needs_twin = activity == Activity::Active || (activity == Activity::Unsure && is_self);
+        if !needs_twin || !own.is_unknown() {
             return self.plain_call(&call.arguments, highest);
         }
         if activity == Activity::Active {
@@ -93,6 +131,20 @@ impl<'a> Analyzer<'a> {
                 return self.reject(method, "this would be a nested derivative, which adf does not take; use `hessian`, or write the inner derivative as a function");
             }
         }
+        // The method may store its arguments in the receiver.
+        if call.roots.iter().any(|root| self.facts.variable(*root).is_mutable) {
+            self.activate(&call.roots, Activity::Unsure, receiver);
+        }
         self.twin_call(call.expr, Callee::Sibling, &call.arguments, highest)
+    }
+}
+
+/// Whether the expression gives whatever type its place has.
+fn takes_any_type(expr: &Expr) -> bool {
+    match expr {
+        Expr::MethodCall(call) => call.method == "into",
+        Expr::Call(call) => matches!(&*call.func, Expr::Path(function)
+            if function.path.segments.iter().rev().nth(1).is_some_and(|owner| owner.ident == "Default")),
+        _ => false,
     }
 }

@@ -80,7 +80,7 @@ impl Emitter<'_> {
         let output = &function.result;
         let bound = match types.kind(output) {
             Kind::Float => None,
-            Kind::Named => Some(parse_quote!(for<'__deferred> #output: #private::Real)),
+            Kind::Named => Some(parse_quote!(for<'__deferred> #output: #private::OneFloat)),
             _ => return None,
         };
 

@@ -2,6 +2,8 @@
 
 mod entries;
 mod gradient;
+mod methods;
+mod operators;
 mod rule;
 mod runner;
 mod twin;
@@ -11,17 +13,19 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics, Ident, Meta};
 
+pub use self::methods::{accessor, indexing, twin_block, twin_methods, twin_name};
+pub use self::operators::operator;
 use crate::analyze::Facts;
 use crate::parse::Function;
 
 /// The companion of a function, or the siblings of a method. Without a `body`, as after an error,
 /// only their signatures are real.
 pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
-    let emitter =
-        Emitter { function, facts, private: &function.types.private, is_stub: body.is_none() };
+    let emitter = Emitter::new(function, facts, body.is_none());
     let (twin, entries) = (emitter.twin(body), emitter.entries());
     if function.is_associated {
-        return quote!(#twin #entries);
+        let forwarder = emitter.plain_forwarder();
+        return quote!(#twin #forwarder #entries);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -44,6 +48,11 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
     }
 }
 
+/// The twin of a method that has no inputs, for callers that cannot tell.
+pub fn twin_alone(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
+    Emitter::new(function, facts, body.is_none()).twin(body)
+}
+
 struct Emitter<'a> {
     function: &'a Function,
     facts: &'a Facts,
@@ -52,7 +61,11 @@ struct Emitter<'a> {
     is_stub: bool,
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    fn new(function: &'a Function, facts: &'a Facts, is_stub: bool) -> Self {
+        Self { function, facts, private: &function.types.private, is_stub }
+    }
+
     /// The name of a member of the companion, or of a sibling.
     fn member(&self, name: &str) -> Ident {
         match self.function.is_associated {

@@ -25,6 +25,8 @@ const SMALL_BODY: usize = 12_000;
 impl Emitter<'_> {
     pub(super) fn twin_name(&self) -> Ident {
         match self.function.is_associated {
+            // The forwarders have the name that callers use.
+            true if self.function.types.self_is_active => self.member("_twin"),
             true => {
                 let mut name = names::method_twin(self.function.companion_name());
                 name.set_span(Span::call_site());
@@ -167,7 +169,7 @@ impl Emitter<'_> {
     }
 
     /// A parameter of the twin, and the statements that unpack it.
-    fn twin_parameter(&self, index: usize) -> (TokenStream, TokenStream) {
+    pub(super) fn twin_parameter(&self, index: usize) -> (TokenStream, TokenStream) {
         let (private, types, parameter) =
             (self.private, &self.function.types, &self.function.parameters[index]);
         let Parameter { name, mutability, ty, .. } = parameter;

@@ -32,6 +32,9 @@ impl Lowerer<'_> {
             }
             Adjustment::Lift { from, brief } => self.lifted(&value, from, *brief, span),
             Adjustment::Fit => quote_spanned!(span=> __adf::Fit::fit(#value)),
+            Adjustment::Place => {
+                quote_spanned!(span=> __adf::Probe::<__M, _>::new(#value).placed())
+            }
             Adjustment::Strip(shape) => stripped(&value, shape, span),
             Adjustment::Pointer => self.pointer(expr),
         }

@@ -4,6 +4,7 @@
 
 mod calls;
 mod conversions;
+mod objects;
 mod patterns;
 mod region;
 mod statements;
@@ -93,6 +94,7 @@ impl Lowerer<'_> {
             Action::Compare => self.comparison(expr),
             Action::Update | Action::Write(_) => self.write(expr, action),
             Action::Call(callee) => return self.twin_call(expr, callee),
+            Action::Object(action) => return self.object_action(expr, *action),
             Action::Construct | Action::ActiveTurbofish => {
                 visit_mut::visit_expr_mut(self, expr);
                 self.name_active_types(expr);

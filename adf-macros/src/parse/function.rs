@@ -5,24 +5,21 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Attribute, Block, Error, FnArg, Generics, Ident, ImplItem, ItemFn, Pat, Path, Receiver,
-    ReceiverKind, ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
+    Attribute, Block, Error, Expr, ExprCall, FnArg, Ident, ItemFn, Pat, Receiver, ReceiverKind,
+    ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
 };
 
 use super::normalize::normalize;
-use super::{Kind, Options, Parameter, Passing, Role, Types, mentions, names_floats};
+use super::{
+    Kind, Options, Owner, Parameter, Passing, Role, Types, Vectors, is_floatless, mentions,
+    names_floats,
+};
 use crate::names;
-
-/// The `impl` block around a method, when the attribute is on it.
-pub struct Owner {
-    pub self_type: Type,
-    pub generics: Generics,
-    pub is_trait: bool,
-}
 
 pub struct Function {
     pub options: Options,
     pub types: Types,
+    pub vectors: Vectors,
     pub attributes: Vec<Attribute>,
     pub visibility: Visibility,
     pub signature: Signature,
@@ -49,38 +46,35 @@ impl Function {
     ) -> Self {
         let ItemFn { attrs: attributes, vis: visibility, sig: signature, block, .. } = item;
         let mut body = *block;
-        let self_is_active =
-            options.wrt.iter().flat_map(|names| &names.0).any(|name| name == "self");
         let is_associated =
             owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);
-        let runtime = options.runtime();
-        let generics =
-            [Some(&signature.generics), owner.map(|owner| &owner.generics)].into_iter().flatten();
-        let generic_names = |generics: &Generics| {
-            let types = generics.type_params().map(|parameter| parameter.ident.clone());
-            types
-                .chain(generics.const_params().map(|parameter| parameter.ident.clone()))
-                .collect::<Vec<_>>()
-        };
-        let types = Types {
-            private: quote!(#runtime::__private),
-            generics: generics.flat_map(generic_names).collect(),
+        let generics = owner.map(|owner| &owner.generics).into_iter().chain([&signature.generics]);
+        let mut types = Types {
             self_type: owner.map(|owner| owner.self_type.clone()),
-            self_is_active,
+            derived: owner.map(|owner| owner.derived.clone()).unwrap_or_default(),
             has_unseen_owner: is_associated && owner.is_none(),
+            ..Types::new(&options.runtime(), generics)
         };
+        let self_is_active = signature.receiver().is_some()
+            && match &options.wrt {
+                Some(names) => names.0.iter().any(|name| name == "self"),
+                None => owner.is_some_and(Owner::is_derived) && !is_floatless(&signature, &types),
+            };
+        types.self_is_active = self_is_active;
         let result = match &signature.output {
             ReturnType::Default => parse_quote!(()),
             ReturnType::Type(_, result) => (**result).clone(),
         };
         let passive_receiver = signature.receiver().filter(|_| !self_is_active).cloned();
         let parameters = parameters(&signature, self_is_active, &mut body);
+        brace_self(&mut body);
         normalize(&mut body, self_is_active);
 
         let (inputs, is_in_trait) = (Vec::new(), owner.is_some_and(|owner| owner.is_trait));
         let mut function = Self {
             options,
             types,
+            vectors: Vectors::named_in(&quote!(#signature #body)),
             attributes,
             visibility,
             signature,
@@ -133,6 +127,7 @@ impl Function {
                 let passing = Passing::of(ty, Role::Passive, &self.types, &self.signature.generics);
                 roles[index] = match () {
                     () if self.types.shows_floats(ty)
+                        || self.types.holds_only_derived(ty)
                         || matches!(passing, Passing::Function { .. }) =>
                     {
                         Role::Input
@@ -256,17 +251,11 @@ fn parameters(signature: &Signature, self_is_active: bool, body: &mut Block) -> 
     let mut parameters = Vec::new();
     for (index, input) in signature.inputs.iter().enumerate() {
         let (name, mutability, ty) = match input {
-            FnArg::Receiver(receiver) if self_is_active => {
-                let span = receiver.self_token.span;
-                let ty = match &receiver.kind {
-                    ReceiverKind::Reference(and, lifetime, mutability) => {
-                        parse_quote_spanned!(span=> #and #lifetime #mutability Self)
-                    }
-                    ReceiverKind::Typed(_, ty) => (**ty).clone(),
-                    _ => parse_quote_spanned!(span=> Self),
-                };
-                (active_self(span), receiver.mutability, ty)
-            }
+            FnArg::Receiver(receiver) if self_is_active => (
+                active_self(receiver.self_token.span),
+                receiver.mutability,
+                receiver_type(receiver),
+            ),
             FnArg::Receiver(_) => continue,
             FnArg::Typed(input) => match &*input.pat {
                 Pat::Ident(plain) if plain.by_ref.is_none() && plain.subpat.is_none() => {
@@ -290,6 +279,17 @@ fn parameters(signature: &Signature, self_is_active: bool, body: &mut Block) -> 
     parameters
 }
 
+pub(super) fn receiver_type(receiver: &Receiver) -> Type {
+    let span = receiver.self_token.span;
+    match &receiver.kind {
+        ReceiverKind::Reference(and, lifetime, mutability) => {
+            parse_quote_spanned!(span=> #and #lifetime #mutability Self)
+        }
+        ReceiverKind::Typed(_, ty) => (**ty).clone(),
+        _ => parse_quote_spanned!(span=> Self),
+    }
+}
+
 /// What `self` is called in the twin when it is in `wrt`.
 pub fn active_self(span: Span) -> Ident {
     Ident::new("__adf_self", span)
@@ -305,33 +305,23 @@ pub fn is_differentiate(attribute: &Attribute) -> bool {
     attribute.path().segments.last().is_some_and(|last| last.ident == "differentiate")
 }
 
-/// Fits a method of a trait's `impl` for an inherent one: public, with `Self::Item` spelt out.
-pub fn leave_trait(method: &mut ItemFn, implemented: &Path, items: &[ImplItem]) {
-    struct Resolver<'a>(&'a [ImplItem]);
+/// Turns `Self(a, b)` into `Self { 0: a, 1: b }`, since `Self` has no companion to call.
+pub(super) fn brace_self(body: &mut Block) {
+    struct Bracer;
 
-    impl VisitMut for Resolver<'_> {
-        fn visit_type_mut(&mut self, ty: &mut Type) {
-            visit_mut::visit_type_mut(self, ty);
-            let Type::Path(path) = ty else { return };
-            let [own, name] = path.path.segments.iter().collect::<Vec<_>>()[..] else { return };
-            let definition = self.0.iter().find_map(|item| match item {
-                ImplItem::Type(item) if own.ident == "Self" && item.ident == name.ident => {
-                    Some(&item.ty)
-                }
-                _ => None,
-            });
-            if let Some(definition) = definition {
-                *ty = definition.clone();
+    impl VisitMut for Bracer {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            visit_mut::visit_expr_mut(self, expr);
+            if let Expr::Call(ExprCall { func, args, .. }) = expr
+                && matches!(&**func, Expr::Path(path) if path.path.is_ident("Self"))
+            {
+                let (positions, fields) = ((0..args.len()).map(syn::Index::from), args.iter());
+                *expr = parse_quote!((#func { #(#positions: #fields),* }));
             }
         }
+
+        fn visit_item_mut(&mut self, _: &mut syn::Item) {}
     }
 
-    Resolver(items).visit_item_fn_mut(method);
-    method.vis = parse_quote!(pub);
-    // The trait's methods are in scope inside its own `impl` even if it is not imported.
-    if implemented.segments.len() > 1 {
-        let names = implemented.segments.iter().map(|segment| &segment.ident);
-        let root = implemented.leading_colon;
-        method.block.stmts.insert(0, parse_quote!(use #root #(#names)::* as _;));
-    }
+    Bracer.visit_block_mut(body);
 }

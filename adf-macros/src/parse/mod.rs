@@ -1,5 +1,7 @@
 //! Stage 1: reads the options and the signature, and simplifies the body's syntax.
 
+mod accessor;
+mod block;
 mod function;
 mod limits;
 pub mod macros;
@@ -7,9 +9,13 @@ mod normalize;
 mod options;
 mod parameter;
 mod types;
+mod vectors;
 
-pub use function::{Function, Owner, is_differentiate, leave_trait};
+pub use accessor::{is_accessor, is_floatless, returns_borrow};
+pub use block::{ImplBlock, Method, Owner, referent, replace_self, ungrouped};
+pub use function::{Function, is_differentiate};
 pub use limits::check_size;
 pub use options::{Options, Rule};
 pub use parameter::{Form, Parameter, Passing, Role, is_named};
 pub use types::{Kind, Types, mentions, names_floats};
+pub use vectors::Vectors;

@@ -4,7 +4,9 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, GenericArgument, Ident, Lifetime, PathArguments, Type, TypePath};
+use syn::{Expr, GenericArgument, Generics, Ident, Lifetime, Path, PathArguments, Type, TypePath};
+
+use super::block::{is_same, ungrouped};
 
 /// The outermost layer of a type.
 pub enum Kind<'a> {
@@ -38,6 +40,8 @@ pub struct Types {
     pub generics: Vec<Ident>,
     /// What `Self` stands for, if the attribute is on the `impl` block.
     pub self_type: Option<Type>,
+    /// The types that are known to have `#[derive(Differentiable)]`.
+    pub derived: Vec<Type>,
     /// Whether `self` is in `wrt`, so that `Self` is known to hold floats.
     pub self_is_active: bool,
     /// Whether there may be generic parameters on a block that the macro does not see.
@@ -45,6 +49,41 @@ pub struct Types {
 }
 
 impl Types {
+    /// The names in scope outside any `impl` block.
+    pub fn new<'a>(runtime: &Path, generics: impl IntoIterator<Item = &'a Generics>) -> Self {
+        let names = |generics: &'a Generics| {
+            let types = generics.type_params().map(|parameter| parameter.ident.clone());
+            types.chain(generics.const_params().map(|parameter| parameter.ident.clone()))
+        };
+        Self {
+            private: quote!(#runtime::__private),
+            generics: generics.into_iter().flat_map(names).collect(),
+            self_type: None,
+            derived: Vec::new(),
+            self_is_active: false,
+            has_unseen_owner: false,
+        }
+    }
+
+    /// Whether the type is known to have the derive.
+    pub fn is_derived(&self, ty: &Type) -> bool {
+        let is_listed = |ty: &Type| self.derived.iter().any(|derived| is_same(derived, ty));
+        match ungrouped(ty) {
+            Type::Path(path) if path.path.is_ident("Self") => {
+                self.self_is_active || self.self_type.as_ref().is_some_and(is_listed)
+            }
+            _ => is_listed(ty),
+        }
+    }
+
+    /// Whether the type holds such types, and no others of unknown content.
+    pub fn holds_only_derived(&self, ty: &Type) -> bool {
+        let is_unknown = |part: &Type| {
+            matches!(self.kind(part), Kind::Named | Kind::Opaque) && !self.is_derived(part)
+        };
+        self.any(ty, &|part| self.is_derived(part)) && !self.any(ty, &is_unknown)
+    }
+
     pub fn kind<'a>(&self, ty: &'a Type) -> Kind<'a> {
         match ty {
             Type::Group(group) => self.kind(&group.elem),
@@ -70,8 +109,9 @@ impl Types {
             (name, None) if DISCRETE.contains(&name) => Kind::Discrete,
             ("Vec", Some(item)) => Kind::Vec(item),
             ("Option" | "Result", Some(item)) => Kind::Wrapper(item),
-            ("Self", None) if self.self_is_active => Kind::Named,
-            _ if self.is_generic(ty) => Kind::Opaque,
+            _ if self.is_derived(ty) => Kind::Named,
+            // The derive refuses a type that borrows.
+            _ if self.is_generic(ty) || has_lifetime(path) => Kind::Opaque,
             _ => Kind::Named,
         }
     }
@@ -102,7 +142,7 @@ impl Types {
         }
     }
 
-    fn any(&self, ty: &Type, test: &impl Fn(&Type) -> bool) -> bool {
+    pub fn any(&self, ty: &Type, test: &impl Fn(&Type) -> bool) -> bool {
         test(ty) || self.parts(ty).into_iter().any(|part| self.any(part, test))
     }
 
@@ -113,6 +153,10 @@ impl Types {
 
     pub fn may_hold_floats(&self, ty: &Type) -> bool {
         self.any(ty, &|part| matches!(self.kind(part), Kind::Float | Kind::Named))
+    }
+
+    pub fn holds_named(&self, ty: &Type) -> bool {
+        self.any(ty, &|part| matches!(self.kind(part), Kind::Named))
     }
 
     pub fn is_discrete(&self, ty: &Type) -> bool {
@@ -172,6 +216,9 @@ impl Types {
         if trusted || self.shows_floats(ty) {
             let layout = self.layout(ty, !self.shows_floats(ty));
             quote!(#private::Floats<#layout>)
+        } else if self.holds_only_derived(ty) {
+            let layout = self.layout(ty, true);
+            quote!(#private::Floats<#layout>)
         } else if self.is_generic(ty) {
             quote!(#private::Opaque<#ty>)
         } else {
@@ -182,7 +229,7 @@ impl Types {
     /// The layout that rustc picks for a type, by whether adf can find floats in it.
     fn probed(&self, ty: &Type) -> TokenStream {
         let private = &self.private;
-        if self.self_is_active && ty.to_token_stream().to_string() == "Self" {
+        if self.is_derived(ty) {
             return quote!(#private::Floats<#ty>);
         }
         let mut concrete = ty.clone();
@@ -222,6 +269,14 @@ impl Types {
                     {
                         *ty = Type::Verbatim(self.0.twin(ty, self.1));
                     }
+                    Kind::Named if !mentions(ty.to_token_stream(), &|name| name == "dyn") => {
+                        // It may be a derived `Point<f64>`, or a container such as `HashMap<K, f64>`.
+                        let (private, layout) = (&self.0.private, self.0.probed(ty));
+                        visit_mut::visit_type_mut(self, ty);
+                        let mode = self.1;
+                        *ty =
+                            Type::Verbatim(quote!(<#layout as #private::TwinOr<#mode, #ty>>::Type));
+                    }
                     Kind::Wrapper(_) => *ty = Type::Verbatim(self.0.twin(ty, self.1)),
                     _ => visit_mut::visit_type_mut(self, ty),
                 }
@@ -233,7 +288,11 @@ impl Types {
     }
 
     /// The container with each of its parts replaced.
-    fn with_parts(&self, ty: &Type, replace: &mut dyn FnMut(&Type) -> TokenStream) -> TokenStream {
+    pub fn with_parts(
+        &self,
+        ty: &Type,
+        replace: &mut dyn FnMut(&Type) -> TokenStream,
+    ) -> TokenStream {
         let mut ty = ty.clone();
         let mut replace_in = |part: &mut Type| *part = Type::Verbatim(replace(part));
         match &mut ty {
@@ -271,6 +330,10 @@ fn first_argument(path: &TypePath) -> Option<&Type> {
         GenericArgument::Type(first) => Some(first),
         _ => None,
     }
+}
+
+fn has_lifetime(path: &TypePath) -> bool {
+    path.to_token_stream().to_string().contains('\'')
 }
 
 /// Whether `f64` or `f32` is written anywhere in the tokens.

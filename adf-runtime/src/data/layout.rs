@@ -1,7 +1,7 @@
 //! Which floats a type holds, in which order, and the type that it becomes in a twin.
 
 #[cfg(feature = "alloc")]
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
 use crate::mode::Mode;
@@ -12,7 +12,7 @@ use crate::real::Real;
 #[diagnostic::on_unimplemented(
     message = "adf cannot find the floats in `{Self}`",
     label = "this type is differentiated",
-    note = "put `#[derive(Differentiable)]` on it, or leave it out of `wrt`"
+    note = "put `#[derive(Differentiable)]` on it, or leave it out of `wrt`; a field is left out with `#[differentiable(passive)]`"
 )]
 pub trait Layout {
     /// The type as the user wrote it.
@@ -142,6 +142,8 @@ container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(&m
 container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]
 container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(&mut f).collect(), it.iter(), it.iter_mut());
+#[cfg(feature = "alloc")]
+container!([] Box<[L]>, Box<[L::Plain]>, Box<[L::Twin<M>]>, |it, f| it.into_iter().map(&mut f).collect(), it.iter(), it.iter_mut());
 
 macro_rules! tuple {
     ($($index:tt $L:ident $A:ident)*) => {

@@ -2,7 +2,7 @@
 //! for active costs time but does no harm.
 
 #[cfg(feature = "alloc")]
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
 
 use super::layout::{with_floatless_types, with_tuples};
@@ -60,6 +60,8 @@ lift!([] [A L] Option<A> => Option<L>, |it| it.map(A::lift));
 lift!([E] [A L] Result<A, E> => Result<L, E>, |it| it.map(A::lift));
 #[cfg(feature = "alloc")]
 lift!([] [A L] Vec<A> => Vec<L>, |it| it.into_iter().map(A::lift).collect());
+#[cfg(feature = "alloc")]
+lift!([] [A L] Box<[A]> => Box<[L]>, |it| it.into_iter().map(A::lift).collect());
 with_floatless_types!(floatless);
 with_tuples!(tuple);
 

@@ -1,6 +1,8 @@
 //! How containers of floats enter and leave a twin.
 
 mod array;
+mod derived;
+mod field;
 mod held;
 #[cfg(feature = "alloc")]
 mod keep;
@@ -15,6 +17,8 @@ mod referent;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
+pub use derived::{Derivation, Differentiable, DualOf, TwinOr, Underived, plain_copy};
+pub use field::Accepts;
 pub use held::{Exclusive, Held};
 #[cfg(feature = "alloc")]
 pub use keep::Keep;
@@ -25,5 +29,5 @@ pub use passive::{Constant, Fit, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::Pooled;
 pub use probe::{Cast, Choice, Choose, Fallback, Probe};
-pub use referent::{List, Referent};
+pub use referent::{List, OneFloat, Referent};
 pub use view::{Elements, Origin, View};

@@ -148,3 +148,13 @@ macro_rules! list {
 }
 
 list!([0 G0] 1 G1 2 G2 3 G3 4 G4 5 G5 6 G6 7 G7 8 G8 9 G9 10 G10 11 G11 12 G12 13 G13 14 G14 15 G15);
+
+/// The result of a function that has a gradient.
+#[diagnostic::on_unimplemented(
+    message = "this function returns `{Self}`, not one float, so it has no gradient",
+    note = "call `jacobian` instead"
+)]
+pub trait OneFloat {}
+
+impl OneFloat for f32 {}
+impl OneFloat for f64 {}

@@ -1,0 +1,203 @@
+//! Runs the stages on the methods of an `impl` block.
+//!
+//! What they need depends on whether the block's type has `#[derive(Differentiable)]`, which a
+//! macro cannot see. So the derive leaves a macro under the name of the twin, and the block asks:
+//!
+//! ```text
+//! const _: () = {
+//!     use underived as __answer;
+//!     fn PointAdfTwin() {}  // so that the import finds something in any case
+//!     const _: () = { use PointAdfTwin as __answer; const _: () = { __answer! { .. } }; };
+//! };
+//! ```
+//!
+//! Either answer calls [`siblings`].
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{Error, ItemImpl, LitBool, Type};
+
+use crate::expand::transform;
+use crate::parse::{Function, ImplBlock, Method, Options, Owner, Types, names_floats};
+use crate::{emit, parse};
+
+/// The block, followed by the first question.
+pub fn differentiate(options: &TokenStream, item: &ItemImpl) -> TokenStream {
+    let plain = ImplBlock::parse(item.clone(), &mut Vec::new()).item;
+    let rest = proceed(&[], options, item);
+    quote!(#plain #rest)
+}
+
+/// Reads `answer [earlier answers] (options) block`.
+pub fn siblings(input: TokenStream) -> TokenStream {
+    let parse = |input: ParseStream<'_>| {
+        let (last, earlier, options): (LitBool, _, _);
+        last = input.parse()?;
+        syn::bracketed!(earlier in input);
+        syn::parenthesized!(options in input);
+        let mut answers = Vec::new();
+        while !earlier.is_empty() {
+            answers.push(earlier.parse::<LitBool>()?.value);
+        }
+        answers.push(last.value);
+        Ok(proceed(&answers, &options.parse()?, &input.parse()?))
+    };
+    parse.parse2(input).unwrap_or_else(Error::into_compile_error)
+}
+
+/// Asks about the next type, or has all the answers and emits.
+fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStream {
+    let mut errors = Vec::new();
+    let block = ImplBlock::parse(item.clone(), &mut errors);
+    let shared = Options::parse(options.clone(), &mut errors);
+    let (subjects, runtime) = (block.subjects(), shared.runtime());
+    let private = quote!(#runtime::__private);
+    if let Some(mut twin) = subjects.get(answers.len()).and_then(emit::twin_name) {
+        // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
+        twin.set_span(Span::call_site());
+        return quote! {
+            #[allow(unused_imports, dead_code, non_snake_case)]
+            const _: () = {
+                use #private::underived as __answer;
+                fn #twin() {}
+                const _: () = {
+                    use #twin as __answer;
+                    const _: () = { __answer! { [#(#answers)*] (#options) #item } };
+                };
+            };
+        };
+    }
+    let (mut tokens, mut derived) = (TokenStream::new(), Vec::new());
+    for (subject, &is_derived) in subjects.into_iter().zip(answers) {
+        match is_derived {
+            true => derived.push(subject),
+            false => tokens.extend(require_twin_in_scope(&subject, item, &private)),
+        }
+    }
+    let owner = block.owner(derived);
+    tokens.extend(match () {
+        () if !errors.is_empty() => TokenStream::new(),
+        () if block.is_operator() => operator(&block, options, &owner, &mut errors),
+        () if block.implements(&["Index", "IndexMut"]) => emit::indexing(item, &owner, &runtime),
+        () => methods(&block, (options, &shared), &owner, &mut errors),
+    });
+    tokens.extend(errors.into_iter().map(Error::into_compile_error));
+    tokens
+}
+
+/// A type that has the derive must not pass for one that has not, or `self` would be left out.
+fn require_twin_in_scope(ty: &Type, item: &ItemImpl, private: &TokenStream) -> Option<TokenStream> {
+    let twin = emit::twin_name(ty).filter(|_| item.generics.params.is_empty())?;
+    let message = format!(
+        "this block needs the twin that `#[derive(Differentiable)]` put beside its type: import `{twin}` too"
+    );
+    let assertion = quote_spanned!(ty.span()=> #private::core::assert!(!<#private::Derivation<#ty>>::IS_DERIVED, #message));
+    Some(quote! {
+        #[allow(unused_imports, clippy::assertions_on_constants)]
+        const _: () = { use #private::Underived as _; #assertion };
+    })
+}
+
+/// The siblings go in an inherent block, since a trait's has no room for them.
+fn methods(
+    block: &ImplBlock,
+    (options, shared): (&TokenStream, &Options),
+    owner: &Owner,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
+    let self_type = &owner.self_type;
+    if !block.is_nominal(self_type) && !matches!(self_type, Type::TraitObject(_)) {
+        let message = "only a struct or an enum of this crate can be given derivatives of its methods; \
+                       move the body into a marked function, and name that in its callers with `using(method = function)`";
+        errors.push(Error::new_spanned(self_type, message));
+        return TokenStream::new();
+    }
+    let (runtime, wrt) = (shared.runtime(), shared.wrt.iter().flat_map(|names| &names.0));
+    let takes_all = block.methods.iter().all(|method| method.options.is_none());
+    for name in
+        wrt.filter(|name| takes_all && !block.methods.iter().any(|it| it.has_parameter(name)))
+    {
+        errors.push(Error::new(
+            name.span(),
+            format!("no method of this block has a parameter `{name}`"),
+        ));
+    }
+    let (mut siblings, mut twin_methods) = (TokenStream::new(), TokenStream::new());
+    for method in block.methods.iter().filter(|method| takes_all || method.options.is_some()) {
+        let Method { options: own, item } = method;
+        let types = Types::new(&runtime, [&owner.generics, &item.sig.generics]);
+        let is_accessor = owner.is_derived() && parse::is_accessor(item, &types);
+        if is_accessor {
+            twin_methods.extend(emit::accessor(item, owner, &runtime));
+        }
+        if (takes_all || is_accessor) && parse::returns_borrow(&item.sig) {
+            continue;
+        }
+        let (lists, mut own_errors) = (own.iter().chain([options]), Vec::new());
+        let lists = lists.filter(|list| !list.is_empty());
+        let mut options = Options::parse(quote!(#(#lists),*), &mut own_errors);
+        if takes_all {
+            options
+                .wrt
+                .iter_mut()
+                .for_each(|names| names.0.retain(|name| method.has_parameter(name)));
+            options.wrt.take_if(|names| names.0.is_empty());
+        }
+        let mut function = Function::parse(options, item.clone(), Some(owner), &mut own_errors);
+        let (facts, body) = transform(&mut function, &mut own_errors);
+        // Taking all is no request for one that cannot be differentiated and shows no floats.
+        if takes_all && body.is_none() && !names_floats(&item.sig) {
+            continue;
+        }
+        siblings.extend(match takes_all && function.inputs.is_empty() {
+            true => emit::twin_alone(&function, &facts, body),
+            false => emit::companion(&function, &facts, body),
+        });
+        let needs_no_self = || parse::is_floatless(&item.sig, &types);
+        if owner.is_derived() && !is_accessor && (function.types.self_is_active || needs_no_self())
+        {
+            twin_methods.extend(emit::twin_methods(&function, &facts, owner));
+        }
+        errors.append(&mut own_errors);
+    }
+    let (generics, _, bounds) = owner.generics.split_for_impl();
+    let twin_block =
+        owner.is_derived().then(|| emit::twin_block(owner, &runtime, None, &twin_methods));
+    quote! {
+        #[allow(dead_code)]
+        impl #generics #self_type #bounds { #siblings }
+        #twin_block
+    }
+}
+
+fn operator(
+    block: &ImplBlock,
+    shared: &TokenStream,
+    owner: &Owner,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
+    let (Some((implemented, _)), [method]) = (&block.item.trait_, &block.methods[..]) else {
+        return TokenStream::new();
+    };
+    if owner.derived.is_empty() {
+        let message = "an operator can be differentiated only for a type with `#[derive(Differentiable)]`, \
+                       in an `impl` without type parameters";
+        errors.push(Error::new_spanned(&block.item.self_ty, message));
+        return TokenStream::new();
+    }
+    let item = match block.free_function(&method.item) {
+        Ok(item) => item,
+        Err(error) => return error.into_compile_error(),
+    };
+    let lists = method.options.iter().chain([shared]).filter(|list| !list.is_empty());
+    let options = Options::parse(quote!(#(#lists),*), errors);
+    if let Some(name) = options.wrt.iter().flat_map(|names| &names.0).next() {
+        return Error::new(name.span(), "both operands of an operator are inputs; remove `wrt`")
+            .into_compile_error();
+    }
+    let mut function = Function::parse(options, item, Some(owner), errors);
+    let (facts, body) = transform(&mut function, errors);
+    emit::operator(&block.item, implemented, &function, &facts, body)
+}

@@ -1,0 +1,41 @@
+//! `#[derive(Differentiable)]`: a twin type generic over the mode, and the traits that lead to it.
+//!
+//! ```text
+//! struct PointAdfTwin<__M: Mode> { x: <f64 as Layout>::Twin<__M>, .. }
+//! impl Layout for Point { type Twin<__M: Mode> = PointAdfTwin<__M>; .. }
+//! ```
+
+mod layout;
+mod model;
+mod twin;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use self::model::Model;
+use crate::names;
+
+pub fn differentiable(item: TokenStream) -> TokenStream {
+    let model = match syn::parse2(item).and_then(Model::parse) {
+        Ok(model) => model,
+        Err(error) => return error.into_compile_error(),
+    };
+    if !model.holds_floats() {
+        return model.floatless_layout();
+    }
+    let (private, visibility) = (&model.types.private, &model.visibility);
+    let (definition, name) = (model.twin_definition(), names::type_twin(&model.name));
+    let (layout, standard, constructors) =
+        (model.layout(), model.standard_traits(), model.constructors());
+    quote! {
+        #definition
+
+        #[doc(hidden)]
+        #[allow(unused_imports)]
+        #visibility use #private::derived as #name;
+
+        #[allow(private_bounds, private_interfaces, deprecated, non_snake_case, unused_qualifications)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        const _: () = { #layout #standard #constructors };
+    }
+}

@@ -1,0 +1,167 @@
+//! Lets method syntax reach a twin, whether the receiver is plain or is itself a twin.
+//!
+//! With `self` an input, the twin of `dot` takes it as an ordinary parameter, and gets forwarders:
+//!
+//! ```text
+//! impl Vec3 { fn dot__with_differentiate_attribute(&self, via, other) }
+//! impl<__M> Vec3AdfTwin<__M> { fn dot(&self, other); fn dot__with_differentiate_attribute(&self, via, other) }
+//! ```
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::visit_mut::VisitMut;
+use syn::{
+    GenericArgument, Ident, ImplItem, ItemFn, ItemImpl, Path, PathArguments, ReceiverKind,
+    ReturnType, Type, parse_quote,
+};
+
+use super::Emitter;
+use crate::analyze::Facts;
+use crate::names;
+use crate::parse::{Function, Owner, Types, replace_self, ungrouped};
+
+/// The name of the twin that the derive would give a type.
+pub fn twin_name(ty: &Type) -> Option<Ident> {
+    let Type::Path(path) = ungrouped(ty) else { return None };
+    Some(names::type_twin(&path.path.segments.last()?.ident))
+}
+
+/// The twin of a type that has the derive, by its name, as the header of an `impl` needs it.
+pub(super) fn named_twin(ty: &Type) -> Option<TokenStream> {
+    let Type::Path(path) = ungrouped(ty) else { return None };
+    let arguments: Vec<&GenericArgument> = match &path.path.segments.last()?.arguments {
+        PathArguments::AngleBracketed(list) => list.args.iter().collect(),
+        _ => Vec::new(),
+    };
+    let name = twin_name(ty);
+    Some(quote!(#name<__M, #(#arguments),*>))
+}
+
+/// An `impl` for the twin of the block's type.
+pub fn twin_block(
+    owner: &Owner,
+    runtime: &Path,
+    implemented: Option<&Path>,
+    items: &TokenStream,
+) -> TokenStream {
+    let (mut generics, twin) = (owner.generics.clone(), named_twin(&owner.self_type));
+    generics
+        .params
+        .insert(generics.lifetimes().count(), parse_quote!(__M: #runtime::__private::Mode));
+    let ((generics, _, bounds), implemented) = (generics.split_for_impl(), implemented.iter());
+    quote! {
+        #[allow(dead_code, missing_docs, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        impl #generics #(#implemented for)* #twin #bounds { #items }
+    }
+}
+
+/// A method that only reaches into `self` reads the same on the twin.
+pub fn accessor(method: &ItemFn, owner: &Owner, runtime: &Path) -> TokenStream {
+    let mut copy = method.clone();
+    copy.attrs.retain(|attribute| attribute.path().is_ident("cfg"));
+    copy.sig.constness = None;
+    if let ReturnType::Type(_, result) = &mut copy.sig.output {
+        let types = Types::new(runtime, [&owner.generics, &method.sig.generics]);
+        **result = Type::Verbatim(types.twin(result, &quote!(__M)));
+    }
+    copy.into_token_stream()
+}
+
+/// So do `Index` and `IndexMut`.
+pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream {
+    if !owner.is_derived() {
+        return TokenStream::new();
+    }
+    let (types, mode) = (Types::new(runtime, [&block.generics]), quote!(__M));
+    let mut items = block.items.clone();
+    for item in &mut items {
+        match item {
+            ImplItem::Type(output) => types.activator(&mode).visit_type_mut(&mut output.ty),
+            ImplItem::Fn(method) => {
+                method.attrs.retain(|attribute| !crate::parse::is_differentiate(attribute));
+                types.activator(&mode).visit_return_type_mut(&mut method.sig.output);
+            }
+            _ => {}
+        }
+    }
+    let implemented = block.trait_.as_ref().map(|(path, _)| path);
+    twin_block(owner, runtime, implemented, &quote!(#(#items)*))
+}
+
+/// The methods that the twin of the block's type gets for one of the type's own.
+pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
+    let emitter = Emitter::new(function, facts, false);
+    let Some(receiver) = function.signature.receiver() else { return TokenStream::new() };
+    let (private, own) = (emitter.private, receiver.self_token);
+    let (plain, is_input) = (&owner.self_type, function.passive_receiver.is_none());
+    let argument = match &receiver.kind {
+        ReceiverKind::Typed(..) => return TokenStream::new(),
+        _ if is_input => quote!(#own),
+        // Nothing that it returns or writes can hold a float, so it needs no derivatives.
+        ReceiverKind::Reference(..) => quote!(&#private::plain_copy::<__M, Self>(#own)),
+        _ => quote!(#private::Layout::unseed::<__M>(#own, &mut |_| ())),
+    };
+    let twin = names::method_twin(function.companion_name());
+    let via = quote!(_: #private::Via<__N, impl #private::core::marker::Sized>,);
+    let (mut generics, mode) =
+        (emitter.twin_generics(parse_quote!(__N), &quote!(__M)), quote!(__M));
+    if !is_input {
+        let clone = quote!(#private::core::clone::Clone);
+        generics
+            .make_where_clause()
+            .predicates
+            .push(parse_quote!(#private::Twin<Self, #mode>: #clone));
+    }
+    let with_via = emitter.forwarder(&twin, &generics, &via, &argument);
+    let is_added = |parameter: &syn::GenericParam| matches!(parameter, syn::GenericParam::Type(it) if it.ident == "__N");
+    generics.params =
+        generics.params.into_iter().filter(|parameter| !is_added(parameter)).collect();
+    let as_written = emitter.forwarder(&function.signature.ident, &generics, &quote!(), &argument);
+    replace_self(quote!(#with_via #as_written), &plain.to_token_stream())
+}
+
+impl Emitter<'_> {
+    /// The forwarder for a plain receiver, if `self` is an input that the method does not change.
+    pub(super) fn plain_forwarder(&self) -> Option<TokenStream> {
+        let (function, private) = (self.function, self.private);
+        let receiver =
+            function.signature.receiver().filter(|_| function.passive_receiver.is_none())?;
+        if matches!(receiver.kind, ReceiverKind::Typed(..) | ReceiverKind::Reference(_, _, Some(_)))
+        {
+            return None;
+        }
+        Some(self.forwarder(
+            &names::method_twin(function.companion_name()),
+            &self.twin_generics(parse_quote!(__M: #private::Mode), &quote!(__M)),
+            &quote!(_: #private::Via<__M, impl #private::core::marker::Sized>,),
+            &receiver.self_token.to_token_stream(),
+        ))
+    }
+
+    fn forwarder(
+        &self,
+        name: &Ident,
+        generics: &syn::Generics,
+        via: &TokenStream,
+        own: &TokenStream,
+    ) -> TokenStream {
+        let (function, private, head) = (self.function, self.private, self.head());
+        let is_input = function.passive_receiver.is_none();
+        let others = usize::from(is_input)..function.parameters.len();
+        let parameters = others.clone().map(|index| self.twin_parameter(index).0);
+        let arguments = others.map(|index| &function.parameters[index].name);
+        let first = quote!(#private::Via::<__M, _>::new(()));
+        let first = if is_input { quote!(#first, #own) } else { quote!(#own, #first) };
+        let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
+        let call =
+            self.trusted(&quote!(Self::#twin::<__M, #generic_arguments>(#first, #(#arguments),*)));
+        let (receiver, result) = (function.signature.receiver(), self.twin_result(&quote!(__M)));
+        let (mut name, bounds) = (name.clone(), &generics.where_clause);
+        name.set_span(proc_macro2::Span::call_site());
+        quote! {
+            #[doc(hidden)]
+            #[inline(always)]
+            #head #name #generics(#receiver, #via #(#parameters),*) -> #result #bounds { #call }
+        }
+    }
+}

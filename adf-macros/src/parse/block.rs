@@ -1,0 +1,312 @@
+//! The model of an annotated `impl` block, and its methods as functions that can stand outside it.
+
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{
+    Attribute, Error, FnArg, GenericArgument, GenericParam, Generics, Ident, ImplItem, ItemFn,
+    ItemImpl, Meta, Pat, Path, PathArguments, Result, Type, parse_quote,
+};
+
+use super::function::active_self;
+use super::{is_differentiate, mentions, names_floats};
+
+/// The operators whose `impl` gets a counterpart for the twins of its operands.
+const OPERATORS: &[&str] = &[
+    "Add",
+    "Sub",
+    "Mul",
+    "Div",
+    "Rem",
+    "Neg",
+    "AddAssign",
+    "SubAssign",
+    "MulAssign",
+    "DivAssign",
+    "RemAssign",
+];
+
+/// The `impl` block around a method, when the attribute is on it.
+pub struct Owner {
+    pub self_type: Type,
+    /// The generics that the type depends on.
+    pub generics: Generics,
+    pub is_trait: bool,
+    /// The types in the block's header that have `#[derive(Differentiable)]`.
+    pub derived: Vec<Type>,
+}
+
+pub struct ImplBlock {
+    /// The block as written, without the attributes of its methods.
+    pub item: ItemImpl,
+    pub methods: Vec<Method>,
+}
+
+pub struct Method {
+    /// The options of the method's own attribute.
+    pub options: Option<TokenStream>,
+    pub item: ItemFn,
+}
+
+impl Owner {
+    /// Whether the block's type has the derive.
+    pub fn is_derived(&self) -> bool {
+        self.derived.iter().any(|ty| is_same(ty, &self.self_type))
+    }
+}
+
+impl Method {
+    pub fn has_parameter(&self, name: &Ident) -> bool {
+        self.item.sig.inputs.iter().any(|input| match input {
+            FnArg::Receiver(_) => name == "self",
+            FnArg::Typed(input) => matches!(&*input.pat, Pat::Ident(own) if own.ident == *name),
+        })
+    }
+}
+
+impl ImplBlock {
+    pub fn parse(mut item: ItemImpl, errors: &mut Vec<Error>) -> Self {
+        let mut methods = Vec::new();
+        for member in &mut item.items {
+            let ImplItem::Fn(method) = member else { continue };
+            let options = take_options(&mut method.attrs).transpose();
+            match (options, syn::parse2(method.to_token_stream())) {
+                (Ok(options), Ok(item)) => methods.push(Method { options, item }),
+                (Err(error), _) | (_, Err(error)) => errors.push(error),
+            }
+        }
+        let mut block = Self { item, methods: Vec::new() };
+        methods.iter_mut().for_each(|method| block.leave_trait(&mut method.item));
+        block.methods = methods;
+        block
+    }
+
+    pub fn implements(&self, names: &[&str]) -> bool {
+        let last = self.item.trait_.as_ref().and_then(|(path, _)| path.segments.last());
+        last.is_some_and(|last| names.iter().any(|name| last.ident == name))
+    }
+
+    pub fn is_operator(&self) -> bool {
+        self.implements(OPERATORS)
+    }
+
+    /// The types whose having the derive decides what the block needs.
+    pub fn subjects(&self) -> Vec<Type> {
+        let mut types = vec![referent(&self.item.self_ty).clone()];
+        if self.is_operator()
+            && let Some((path, _)) = &self.item.trait_
+            && let Some(PathArguments::AngleBracketed(list)) =
+                path.segments.last().map(|last| &last.arguments)
+            && let Some(GenericArgument::Type(right)) = list.args.first()
+        {
+            types.push(referent(right).clone());
+        }
+        types.retain(|ty| self.is_nominal(ty) && !self.mentions_type_parameter(ty));
+        types
+    }
+
+    /// Whether the type may be a struct or an enum of the user's.
+    pub fn is_nominal(&self, ty: &Type) -> bool {
+        let Type::Path(path) = ungrouped(ty) else { return false };
+        path.qself.is_none()
+            && path.path.get_ident().is_none_or(|name| {
+                name != "Self" && !names_floats(name) && !self.mentions_type_parameter(ty)
+            })
+    }
+
+    fn mentions_type_parameter(&self, ty: &Type) -> bool {
+        let is_parameter =
+            |word: &Ident| self.item.generics.type_params().any(|it| it.ident == *word);
+        mentions(ty.to_token_stream(), &is_parameter)
+    }
+
+    pub fn owner(&self, derived: Vec<Type>) -> Owner {
+        Owner {
+            self_type: ungrouped(&self.item.self_ty).clone(),
+            generics: self.split_generics().0,
+            is_trait: self.item.trait_.is_some(),
+            derived,
+        }
+    }
+
+    /// The generics that an inherent block can have, and those that only the trait uses.
+    fn split_generics(&self) -> (Generics, Generics) {
+        let (all, own) = (&self.item.generics, self.item.self_ty.to_token_stream());
+        let name = |parameter: &GenericParam| match parameter {
+            GenericParam::Type(parameter) => Some(parameter.ident.clone()),
+            GenericParam::Const(parameter) => Some(parameter.ident.clone()),
+            GenericParam::Lifetime(_) => None,
+        };
+        let mut loose: Vec<_> = all.params.iter().filter_map(name).collect();
+        loose.retain(|name| self.item.trait_.is_some() && !mentions(own.clone(), &|it| it == name));
+        let is_loose = |tokens: TokenStream| mentions(tokens, &|word| loose.contains(word));
+        let mut parts = [Generics::default(), Generics::default()];
+        for parameter in &all.params {
+            let is_moved = name(parameter).is_some_and(|name| loose.contains(&name));
+            parts[usize::from(is_moved)].params.push(parameter.clone());
+        }
+        for predicate in all.where_clause.iter().flat_map(|clause| &clause.predicates) {
+            let part = &mut parts[usize::from(is_loose(predicate.to_token_stream()))];
+            part.make_where_clause().predicates.push(predicate.clone());
+        }
+        parts.into()
+    }
+
+    /// Fits a method of a trait's `impl` for an inherent one: public, with `Self::Item` spelt out.
+    fn leave_trait(&self, method: &mut ItemFn) {
+        let Some((implemented, _)) = &self.item.trait_ else { return };
+        AssociatedTypes(&self.item.items).visit_item_fn_mut(method);
+        method.vis = parse_quote!(pub);
+        add_generics(&mut method.sig.generics, self.split_generics().1);
+        // The trait's methods are in scope inside its own `impl` even if it is not imported.
+        if implemented.segments.len() > 1 {
+            let names = implemented.segments.iter().map(|segment| &segment.ident);
+            let root = implemented.leading_colon;
+            method.block.stmts.insert(0, parse_quote!(use #root #(#names)::* as _;));
+        }
+    }
+
+    /// An operator's method as a free function, since `f64` and references can have no siblings.
+    pub fn free_function(&self, method: &ItemFn) -> Result<ItemFn> {
+        let mut function = method.clone();
+        if let Some(receiver) = function.sig.receiver() {
+            let (name, mutability) = (active_self(receiver.self_token.span), receiver.mutability);
+            let ty = super::function::receiver_type(receiver);
+            function.sig.inputs[0] = parse_quote!(#mutability #name: #ty);
+        }
+        super::function::brace_self(&mut function.block);
+        add_generics(&mut function.sig.generics, self.split_generics().0);
+        let own = self.item.self_ty.to_token_stream();
+        let renamed = replace_word(function.to_token_stream(), "self", &|word, starts_path| {
+            if starts_path {
+                word.to_token_stream()
+            } else {
+                active_self(word.span()).to_token_stream()
+            }
+        });
+        syn::parse2(replace_self(renamed, &own))
+    }
+}
+
+/// Replaces `Self::Item` with what the block defines it as.
+struct AssociatedTypes<'a>(&'a [ImplItem]);
+
+impl AssociatedTypes<'_> {
+    fn definition(&self, path: &Path) -> Option<&Type> {
+        let (own, name) = (path.segments.first()?, path.segments.get(1)?);
+        self.0.iter().find_map(|item| match item {
+            ImplItem::Type(item) if own.ident == "Self" && item.ident == name.ident => {
+                Some(&item.ty)
+            }
+            _ => None,
+        })
+    }
+}
+
+impl VisitMut for AssociatedTypes<'_> {
+    fn visit_type_mut(&mut self, ty: &mut Type) {
+        if let Type::Path(path) = ty
+            && path.path.segments.len() == 2
+            && let Some(definition) = self.definition(&path.path)
+        {
+            *ty = definition.clone();
+        } else {
+            visit_mut::visit_type_mut(self, ty);
+        }
+    }
+
+    fn visit_path_mut(&mut self, path: &mut Path) {
+        visit_mut::visit_path_mut(self, path);
+        if let Some(Type::Path(definition)) = self.definition(path)
+            && definition.qself.is_none()
+        {
+            let mut resolved = with_turbofish(definition.path.clone());
+            resolved.segments.extend(path.segments.iter().skip(2).cloned());
+            *path = resolved;
+        }
+    }
+}
+
+fn add_generics(generics: &mut Generics, added: Generics) {
+    let mut parameters: Vec<_> = generics.params.iter().cloned().chain(added.params).collect();
+    parameters.sort_by_key(|parameter| !matches!(parameter, GenericParam::Lifetime(_)));
+    generics.params = parameters.into_iter().collect();
+    if let Some(clause) = added.where_clause {
+        generics.make_where_clause().predicates.extend(clause.predicates);
+    }
+}
+
+/// Removes a method's own attribute, and returns its options.
+fn take_options(attributes: &mut Vec<Attribute>) -> Option<Result<TokenStream>> {
+    let attribute = attributes.remove(attributes.iter().position(is_differentiate)?);
+    Some(match &attribute.meta {
+        Meta::Path(_) => Ok(TokenStream::new()),
+        meta => meta.require_list().map(|list| list.tokens.clone()),
+    })
+}
+
+pub fn ungrouped(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => ungrouped(&group.elem),
+        Type::Paren(paren) => ungrouped(&paren.elem),
+        _ => ty,
+    }
+}
+
+pub fn is_same(a: &Type, b: &Type) -> bool {
+    ungrouped(a).to_token_stream().to_string() == ungrouped(b).to_token_stream().to_string()
+}
+
+/// What is behind all references.
+pub fn referent(ty: &Type) -> &Type {
+    match ungrouped(ty) {
+        Type::Reference(reference) => referent(&reference.elem),
+        other => other,
+    }
+}
+
+/// The path in the form that is valid both as a type and in an expression.
+fn with_turbofish(mut path: Path) -> Path {
+    for segment in &mut path.segments {
+        if let PathArguments::AngleBracketed(list) = &mut segment.arguments {
+            list.colon2_token.get_or_insert_default();
+        }
+    }
+    path
+}
+
+/// The tokens with `Self` spelt out, for use outside the block that gave it its meaning.
+pub fn replace_self(tokens: TokenStream, own: &TokenStream) -> TokenStream {
+    let path = syn::parse2(own.clone()).ok().map(with_turbofish);
+    replace_word(tokens, "Self", &|_, starts_path| match &path {
+        Some(path) => path.to_token_stream(),
+        None if starts_path => quote!(<#own>),
+        None => own.clone(),
+    })
+}
+
+/// `replacement` gets the word, and whether `::` follows it.
+fn replace_word(
+    tokens: TokenStream,
+    word: &str,
+    replacement: &impl Fn(&Ident, bool) -> TokenStream,
+) -> TokenStream {
+    let (mut tokens, mut replaced) = (tokens.into_iter().peekable(), TokenStream::new());
+    while let Some(token) = tokens.next() {
+        match token {
+            TokenTree::Ident(name) if name == word => {
+                let starts_path = matches!(tokens.peek(), Some(TokenTree::Punct(next))
+                    if next.as_char() == ':' && next.spacing() == proc_macro2::Spacing::Joint);
+                replaced.extend(replacement(&name, starts_path));
+            }
+            TokenTree::Group(group) => {
+                let inner = replace_word(group.stream(), word, replacement);
+                let mut rebuilt = Group::new(group.delimiter(), inner);
+                rebuilt.set_span(group.span());
+                rebuilt.to_tokens(&mut replaced);
+            }
+            other => other.to_tokens(&mut replaced),
+        }
+    }
+    replaced
+}

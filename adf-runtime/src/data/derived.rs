@@ -1,0 +1,114 @@
+//! The user's own types, and how an `impl` block learns whether its type is one of them.
+
+use core::marker::PhantomData;
+
+use super::{Floats, Layout, Opaque};
+use crate::callee::Via;
+use crate::mode::Mode;
+use crate::number::{Dual, Inline};
+
+/// A struct or enum whose floats can be inputs and outputs. Implement it with the derive.
+///
+/// ```
+/// use adf_runtime::{Differentiable, differentiate};
+///
+/// #[derive(Clone, Debug, PartialEq, Differentiable)]
+/// struct Spring {
+///     stiffness: f64,
+///     rest: f64,
+/// }
+///
+/// #[differentiate(wrt = spring)]
+/// fn force(spring: &Spring, length: f64) -> f64 {
+///     spring.stiffness * (length - spring.rest)
+/// }
+///
+/// let spring = Spring { stiffness: 3.0, rest: 1.0 };
+/// assert_eq!(force::grad(&spring, 1.5), (1.5, Spring { stiffness: 0.5, rest: -3.0 }));
+///
+/// let seeded = spring.into_independent::<2>(0);
+/// assert_eq!(force::tangent(&seeded, 1.5).deriv(1), -3.0);
+/// ```
+pub trait Differentiable: Layout<Plain = Self> + Sized {
+    /// The value with each float an input, numbered in field order from `first_index`.
+    ///
+    /// # Panics
+    ///
+    /// Where [`Dual::independent`] does.
+    fn into_independent<const L: usize>(self, first_index: usize) -> DualOf<Self, L> {
+        let mut next_index = first_index;
+        Self::seed::<Inline<L>>(self, &mut || {
+            let input = Dual::<L>::independent(next_index, 0.0);
+            next_index += 1;
+            input.tangent
+        })
+    }
+
+    /// The value with each float a constant.
+    fn into_constant<const L: usize>(self) -> DualOf<Self, L> {
+        Self::seed::<Inline<L>>(self, &mut || Inline::CONSTANT)
+    }
+}
+
+/// What `tangent` takes and returns for a `T`: the same fields, with [`Dual<L>`] for each float.
+///
+/// Struct expressions and patterns accept it: `DualOf::<Point, 2> { x, y }`.
+pub type DualOf<T, const L: usize> = <T as Layout>::Twin<Inline<L>>;
+
+/// A copy of a twin without its derivatives.
+#[inline]
+pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::Plain {
+    L::unseed::<M>(twin.clone(), &mut |_| ())
+}
+
+impl<M, P> Via<M, P> {
+    /// The plain function, for a type that turns out to have no twin of it.
+    #[inline(always)]
+    pub fn into_plain(self) -> P {
+        self.0
+    }
+}
+
+/// The twin of the type that a layout describes, or `T` if it has none of its own.
+pub trait TwinOr<M, T> {
+    /// One of the two.
+    type Type;
+}
+
+impl<M: Mode, T, L: Layout> TwinOr<M, T> for Floats<L> {
+    type Type = L::Twin<M>;
+}
+
+impl<M, T, Plain> TwinOr<M, T> for Opaque<Plain> {
+    type Type = T;
+}
+
+/// Tells whether a type has the derive. [`Underived`] answers for those that do not.
+pub struct Derivation<T: ?Sized>(PhantomData<T>);
+
+impl<T: Differentiable> Derivation<T> {
+    /// It has, and so has a twin unless it holds no floats.
+    pub const IS_DERIVED: bool = T::HOLDS_FLOATS;
+}
+
+/// See [`Derivation`].
+pub trait Underived {
+    /// It has not.
+    const IS_DERIVED: bool = false;
+}
+
+impl<T: ?Sized> Underived for Derivation<T> {}
+
+/// Answers yes to an `impl` block. The derive imports it under the name of the twin.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __derived {
+    ($($question:tt)*) => { $crate::__private::siblings! { true $($question)* } };
+}
+
+/// Answers no, where [`__derived`] does not hide it.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __underived {
+    ($($question:tt)*) => { $crate::__private::siblings! { false $($question)* } };
+}

@@ -1,6 +1,7 @@
 //! Each integration, against the real library.
 
 mod blocks;
+mod fitting;
 mod matrices;
 #[path = "../matrix/model.rs"]
 mod model;

@@ -1,6 +1,6 @@
 use adf_runtime::{DiffsolEquations, differentiate, diffsol_problem};
 use diffsol::{
-    FaerContext, FaerSparseLU, FaerSparseMat, FaerVec, Matrix, NalgebraLU, NalgebraMat,
+    Context, FaerContext, FaerSparseLU, FaerSparseMat, FaerVec, Matrix, NalgebraLU, NalgebraMat,
     NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeSolverMethod, OdeSolverProblem,
     SensitivitiesOdeSolverMethod, Vector,
 };
@@ -157,4 +157,11 @@ fn parameters_before_states_are_an_error() {
     let problem = diffsol_problem(builder::<Sparse>(), &[1.0, 1.0], &[1.0], rhs, jacobian);
     let message = problem.err().unwrap().to_string();
     assert!(message.contains("the states must come before the parameters"), "{message}");
+}
+
+#[test]
+fn a_batched_context_is_an_error() {
+    let batched = builder::<Sparse>().context(FaerContext::default().clone_with_nbatch(2).unwrap());
+    let problem = diffsol_problem(batched, &[1.0], &[], |_, _, _, _| {}, |_, _, _, _, _| {});
+    assert!(problem.err().unwrap().to_string().contains("does not support batched problems"));
 }

@@ -52,6 +52,10 @@ pub mod __private {
     #[cfg(feature = "alloc")]
     pub use alloc::vec::Vec;
     pub use core;
+    #[cfg(feature = "ndarray")]
+    pub use ndarray;
+    #[cfg(feature = "nalgebra")]
+    pub use {crate::integrations::nalgebra_vectors::Norms, nalgebra};
 
     pub use crate::__with_std as with_std;
     pub use crate::callee::{PlainCall, SeesInside, Unmarked, Via};

@@ -1,6 +1,11 @@
 //! The user's own types, methods and generics, against closed forms.
 
+mod generics;
 mod methods;
+#[cfg(feature = "vectors")]
+mod nalgebra_vectors;
+#[cfg(feature = "vectors")]
+mod ndarray_vectors;
 mod operators;
 mod passive;
 mod structs;

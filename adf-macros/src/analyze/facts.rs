@@ -98,6 +98,8 @@ pub enum Action {
 pub enum ObjectAction {
     /// Makes the operands of an operator or a call active, as far as rustc finds floats in them.
     LiftOperands,
+    /// The same for all but the first, which is changed in place.
+    LiftArguments,
     /// Calls the twin of a type's function if there is one, and else the function.
     CallTwinIfAny,
 }
@@ -171,6 +173,22 @@ pub struct Facts {
 }
 
 impl Facts {
+    /// A body that runs as it is written needs real slices, and closures on active numbers.
+    pub fn of_unchanged_body(function: &crate::parse::Function) -> Self {
+        let parameters = function.parameters.iter().enumerate();
+        let generic = parameters.clone().filter(|(_, it)| match &it.passing {
+            crate::parse::Passing::Function { inputs, output } => {
+                function.types.names_float_parameter(&quote::quote!(#(#inputs)* #output))
+            }
+            _ => false,
+        });
+        Self {
+            active_functions: generic.map(|(index, _)| index).collect(),
+            buffered: parameters.map(|(index, it)| (index, it.name.span())).collect(),
+            ..Self::default()
+        }
+    }
+
     pub fn shape(&self, expr: &Expr) -> &Shape {
         self.shapes.get(&Node::of(expr)).unwrap_or(&Shape::UNKNOWN)
     }

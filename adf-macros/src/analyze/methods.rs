@@ -36,7 +36,9 @@ impl<'a> Analyzer<'a> {
         let known = if is_own {
             None
         } else {
-            self.scalar_method(&call).or_else(|| self.container_method(&call))
+            self.vector_method(&call)
+                .or_else(|| self.scalar_method(&call))
+                .or_else(|| self.container_method(&call))
         };
         known.unwrap_or_else(|| self.user_method(&call))
     }

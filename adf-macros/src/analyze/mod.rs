@@ -18,6 +18,7 @@ mod objects;
 mod patterns;
 mod shape;
 mod structs;
+mod vectors;
 mod writes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};

@@ -64,18 +64,12 @@ impl<'a> Analyzer<'a> {
         })
     }
 
-    /// A library's vector takes operands of its own scalar alone, so all must be active.
+    /// A library's vector takes operands of its own scalar alone, so all must be active. What is only
+    /// [`Activity::Unsure`] may be a passive struct, whose operators take no active value.
     pub(super) fn match_operands(&mut self, expr: &Expr, activity: Activity) {
-        if self.lifts_operands(activity) {
+        if self.memory.expects_objects && activity == Activity::Active {
             self.act(expr, Action::Object(ObjectAction::LiftOperands));
         }
-    }
-
-    /// What is only [`Activity::Unsure`] may be a passive struct, whose operators take no active value.
-    pub(super) fn lifts_operands(&self, activity: Activity) -> bool {
-        self.memory.expects_objects
-            && (activity == Activity::Active
-                || (activity == Activity::Unsure && self.function.vectors.is_used()))
     }
 
     fn is_named_parameter(&self, operand: &Expr) -> bool {
@@ -101,6 +95,9 @@ impl<'a> Analyzer<'a> {
         arguments: &[&'a Expr],
         activity: Activity,
     ) -> Option<Shape> {
+        if let Some(shape) = self.vector_function(expr, callee, arguments, activity) {
+            return Some(shape);
+        }
         let mut segments = callee.path.segments.iter().rev().take(2);
         let owner = segments.rfind(|segment| is_capitalised(&segment.ident))?;
         if self.is_cutting || callee.qself.is_some() || activity != Activity::Unsure {

@@ -183,6 +183,7 @@ impl<'a> Analyzer<'a> {
                 self.reject_severed(&update.right);
             }
         }
+        self.vector_update(expr, &update.left);
         Shape::Discrete
     }
 }

@@ -1,6 +1,7 @@
 //! Stage 4: wraps the lowered body in a twin, and the twin in the calls that users make.
 
 mod entries;
+mod generic;
 mod gradient;
 mod methods;
 mod operators;

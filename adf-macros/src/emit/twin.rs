@@ -59,10 +59,14 @@ impl Emitter<'_> {
         let body = match (body, &self.function.options.partials) {
             (None, _) => self.unreachable(),
             (Some(body), rule) => {
+                let body =
+                    if self.function.is_generic_over_floats() { self.generic_body() } else { body };
+                let norms = cfg!(feature = "nalgebra").then(|| quote!(use #private::Norms as _;));
                 let body = self.trusted(&rule.as_ref().map_or(body, |rule| self.stated_rule(rule)));
                 quote! {
                     use #private as __adf;
                     use #private::Fallback as _;
+                    #norms
                     #prologue
                     #body
                 }
@@ -177,6 +181,7 @@ impl Emitter<'_> {
             (names::storage(index), names::local("held", index), lifetime(ty));
         let is_buffered = self.facts.buffered.contains_key(&index);
         let referent = self.referent(parameter);
+        let precision = self.precision(ty);
         let unsized_bounds = |form: &Form| match form {
             Form::Array(len) if types.is_generic(len) => {
                 quote!(+ #private::Length<{ #len }> + ?#private::core::marker::Sized)
@@ -205,12 +210,12 @@ impl Emitter<'_> {
                 )
             }
             (Passing::Value, _) => (
-                quote!(impl #private::Lift<__M, #referent>),
+                quote!(impl #private::Lift<__M, #referent> #precision),
                 quote!(),
                 quote!(__adf::Lift::<__M, #referent>::lift(#name)),
             ),
             (Passing::Shared(_), _) => (
-                quote!(&#lifetime impl #private::Share<__M, #referent>),
+                quote!(&#lifetime (impl #private::Share<__M, #referent> #precision)),
                 quote!(let #held = __adf::Share::<__M, #referent>::share(__adf::core::slice::from_ref(#name));),
                 quote!(&#held[0]),
             ),
@@ -231,7 +236,7 @@ impl Emitter<'_> {
                     _ => quote!(&*#held),
                 };
                 (
-                    quote!(&#lifetime (impl #private::Elements<__M, #referent> #bounds)),
+                    quote!(&#lifetime (impl #private::Elements<__M, #referent> #precision #bounds)),
                     prologue,
                     value,
                 )

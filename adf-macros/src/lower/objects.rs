@@ -6,7 +6,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprCall};
 
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{ObjectAction, Shape, operator_rule};
+use crate::analyze::{ObjectAction, Shape};
 use crate::names::{self, TWIN, is_capitalised};
 
 impl Lowerer<'_> {
@@ -19,42 +19,46 @@ impl Lowerer<'_> {
             operands(expr).into_iter().for_each(|argument| self.visit_expr_mut(argument));
             return if let Expr::Call(call) = expr { twin_if_any(call) } else { None };
         }
-        let updates = matches!(expr, Expr::Binary(binary) if is_update(&binary.op));
+        let is_method = matches!(expr, Expr::MethodCall(_));
         for (index, operand) in operands(expr).into_iter().enumerate() {
-            if updates && index == 0 {
-                self.visit_expr_mut(operand);
-            } else {
-                self.lift_operand(operand);
+            match (index, action) {
+                (0, ObjectAction::LiftArguments) => self.visit_expr_mut(operand),
+                _ => self.lift_operand(operand, is_method && index == 0),
             }
+        }
+        if let Expr::Call(call) = expr
+            && let Expr::Path(function) = &mut *call.func
+        {
+            self.function.types.activator(&quote!(__M)).visit_path_mut(&mut function.path);
         }
         None
     }
 
-    fn lift_operand(&mut self, operand: &mut Expr) {
-        let (facts, span) = (self.facts, span_of(operand));
-        let shape = facts.shape(operand);
+    fn lift_operand(&mut self, operand: &mut Expr, is_receiver: bool) {
+        let (shape, span) = (self.facts.shape(operand), span_of(operand));
+        let is_temporary =
+            |expr: &Expr| matches!(expr, Expr::MethodCall(_) | Expr::Call(_) | Expr::Array(_));
+        let is_ready = shape.is_lifted() || matches!(shape, Shape::Exclusive(..));
         match operand {
-            // A temporary may be a view, which cannot be kept.
-            Expr::Reference(syn::ExprReference { expr, .. })
-                if matches!(**expr, Expr::MethodCall(_) | Expr::Call(_)) =>
-            {
-                self.lift_operand(expr);
+            Expr::Closure(_) => return self.visit_expr_mut(operand),
+            _ if is_ready => return self.visit_expr_mut(operand),
+            Expr::Reference(reference) if is_temporary(&reference.expr) => {
+                return self.lift_operand(&mut reference.expr, false);
             }
-            _ if !shape.stored().is_empty() || matches!(shape, Shape::Exclusive(..)) => {
-                self.visit_expr_mut(operand);
-            }
-            _ => {
-                let value = self.tokens(operand);
-                let shape = if shape.is_float() { shape.referent() } else { shape };
-                let lifted = self.lifted(&value, shape, true, span);
-                *operand = Expr::Verbatim(quote_spanned!(span=> (#lifted)));
-            }
+            _ => {}
         }
+        // A method borrows its receiver, which must not be moved out of its place.
+        let borrow = (is_receiver && !matches!(shape, Shape::Shared(_))).then(|| quote!(&));
+        let value = self.tokens(operand);
+        let lifted = match shape {
+            _ if shape.is_float() => self.lifted(&value, shape.referent(), true, span),
+            _ if shape.is_unknown() && (is_receiver || matches!(shape, Shape::Shared(_))) => {
+                quote_spanned!(span=> &*__adf::Probe::<__M, _>::new(#borrow #value).lent())
+            }
+            _ => self.lifted(&value, shape, true, span),
+        };
+        *operand = Expr::Verbatim(quote_spanned!(span=> (#lifted)));
     }
-}
-
-fn is_update(operator: &syn::BinOp) -> bool {
-    operator_rule(operator).is_some() && quote!(#operator).to_string().ends_with('=')
 }
 
 /// Calls the twin of `Type::function` or of a constructor. An inherent function is found before a

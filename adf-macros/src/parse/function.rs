@@ -9,7 +9,9 @@ use syn::{
     ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
 };
 
+use super::generic::float_parameters;
 use super::normalize::normalize;
+use super::vectors::{is_vector_of_floats, is_view};
 use super::{
     Kind, Options, Owner, Parameter, Passing, Role, Types, Vectors, is_floatless, mentions,
     names_floats,
@@ -44,17 +46,27 @@ impl Function {
         owner: Option<&Owner>,
         errors: &mut Vec<Error>,
     ) -> Self {
-        let ItemFn { attrs: attributes, vis: visibility, sig: signature, block, .. } = item;
+        let ItemFn { attrs: attributes, vis: visibility, sig: mut signature, block, .. } = item;
         let mut body = *block;
         let is_associated =
             owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);
-        let generics = owner.map(|owner| &owner.generics).into_iter().chain([&signature.generics]);
+        let generics: Vec<_> =
+            owner.map(|owner| &owner.generics).into_iter().chain([&signature.generics]).collect();
         let mut types = Types {
             self_type: owner.map(|owner| owner.self_type.clone()),
             derived: owner.map(|owner| owner.derived.clone()).unwrap_or_default(),
             has_unseen_owner: is_associated && owner.is_none(),
-            ..Types::new(&options.runtime(), generics)
+            ..Types::new(&options.runtime(), generics.clone())
         };
+        types.floats = float_parameters(&signature, &generics, &options, &types);
+        for float in &types.floats {
+            let private = &types.private;
+            signature
+                .generics
+                .make_where_clause()
+                .predicates
+                .push(parse_quote!(#float: #private::GenericFloat));
+        }
         let self_is_active = signature.receiver().is_some()
             && match &options.wrt {
                 Some(names) => names.0.iter().any(|name| name == "self"),
@@ -67,6 +79,8 @@ impl Function {
         };
         let passive_receiver = signature.receiver().filter(|_| !self_is_active).cloned();
         let parameters = parameters(&signature, self_is_active, &mut body);
+        let vectors = Vectors::named_in(&quote!(#signature #body));
+        vectors.normalize(&signature, &mut body);
         brace_self(&mut body);
         normalize(&mut body, self_is_active);
 
@@ -74,7 +88,7 @@ impl Function {
         let mut function = Self {
             options,
             types,
-            vectors: Vectors::named_in(&quote!(#signature #body)),
+            vectors,
             attributes,
             visibility,
             signature,
@@ -88,6 +102,9 @@ impl Function {
         };
         function.choose_inputs(errors);
         function.validate(errors);
+        if function.is_generic_over_floats() {
+            function.validate_generic(errors);
+        }
         function
     }
 
@@ -128,6 +145,7 @@ impl Function {
                 roles[index] = match () {
                     () if self.types.shows_floats(ty)
                         || self.types.holds_only_derived(ty)
+                        || self.types.any(ty, &is_vector_of_floats)
                         || matches!(passing, Passing::Function { .. }) =>
                     {
                         Role::Input
@@ -187,6 +205,15 @@ impl Function {
                 &self.result,
                 "the floats of this result cannot be given derivatives; return them by value, in an array or a `Vec`",
             );
+        }
+        for Parameter { ty, role, .. } in &self.parameters {
+            let is_input = *role != Role::Passive || self.options.wrt.is_none();
+            if self.types.any(ty, &|part| is_view(part, is_input)) {
+                reject(
+                    ty,
+                    "a view can only be read as a passive parameter; take the vector itself by reference, or a slice",
+                );
+            }
         }
         for input in &self.signature.inputs {
             if let FnArg::Typed(input) = input

@@ -3,6 +3,7 @@
 mod accessor;
 mod block;
 mod function;
+mod generic;
 mod limits;
 pub mod macros;
 mod normalize;
@@ -18,4 +19,4 @@ pub use limits::check_size;
 pub use options::{Options, Rule};
 pub use parameter::{Form, Parameter, Passing, Role, is_named};
 pub use types::{Kind, Types, mentions, names_floats};
-pub use vectors::Vectors;
+pub use vectors::{Vectors, is_vector};

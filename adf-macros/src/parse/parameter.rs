@@ -71,7 +71,7 @@ impl Parameter {
 
 impl Passing {
     pub fn of(ty: &Type, role: Role, types: &Types, generics: &Generics) -> Self {
-        if let Some(function) = function(ty, generics) {
+        if let Some(function) = function(ty, generics, types) {
             return function;
         }
         let sequence = |ty| match types.kind(ty) {
@@ -106,22 +106,22 @@ impl Passing {
 }
 
 /// The signature of `impl Fn`, `dyn Fn`, `fn` or a generic parameter bounded by `Fn`.
-fn function(ty: &Type, generics: &Generics) -> Option<Passing> {
-    struct Finder<'a>(&'a Generics, Option<Passing>);
+fn function(ty: &Type, generics: &Generics, types: &Types) -> Option<Passing> {
+    struct Finder<'a>(&'a Generics, Option<Passing>, &'a Types);
 
     impl<'ast> Visit<'ast> for Finder<'_> {
         fn visit_parenthesized_generic_arguments(
             &mut self,
             signature: &syn::ParenthesizedGenericArguments,
         ) {
-            if names_floats(signature) {
+            if names_floats(signature) || self.2.names_float_parameter(signature) {
                 let inputs = signature.inputs.iter().map(|input| input.ty.clone()).collect();
                 self.1 = Some(Passing::Function { inputs, output: signature.output.clone() });
             }
         }
 
         fn visit_type_fn_ptr(&mut self, pointer: &syn::TypeFnPtr) {
-            if names_floats(pointer) {
+            if names_floats(pointer) || self.2.names_float_parameter(pointer) {
                 let inputs = pointer.inputs.iter().map(|input| input.ty.clone()).collect();
                 self.1 = Some(Passing::Function { inputs, output: pointer.output.clone() });
             }
@@ -151,7 +151,7 @@ fn function(ty: &Type, generics: &Generics) -> Option<Passing> {
                     _ => None,
                 });
             let none = Generics::default();
-            let mut in_bounds = Finder(&none, None);
+            let mut in_bounds = Finder(&none, None, self.2);
             declared
                 .chain(added.flatten())
                 .for_each(|bound| in_bounds.visit_type_param_bound(bound));
@@ -159,7 +159,7 @@ fn function(ty: &Type, generics: &Generics) -> Option<Passing> {
         }
     }
 
-    let mut finder = Finder(generics, None);
+    let mut finder = Finder(generics, None, types);
     finder.visit_type(ty);
     finder.1
 }

@@ -38,6 +38,8 @@ pub struct Types {
     pub private: TokenStream,
     /// The type and const parameters.
     pub generics: Vec<Ident>,
+    /// Those of them that stand for the floats being differentiated.
+    pub floats: Vec<Ident>,
     /// What `Self` stands for, if the attribute is on the `impl` block.
     pub self_type: Option<Type>,
     /// The types that are known to have `#[derive(Differentiable)]`.
@@ -58,6 +60,7 @@ impl Types {
         Self {
             private: quote!(#runtime::__private),
             generics: generics.into_iter().flat_map(names).collect(),
+            floats: Vec::new(),
             self_type: None,
             derived: Vec::new(),
             self_is_active: false,
@@ -106,6 +109,9 @@ impl Types {
         let Some(last) = path.path.segments.last() else { return Kind::Opaque };
         match (last.ident.to_string().as_str(), first_argument(path)) {
             ("f64" | "f32", None) => Kind::Float,
+            _ if path.qself.is_none() && self.floats.iter().any(|it| path.path.is_ident(it)) => {
+                Kind::Float
+            }
             (name, None) if DISCRETE.contains(&name) => Kind::Discrete,
             ("Vec", Some(item)) => Kind::Vec(item),
             ("Option" | "Result", Some(item)) => Kind::Wrapper(item),
@@ -153,6 +159,10 @@ impl Types {
 
     pub fn may_hold_floats(&self, ty: &Type) -> bool {
         self.any(ty, &|part| matches!(self.kind(part), Kind::Float | Kind::Named))
+    }
+
+    pub fn names_float_parameter(&self, tokens: &impl ToTokens) -> bool {
+        mentions(tokens.to_token_stream(), &|name| self.floats.contains(name))
     }
 
     pub fn holds_named(&self, ty: &Type) -> bool {

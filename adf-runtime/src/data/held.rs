@@ -4,6 +4,8 @@ use core::ops::{Deref, DerefMut};
 
 #[cfg(feature = "alloc")]
 use super::Pooled;
+use super::{Natural, Probe, Twin};
+use crate::mode::Mode;
 
 /// A slice that is borrowed where possible, and else copied.
 pub enum Held<'a, T> {
@@ -30,6 +32,26 @@ impl<T: 'static> Held<'_, T> {
         panic!(
             "a slice of plain floats must be copied here, which needs the `alloc` feature of adf-runtime"
         );
+    }
+}
+
+impl<M: Mode, A: Natural<M> + Clone> Probe<M, &A> {
+    /// An active copy of the referent, for one statement. It may be a view, which `hold` cannot keep.
+    #[inline]
+    pub fn lent(self) -> Lent<Twin<A::Layout, M>> {
+        Lent(self.0.clone().lift())
+    }
+}
+
+/// See [`Probe::lent`].
+pub struct Lent<T>(T);
+
+impl<T> Deref for Lent<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
     }
 }
 

@@ -3,6 +3,7 @@
 mod array;
 mod derived;
 mod field;
+mod generic;
 mod held;
 #[cfg(feature = "alloc")]
 mod keep;
@@ -19,6 +20,7 @@ mod view;
 pub use array::{Array, Length, array, array_mut};
 pub use derived::{Derivation, Differentiable, DualOf, TwinOr, Underived, plain_copy};
 pub use field::Accepts;
+pub use generic::{GenericFloat, Precision};
 pub use held::{Exclusive, Held};
 #[cfg(feature = "alloc")]
 pub use keep::Keep;

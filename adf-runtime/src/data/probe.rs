@@ -65,6 +65,11 @@ pub trait Fallback<T>: Sized {
     }
 
     #[inline(always)]
+    fn lent(self) -> T {
+        self.lift()
+    }
+
+    #[inline(always)]
     fn placed(self) -> T {
         self.lift()
     }

@@ -10,8 +10,14 @@ pub(crate) mod faer;
 pub(crate) mod levenberg_marquardt;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
+#[cfg(feature = "nalgebra")]
+pub(crate) mod nalgebra_vectors;
 #[cfg(feature = "ndarray")]
 mod ndarray;
+#[cfg(feature = "ndarray")]
+mod ndarray_vectors;
+#[cfg(feature = "num-traits")]
+mod num_traits;
 #[cfg(feature = "rayon")]
 pub(crate) mod rayon;
 #[cfg(feature = "sprs")]

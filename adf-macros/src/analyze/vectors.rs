@@ -1,0 +1,97 @@
+//! The methods and constructors of nalgebra and ndarray, which run as they are on active scalars
+//! once all their operands have them.
+
+use syn::{Expr, ExprPath};
+
+use super::methods::Call;
+use super::{Action, Activity, Analyzer, Callee, ObjectAction, Shape};
+use crate::parse::{Vectors, is_vector};
+
+impl<'a> Analyzer<'a> {
+    pub(super) fn vector_method(&mut self, call: &Call<'a>) -> Option<Shape> {
+        let (own, vectors) = (call.receiver.activity(), self.function.vectors);
+        let is_likely =
+            vectors.is_used() || (own == Activity::Active && self.memory.expects_objects);
+        if !Vectors::ARE_KNOWN || !is_likely || !call.receiver.is_unknown() || self.is_cutting {
+            return None;
+        }
+        let activity = match (call.name.as_str(), &call.arguments[..]) {
+            // The runtime has twins of these, as has a struct with the derive.
+            ("norm" | "norm_squared" | "magnitude" | "magnitude_squared" | "normalize", [])
+            | ("scale" | "unscale", [_])
+                if own == Activity::Active =>
+            {
+                self.arguments(&call.arguments);
+                return Some(self.twin_call(call.expr, Callee::Sibling, &call.arguments, own));
+            }
+            ("map" | "mapv" | "mapv_into", [function]) if vectors.is_used() => {
+                let mut results = self.callback(function, &[Shape::Unknown(own)]);
+                let shape = Shape::Unknown(results.shape.activity().max(own));
+                self.lift_results(&mut results, &shape);
+                return Some(shape);
+            }
+            // An array has the methods of its floats, and the active number has them too.
+            ("exp" | "ln" | "sqrt" | "sin" | "cos" | "tan" | "tanh" | "recip", [])
+            | ("powi", [_])
+                if vectors.broadcasts =>
+            {
+                self.arguments(&call.arguments);
+                return Some(self.plain_call(&call.arguments, own));
+            }
+            (
+                "dot" | "cross" | "perp" | "component_mul" | "component_div" | "tr_mul"
+                | "add_scalar",
+                [_],
+            ) => {
+                let activity = self.arguments(&call.arguments).max(own);
+                self.match_operands(call.expr, activity);
+                activity
+            }
+            ("copy_from" | "assign", [_])
+            | ("scaled_add", [_, _])
+            | ("axpy", [_, _, _])
+            | ("gemv", [_, _, _, _]) => {
+                let activity = self.arguments(&call.arguments).max(own);
+                self.activate(&call.roots, activity, call.arguments[0]);
+                if activity.may_be_active() {
+                    self.act(call.expr, Action::Object(ObjectAction::LiftArguments));
+                }
+                Activity::Passive
+            }
+            _ => return None,
+        };
+        Some(self.plain_call(&call.arguments, activity))
+    }
+
+    /// `Vector3::new(x, y, 1.0)` and the like, whose arguments are analysed.
+    pub(super) fn vector_function(
+        &mut self,
+        expr: &Expr,
+        callee: &ExprPath,
+        arguments: &[&'a Expr],
+        activity: Activity,
+    ) -> Option<Shape> {
+        let mut names = callee.path.segments.iter().rev().map(|segment| &segment.ident);
+        let (name, owner) = (names.next()?, names.next());
+        let is_library = owner
+            .is_some_and(|owner| is_vector(owner) && !self.is_declared_type(owner))
+            || (self.function.vectors.broadcasts && (name == "arr1" || name == "arr2"));
+        (is_library && activity == Activity::Active && !self.is_cutting).then(|| {
+            self.act(expr, Action::Object(ObjectAction::LiftOperands));
+            self.plain_call(arguments, activity)
+        })
+    }
+
+    /// `vector += other`. A field or an element is left alone, as it may be a passive float.
+    pub(super) fn vector_update(&mut self, expr: &Expr, place: &Expr) {
+        let target = self.facts.shape(place);
+        let is_whole = !matches!(place, Expr::Field(_) | Expr::Index(_));
+        let is_likely = self.function.vectors.is_used()
+            || (Vectors::ARE_KNOWN
+                && self.memory.expects_objects
+                && target.activity() == Activity::Active);
+        if is_whole && is_likely && target.is_unknown() && target.may_be_active() {
+            self.act(expr, Action::Object(ObjectAction::LiftArguments));
+        }
+    }
+}

@@ -64,7 +64,7 @@ pub mod __private {
     pub use crate::data::*;
     pub use crate::mode::{Mode, Note, Operation, PlainSum};
     pub use crate::modes::{Dense, Directional};
-    pub use crate::number::{Active, Inline, Scalar, Total};
+    pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
     pub use crate::rules::{Curvature, Step, Target, require_first_order, rule_names, stated};
     pub use crate::{__derived as derived, __underived as underived};

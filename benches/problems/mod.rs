@@ -13,4 +13,5 @@ pub mod mesh;
 pub mod network;
 pub mod pes;
 pub mod reactors;
+pub mod rosenbrock;
 pub mod springs;

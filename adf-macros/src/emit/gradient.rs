@@ -50,9 +50,10 @@ impl Emitter<'_> {
         let Shaping { ty, templates, shaped, bound } = self.shaping()?;
         let (private, output, run, (widths, binding)) =
             (self.private, &self.function.result, self.run(), self.widths());
-        let (value, slopes, matrix) = (local("value", 0), local("slopes", 0), local("matrix", 0));
-        let dense = |lanes: usize, _| quote!(#private::dense_hessian::<#lanes, _>(#widths, #run));
-        let call = self.by_size(&widths, dense, quote!(#private::sparse_hessian(#widths, #run)));
+        let slopes = local("slopes", 0);
+        let arguments = quote!(#widths, #run, |#slopes| #shaped);
+        let dense = |lanes: usize, _| quote!(#private::dense_hessian::<#lanes, _, _>(#arguments));
+        let call = self.by_size(&widths, dense, quote!(#private::sparse_hessian(#arguments)));
         let runtime = self.function.options.runtime();
         Some(Entry {
             name: "hessian",
@@ -60,7 +61,7 @@ impl Emitter<'_> {
             extra_parameters: quote!(),
             result: quote!((#output, #ty, #runtime::Jacobian)),
             bound,
-            body: quote!(#binding #templates let (#value, #slopes, #matrix) = #call; (#value, #shaped, #matrix)),
+            body: quote!(#binding #templates #call),
         })
     }
 

@@ -2,6 +2,7 @@
 //!
 //! The code that it writes names the mode `__M` and the runtime's hidden module `__adf`.
 
+mod boundaries;
 mod calls;
 mod conversions;
 mod objects;
@@ -115,7 +116,7 @@ impl VisitMut for Lowerer<'_> {
                     *expr = Expr::Verbatim(quote_spanned!(span=> (#replacement)));
                 }
             }
-            None => self.descend(expr),
+            None => self.descend_located(expr),
         }
         if let Expr::Call(call) = expr
             && let Some(invocation) = macros::close(call)

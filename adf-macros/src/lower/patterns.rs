@@ -132,8 +132,8 @@ impl Lowerer<'_> {
             }
             (Some(Unpacking::Guard), _) => {
                 let held = self.fresh("float");
-                let value = quote_spanned!(pattern.span()=> __adf::Scalar::<__M, _>::active(&#held).value());
-                self.guards.push(quote!(match #value { #pattern => true, _ => false }));
+                let test = quote!(|#held| match #held { #pattern => true, _ => false });
+                self.guards.push(quote_spanned!(pattern.span()=> __adf::Scalar::<__M, _>::active(&#held).fits(#test)));
                 *pattern = Pat::Verbatim(held.into_token_stream());
             }
             (

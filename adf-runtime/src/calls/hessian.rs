@@ -1,7 +1,5 @@
 //! `hessian`: the gradient and second derivatives of a function that returns one float.
 
-use alloc::vec::Vec;
-
 use super::call::{Call, Widths, count_columns};
 use super::gradient::{LastRow, Seeded, last_row, with_spare_tape};
 use crate::jacobian::Jacobian;
@@ -20,16 +18,17 @@ impl<const N: usize> Seeded for Jet<N> {
 impl Seeded for Taped {
     #[inline(always)]
     fn column(column: usize) -> Self {
-        Self(column as u32)
+        Self(Some(column as u32))
     }
 }
 
-/// The result of a twin with at most `N` inputs, its gradient and its Hessian.
+/// The result of a twin with at most `N` inputs, its shaped gradient and its Hessian.
 #[inline]
-pub fn dense_hessian<const N: usize, R>(
+pub fn dense_hessian<const N: usize, R, G>(
     widths: &Widths,
     run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
-) -> (R, Vec<f64>, Jacobian) {
+    shape: impl FnOnce(&[f64]) -> G,
+) -> (R, G, Jacobian) {
     let ncols = count_columns(widths);
     let (result, Jet { gradient, rows }) = last_row(run);
     let mut matrix = Csr::with_columns(ncols);
@@ -41,18 +40,19 @@ pub fn dense_hessian<const N: usize, R>(
         }
         matrix.end_row();
     }
-    (result, gradient.lanes[..ncols].to_vec(), hessian(matrix, widths))
+    (result, shape(&gradient.lanes), hessian(matrix, widths))
 }
 
-/// The result of a twin with any number of inputs, its gradient and its Hessian.
+/// The result of a twin with any number of inputs, its shaped gradient and its Hessian.
 #[inline]
-pub fn sparse_hessian<R>(
+pub fn sparse_hessian<R, G>(
     widths: &Widths,
     run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
-) -> (R, Vec<f64>, Jacobian) {
+    shape: impl FnOnce(&[f64]) -> G,
+) -> (R, G, Jacobian) {
     let ncols = count_columns(widths);
     let (result, gradient, matrix) =
-        with_spare_tape(|tape| tape.record(ncols, || record(ncols, || last_row(run))));
+        with_spare_tape(|tape| tape.record(ncols, || record(ncols, || last_row(run), shape)));
     (result, gradient, hessian(matrix, widths))
 }
 

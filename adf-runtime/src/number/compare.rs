@@ -8,8 +8,10 @@ use crate::real::Real;
 
 macro_rules! compare {
     ([$($generics:tt)*] $float:ty: $left:ty, $right:ty) => {
+        #[allow(clippy::partialeq_ne_impl, reason = "`check` names the operator and its line")]
         impl<$($generics)*> PartialEq<$right> for $left {
             compare!(@method $float: $right, eq "==" bool);
+            compare!(@method $float: $right, ne "!=" bool);
         }
 
         impl<$($generics)*> PartialOrd<$right> for $left {

@@ -6,11 +6,13 @@
 mod graph;
 mod jet;
 mod products;
+mod reached;
 mod region;
+mod sweep;
 mod taped;
+mod tie;
 mod triangle;
 
 pub use jet::Jet;
 pub use taped::Taped;
 pub(crate) use taped::record;
-use triangle::Triangle;

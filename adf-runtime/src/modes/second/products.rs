@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use core::mem::take;
 
 use super::graph::{Bend, Graph};
+use super::triangle::Symmetric;
 use crate::mode::{Mode, Term};
 use crate::modes::sparse::{Entry, NODE, Sparse, with_tape};
 
@@ -16,7 +17,6 @@ use crate::modes::sparse::{Entry, NODE, Sparse, with_tape};
 const MANY_EDGES: usize = 16;
 
 /// The gradients of a graph's nodes, which are put on the thread's sparse tape once one is wanted.
-#[derive(Default)]
 pub(super) struct Totals {
     tangents: Vec<Sparse>,
     terms: Vec<Term<Sparse>>,
@@ -34,16 +34,19 @@ impl Totals {
             Some(index) => tangents[index as usize],
             None => Sparse::single(id),
         };
-        for node in graph.ncols + self.tangents.len() as u32..id + 1 {
-            self.terms.clear();
-            self.terms.extend(graph.edges_of(node).iter().map(|&Entry { id, weight }| {
-                let term = (known(&self.tangents, id), weight);
-                match weight.is_finite() {
-                    true => term,
-                    false => (Sparse::combine_singular([term, (Sparse::CONSTANT, 0.0)]), 1.0),
-                }
-            }));
-            self.tangents.push(with_tape(|tape| tape.combine(&self.terms)));
+        let next = graph.ncols + self.tangents.len() as u32;
+        if id >= next {
+            for edges in graph.nodes_from(next) {
+                self.terms.clear();
+                self.terms.extend(edges.iter().map(|edge| {
+                    let term = (known(&self.tangents, edge.operand), edge.weight);
+                    match edge.weight.is_finite() {
+                        true => term,
+                        false => (Sparse::combine_singular([term, (Sparse::CONSTANT, 0.0)]), 1.0),
+                    }
+                }));
+                self.tangents.push(with_tape(|tape| tape.combine(&self.terms)));
+            }
         }
         known(&self.tangents, id)
     }
@@ -77,33 +80,40 @@ impl<'a> Products<'a> {
         Self { graph, totals, factors: BTreeMap::new(), scratch: Default::default() }
     }
 
-    /// Takes a bend of `node`, which is no later than any node before.
+    /// Takes a bend and the adjoint of its node, which is no later than any node before.
+    #[cold]
     #[inline(never)]
-    pub fn add(&mut self, node: u32, Bend { a, b, weight }: Bend, emit: &mut impl FnMut(Bend)) {
-        self.hand_down(node, emit);
+    pub fn add(
+        &mut self,
+        &Bend { node, a, b, weight }: &Bend,
+        adjoint: f64,
+        matrix: &mut impl Symmetric,
+    ) {
+        self.hand_down(node, matrix);
+        let weight = adjoint * weight;
         let (early, late) = (a.min(b), a.max(b));
         let (written, other) =
             if self.totals.is_narrow(self.graph, late) { (late, early) } else { (early, late) };
         let mut factor = take(&mut self.scratch[0]);
         self.totals.gradient(self.graph, written, &mut factor);
         if a == b && self.totals.is_narrow(self.graph, a) {
-            square(&factor, weight, emit);
+            square(&factor, weight, matrix);
         } else {
-            self.multiply(other, &factor, if a == b { 0.5 * weight } else { weight }, emit);
+            self.multiply(other, &factor, if a == b { 0.5 * weight } else { weight }, matrix);
         }
         self.scratch[0] = factor;
     }
 
     /// Multiplies out all that is left.
-    pub fn finish(mut self, emit: &mut impl FnMut(Bend)) {
-        self.hand_down(0, emit);
+    pub fn finish(mut self, matrix: &mut impl Symmetric) {
+        self.hand_down(0, matrix);
     }
 
     /// Gives a column or node `weight` times a factor.
-    fn multiply(&mut self, id: u32, factor: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+    fn multiply(&mut self, id: u32, factor: &[Entry], weight: f64, matrix: &mut impl Symmetric) {
         if self.totals.is_narrow(self.graph, id) {
             self.totals.gradient(self.graph, id, &mut self.scratch[1]);
-            return outer(&self.scratch[1], factor, weight, emit);
+            return outer(&self.scratch[1], factor, weight, matrix);
         }
         let sum = self.factors.entry(id).or_default();
         if sum.len() + factor.len() > sum.capacity() {
@@ -116,7 +126,7 @@ impl<'a> Products<'a> {
     }
 
     /// Passes on the factors of the nodes from `first` on, which can get no more.
-    fn hand_down(&mut self, first: u32, emit: &mut impl FnMut(Bend)) {
+    fn hand_down(&mut self, first: u32, matrix: &mut impl Symmetric) {
         while let Some(last) = self.factors.last_entry().filter(|last| *last.key() >= first) {
             let (node, mut factor) = last.remove_entry();
             merge(&mut factor);
@@ -124,34 +134,30 @@ impl<'a> Products<'a> {
             if edges.len() > MANY_EDGES {
                 self.totals.gradient(self.graph, node, &mut self.scratch[1]);
                 if self.scratch[1].len() <= edges.len() {
-                    outer(&self.scratch[1], &factor, 1.0, emit);
+                    outer(&self.scratch[1], &factor, 1.0, matrix);
                     continue;
                 }
             }
-            edges.iter().for_each(|edge| self.multiply(edge.id, &factor, edge.weight, emit));
+            edges.iter().for_each(|edge| self.multiply(edge.operand, &factor, edge.weight, matrix));
         }
     }
 }
 
-/// Emits `weight` · (g hᵀ + h gᵀ).
-fn outer(g: &[Entry], h: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+/// Adds `weight` · (g hᵀ + h gᵀ).
+fn outer(g: &[Entry], h: &[Entry], weight: f64, matrix: &mut impl Symmetric) {
     for a in g {
         for b in h {
             let product = weight * a.weight * b.weight;
-            emit(Bend {
-                a: a.id,
-                b: b.id,
-                weight: if a.id == b.id { 2.0 * product } else { product },
-            });
+            matrix.add(a.id, b.id, if a.id == b.id { 2.0 * product } else { product });
         }
     }
 }
 
-/// Emits `weight` · g gᵀ.
-fn square(g: &[Entry], weight: f64, emit: &mut impl FnMut(Bend)) {
+/// Adds `weight` · g gᵀ.
+fn square(g: &[Entry], weight: f64, matrix: &mut impl Symmetric) {
     for (index, a) in g.iter().enumerate() {
         for b in &g[..=index] {
-            emit(Bend { a: a.id, b: b.id, weight: weight * a.weight * b.weight });
+            matrix.add(a.id, b.id, weight * a.weight * b.weight);
         }
     }
 }

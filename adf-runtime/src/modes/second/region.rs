@@ -20,7 +20,7 @@ pub struct Quadratic<const K: usize> {
 
 /// A mode that carries second derivatives.
 pub trait SecondOrder: Mode<Note = Curvature> {
-    /// The chain rule to second order.
+    /// The chain rule to second order. If any operand varies, one that has a slope must.
     fn compose<const K: usize>(
         operands: &[Self::Tangent],
         function: &Quadratic<K>,

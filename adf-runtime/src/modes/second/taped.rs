@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::mem::{ManuallyDrop, swap, take};
 
-use super::Triangle;
-use super::graph::{Bend, Graph};
+use super::graph::{Bend, Edge, Graph};
 use super::region::{self, Quadratic, SecondOrder};
+use super::sweep::Sweep;
+use super::tie::tie;
+use super::triangle::Triangle;
 use crate::jacobian::csr::Csr;
 use crate::mode::{Link, Mode, Sum, Term};
 use crate::modes::sparse::Entry;
@@ -16,51 +18,70 @@ use crate::rules::Curvature;
 /// The most storage that a thread keeps for its next Hessian.
 const KEPT_BYTES: usize = 64 << 20;
 
-/// The mode, and its tangent: the id of a column or a node.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Taped(pub(crate) u32);
+/// The mode, and its tangent: the id of a column or a node, unless the number is constant.
+#[derive(Clone, Copy)]
+pub struct Taped(pub(crate) Option<u32>);
+
+/// What a call uses while its twin runs.
+struct Recorder {
+    graph: Graph,
+    sweep: Sweep,
+    spare_sums: Vec<Vec<Entry>>,
+}
+
+impl Recorder {
+    const EMPTY: Self = Self { graph: Graph::EMPTY, sweep: Sweep::EMPTY, spare_sums: Vec::new() };
+}
 
 std::thread_local! {
     // Empty between calls, so it needs no destructor, and access needs no check for one.
-    static GRAPH: RefCell<ManuallyDrop<Graph>> = const { RefCell::new(ManuallyDrop::new(Graph::EMPTY)) };
-    static SPARE: Cell<Option<Box<(Graph, Triangle)>>> = const { Cell::new(None) };
+    static RECORDER: RefCell<ManuallyDrop<Recorder>> = const { RefCell::new(ManuallyDrop::new(Recorder::EMPTY)) };
+    static SPARE: Cell<Option<Box<(Recorder, Triangle)>>> = const { Cell::new(None) };
 }
 
 #[inline(always)]
-fn with_graph<R>(action: impl FnOnce(&mut Graph) -> R) -> R {
-    GRAPH.with(
-        #[inline(always)]
-        |graph| action(&mut graph.borrow_mut()),
-    )
+fn with_recorder<R>(action: impl FnOnce(&mut Recorder) -> R) -> R {
+    // Unlike `with`, this is inlined across codegen units.
+    RECORDER
+        .try_with(
+            #[inline(always)]
+            |recorder| action(&mut recorder.borrow_mut()),
+        )
+        .expect("it has no destructor")
 }
 
-/// Makes a graph the thread's. An enclosing call gets its own back afterwards, also on a panic.
-struct Installed<'a>(&'a mut Graph);
+/// Gives an enclosing call its own recorder back, also on a panic.
+struct Installed<'a>(&'a mut Recorder);
 
 impl Drop for Installed<'_> {
     fn drop(&mut self) {
-        with_graph(|current| swap(current, self.0));
+        with_recorder(|current| swap(current, self.0));
     }
 }
 
-/// The result of `run`, and the gradient and Hessian of the tangent that it returns.
+/// The result of `run`, and the shaped gradient and Hessian of the tangent that it returns.
 ///
-/// The thread's sparse tape must be recording, since the graph takes total gradients from it.
+/// The thread's sparse tape must be recording, since a sweep takes total gradients from it.
 #[inline]
-pub(crate) fn record<R>(ncols: usize, run: impl FnOnce() -> (R, Taped)) -> (R, Vec<f64>, Csr) {
+pub(crate) fn record<R, G>(
+    ncols: usize,
+    run: impl FnOnce() -> (R, Taped),
+    shape: impl FnOnce(&[f64]) -> G,
+) -> (R, G, Csr) {
     let spare = SPARE.try_with(Cell::take).ok().flatten();
-    let mut storage = spare.unwrap_or_else(|| Box::new((Graph::EMPTY, Triangle::default())));
-    let (graph, triangle) = &mut *storage;
-    graph.reset(ncols);
-    let (result, root) = {
-        with_graph(|current| swap(current, graph));
-        let _installed = Installed(graph);
+    let mut storage = spare.unwrap_or_else(|| Box::new((Recorder::EMPTY, Triangle::default())));
+    let (recorder, triangle) = &mut *storage;
+    recorder.graph.reset(ncols);
+    recorder.sweep.reset();
+    let (result, Taped(root)) = {
+        with_recorder(|current| swap(current, recorder));
+        let _installed = Installed(recorder);
         run()
     };
     triangle.reset(ncols);
-    let gradient = graph.derivatives(root, triangle);
+    let gradient = shape(recorder.sweep.whole(&recorder.graph, root, triangle));
     let matrix = triangle.mirrored();
-    if graph.bytes() + triangle.bytes() <= KEPT_BYTES {
+    if recorder.graph.bytes() + triangle.bytes() <= KEPT_BYTES {
         // A thread that is ending has no next call.
         let _ = SPARE.try_with(|spare| spare.set(Some(storage)));
     }
@@ -71,35 +92,34 @@ impl SecondOrder for Taped {
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
     fn compose<const K: usize>(operands: &[Self], function: &Quadratic<K>) -> Self {
-        let mut ids = [None; K];
-        for k in 0..K {
-            ids[k] =
-                operands.get(k).filter(|&&operand| Self::varies(operand)).map(|operand| operand.0);
+        let id = |k: usize| operands.get(k)?.0;
+        if !operands.iter().any(|&operand| Self::varies(operand)) {
+            return Self::CONSTANT;
         }
-        with_graph(
-            #[inline(always)]
-            |graph| {
-                let mut varies = false;
-                for row in 0..K {
-                    let Some(a) = ids[row] else { continue };
-                    varies = true;
-                    if let Some(weight) = function.slopes[row] {
-                        graph.edges.push(Entry { id: a, weight });
-                    }
-                    for column in 0..K {
-                        if let (true, Some(b), Some(weight)) =
-                            (column <= row, ids[column], function.bends[row][column])
-                        {
-                            // Two leaves that are one number bend it twice.
-                            let weight =
-                                if row != column && a == b { 2.0 * weight } else { weight };
-                            graph.bends.push(Bend { a, b, weight });
-                        }
-                    }
+        let node = with_recorder(|recorder| recorder.graph.new_node());
+        let (mut edges, mut nedges) = ([Edge::default(); K], 0);
+        let (mut bends, mut nbends) = ([[Bend::default(); K]; K], 0);
+        let bends = bends.as_flattened_mut();
+        for row in 0..K {
+            if let (Some(operand), Some(weight)) = (id(row), function.slopes[row]) {
+                edges[nedges] = Edge { node, operand, weight };
+                nedges += 1;
+            }
+            for column in 0..K {
+                if let (true, Some(a), Some(b), Some(weight)) =
+                    (column <= row, id(row), id(column), function.bends[row][column])
+                {
+                    // Two leaves that are one number bend it twice.
+                    let weight = if row != column && a == b { 2.0 * weight } else { weight };
+                    bends[nbends] = Bend { node, a, b, weight };
+                    nbends += 1;
                 }
-                if varies { graph.end_node() } else { Self::CONSTANT }
-            },
-        )
+            }
+        }
+        // Each closure is small enough to be inlined, and then copies a constant number of entries.
+        with_recorder(|recorder| recorder.graph.edges.extend_from_slice(&edges[..nedges]));
+        with_recorder(|recorder| recorder.graph.bends.extend_from_slice(&bends[..nbends]));
+        Self(Some(node))
     }
 }
 
@@ -108,13 +128,13 @@ impl Mode for Taped {
     type Note = Curvature;
     type Sum = TapedSum;
 
-    const CONSTANT: Self = Self(u32::MAX);
+    const CONSTANT: Self = Self(None);
     const FUSED: bool = false;
     const SECOND_ORDER: bool = true;
 
     #[inline(always)]
     fn varies(tangent: Self) -> bool {
-        tangent != Self::CONSTANT
+        tangent.0.is_some()
     }
 
     #[inline(always)]
@@ -129,7 +149,7 @@ impl Mode for Taped {
     }
 
     fn tie(a: Self, b: Self) -> Self {
-        with_graph(|graph| graph.tie(a, b))
+        Self(with_recorder(|Recorder { graph, sweep, .. }| tie(graph, sweep, [a.0, b.0])))
     }
 
     #[inline(always)]
@@ -148,7 +168,7 @@ pub struct TapedSum(Vec<Entry>);
 impl Sum<Taped> for TapedSum {
     #[inline]
     fn start(first: Taped) -> Self {
-        let mut sum = Self(with_graph(|graph| graph.spare_sums.pop()).unwrap_or_default());
+        let mut sum = Self(with_recorder(|recorder| recorder.spare_sums.pop()).unwrap_or_default());
         sum.add([(first, 1.0)]);
         sum
     }
@@ -156,8 +176,8 @@ impl Sum<Taped> for TapedSum {
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Taped>; K]) {
         for (tangent, weight) in terms {
-            if Taped::varies(tangent) {
-                self.0.push(Entry { id: tangent.0, weight });
+            if let Taped(Some(id)) = tangent {
+                self.0.push(Entry { id, weight });
             }
         }
     }
@@ -166,12 +186,10 @@ impl Sum<Taped> for TapedSum {
     fn tangent(&mut self) -> Taped {
         match self.0[..] {
             [] => Taped::CONSTANT,
-            [Entry { id, weight: 1.0 }] => Taped(id),
+            [Entry { id, weight: 1.0 }] => Taped(Some(id)),
             _ => {
-                let total = with_graph(|graph| {
-                    graph.edges.append(&mut self.0);
-                    graph.end_node()
-                });
+                let terms = self.0.drain(..).map(|entry| (entry.id, entry.weight));
+                let total = Taped(Some(with_recorder(|recorder| recorder.graph.push_node(terms))));
                 self.add([(total, 1.0)]);
                 total
             }
@@ -183,6 +201,6 @@ impl Drop for TapedSum {
     #[inline]
     fn drop(&mut self) {
         self.0.clear();
-        with_graph(|graph| graph.spare_sums.push(take(&mut self.0)));
+        with_recorder(|recorder| recorder.spare_sums.push(take(&mut self.0)));
     }
 }

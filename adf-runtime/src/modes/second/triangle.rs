@@ -3,21 +3,56 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::graph::{Bend, UNREACHED, accumulate, is_reached};
+use super::reached::{UNREACHED, accumulate, is_reached};
 use crate::jacobian::csr::{Csr, position};
 
 /// The fewest entries that are worth merging before the end.
 const LEAST_MERGED: usize = 1 << 12;
 
+/// A symmetric matrix that is being summed.
+pub(super) trait Symmetric {
+    /// Adds to the entry (a, b), which is also (b, a).
+    fn add(&mut self, a: u32, b: u32, value: f64);
+}
+
+/// An entry below the diagonal.
+#[derive(Clone, Copy, Default)]
+struct Below {
+    /// The row in the high half and the column in the low, which orders entries in one comparison.
+    place: u64,
+    value: f64,
+}
+
+impl Below {
+    fn row(&self) -> usize {
+        (self.place >> 32) as usize
+    }
+
+    fn column(&self) -> usize {
+        self.place as u32 as usize
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Triangle {
     diagonal: Vec<f64>,
-    /// Entries with `a > b`.
-    below: Vec<Bend>,
-    /// The length of `below` at which to merge repeats, so that memory stays near the result's size.
-    limit: usize,
-    sorted: Vec<Bend>,
+    below: Vec<Below>,
+    sorted: Vec<Below>,
     cursors: Vec<u32>,
+}
+
+impl Symmetric for Triangle {
+    #[inline(always)]
+    fn add(&mut self, a: u32, b: u32, value: f64) {
+        if a == b {
+            return accumulate(&mut self.diagonal[a as usize], value);
+        }
+        let entry = Below { place: u64::from(a.max(b)) << 32 | u64::from(a.min(b)), value };
+        match self.below.len() < self.below.capacity() {
+            true => self.below.push(entry),
+            false => self.make_room_for(entry),
+        }
+    }
 }
 
 impl Triangle {
@@ -25,60 +60,55 @@ impl Triangle {
         self.diagonal.clear();
         self.diagonal.resize(size, UNREACHED);
         self.below.clear();
-        self.limit = LEAST_MERGED.max(4 * size);
+        self.below.reserve(LEAST_MERGED.max(size));
     }
 
     /// Roughly the memory that the triangle holds.
     pub fn bytes(&self) -> usize {
         (self.below.capacity() + self.sorted.capacity() + self.diagonal.capacity())
-            * size_of::<Bend>()
+            * size_of::<Below>()
     }
 
-    /// Adds to the entry (a, b), which is also (b, a).
-    #[inline(always)]
-    pub fn add(&mut self, Bend { a, b, weight }: Bend) {
-        if a == b {
-            return accumulate(&mut self.diagonal[a as usize], weight);
-        }
-        self.below.push(Bend { a: a.max(b), b: a.min(b), weight });
-        if self.below.len() >= self.limit {
-            self.merge();
-        }
+    /// Merges repeats before growing, so that memory stays near the size of the result.
+    #[cold]
+    #[inline(never)]
+    fn make_room_for(&mut self, entry: Below) {
+        self.merge();
+        self.below.reserve(2 * self.below.len());
+        self.below.push(entry);
     }
 
     /// Leaves each entry once, last row and last column first: the order in which a backward sweep
     /// meets those of a loop.
-    #[inline(never)]
     fn merge(&mut self) {
-        let key = |entry: &Bend| (entry.a, entry.b);
-        if !self.below.is_sorted_by(|first, second| key(first) > key(second)) {
-            self.sort_by(|entry| entry.b);
-            self.sort_by(|entry| entry.a);
+        if !self.below.is_sorted_by(|first, second| first.place > second.place) {
+            self.sort_by(Below::column);
+            self.sort_by(Below::row);
             self.below.dedup_by(|next, kept| {
-                let is_repeat = key(next) == key(kept);
+                let is_repeat = next.place == kept.place;
                 if is_repeat {
-                    kept.weight += next.weight;
+                    kept.value += next.value;
                 }
                 is_repeat
             });
         }
-        self.limit = self.limit.max(3 * self.below.len());
     }
 
     /// A stable counting sort, largest index first.
-    fn sort_by(&mut self, index: impl Fn(&Bend) -> u32) {
+    fn sort_by(&mut self, index: impl Fn(&Below) -> usize) {
         position(self.below.len());
         self.cursors.clear();
         self.cursors.resize(self.diagonal.len(), 0);
-        self.below.iter().for_each(|entry| self.cursors[index(entry) as usize] += 1);
+        self.sorted.resize(self.below.len(), Below::default());
+        let (cursors, sorted) = (&mut self.cursors[..], &mut self.sorted[..]);
+        self.below.iter().for_each(|entry| cursors[index(entry)] += 1);
         let mut start = 0;
-        for cursor in self.cursors.iter_mut().rev() {
+        for cursor in cursors.iter_mut().rev() {
             start += core::mem::replace(cursor, start);
         }
-        self.sorted.resize(self.below.len(), Bend { a: 0, b: 0, weight: 0.0 });
         for entry in &self.below {
-            let cursor = &mut self.cursors[index(entry) as usize];
-            self.sorted[*cursor as usize] = *entry;
+            let cursor = &mut cursors[index(entry)];
+            sorted[*cursor as usize] = *entry;
             *cursor += 1;
         }
         core::mem::swap(&mut self.below, &mut self.sorted);
@@ -90,35 +120,52 @@ impl Triangle {
         let size = self.diagonal.len();
         let mut row_starts = Vec::with_capacity(size + 1);
         row_starts.extend(self.diagonal.iter().map(|&value| u32::from(is_reached(value))));
-        for entry in &self.below {
-            row_starts[entry.a as usize] += 1;
-            row_starts[entry.b as usize] += 1;
-        }
-        let mut end = 0;
-        for cursor in &mut row_starts {
-            end += *cursor as usize;
-            *cursor = end as u32;
-        }
-        row_starts.push(position(end));
-
-        // Each row fills from its end, so that its cursor stops at its start.
-        let (mut columns, mut values) = (vec![0; end], vec![0.0; end]);
-        let mut place = |row: u32, column: u32, value: f64| {
-            let cursor = &mut row_starts[row as usize];
-            *cursor -= 1;
-            (columns[*cursor as usize], values[*cursor as usize]) = (column, value);
-        };
-        let mut below = self.below.iter().peekable();
-        for (row, &value) in self.diagonal.iter().enumerate().rev() {
-            let row = row as u32;
-            if is_reached(value) {
-                place(row, row, value);
-            }
-            while let Some(entry) = below.next_if(|entry| entry.a == row) {
-                place(row, entry.b, entry.weight);
-                place(entry.b, row, entry.weight);
-            }
-        }
+        let len = self.end_rows(&mut row_starts);
+        row_starts.push(position(len));
+        // glibc gives memory back to the system once twice its largest block is free. Unless this
+        // block is the larger half of the results, each call of a loop would fault them all in
+        // anew, which takes as long as computing them.
+        let mut values = Vec::with_capacity(len + 2 * size);
+        values.resize(len, 0.0);
+        let mut columns = vec![0; len];
+        self.fill_rows(&mut row_starts[..size], &mut columns, &mut values);
         Csr { ncols: size, row_starts, columns, values }
+    }
+
+    /// Turns the number of diagonal entries in each row into the row's end, and returns the last.
+    fn end_rows(&self, cursors: &mut [u32]) -> usize {
+        for entry in &self.below {
+            cursors[entry.row()] += 1;
+            cursors[entry.column()] += 1;
+        }
+        cursors.iter_mut().fold(0, |start, cursor| {
+            let end = start + *cursor as usize;
+            *cursor = end as u32;
+            end
+        })
+    }
+
+    /// Fills each row from its end, so that its cursor stops at its start.
+    #[inline(never)]
+    fn fill_rows(&self, cursors: &mut [u32], columns: &mut [u32], values: &mut [f64]) {
+        let (values, mut below) = (&mut values[..columns.len()], &self.below[..]);
+        let mut place = |cursor: &mut u32, column: usize, value: f64| {
+            *cursor -= 1;
+            (columns[*cursor as usize], values[*cursor as usize]) = (column as u32, value);
+        };
+        for (row, &value) in self.diagonal[..cursors.len()].iter().enumerate().rev() {
+            let mut cursor = cursors[row];
+            if is_reached(value) {
+                place(&mut cursor, row, value);
+            }
+            while let Some((entry, rest)) =
+                below.split_first().filter(|(entry, _)| entry.row() == row)
+            {
+                place(&mut cursor, entry.column(), entry.value);
+                place(&mut cursors[entry.column()], row, entry.value);
+                below = rest;
+            }
+            cursors[row] = cursor;
+        }
     }
 }

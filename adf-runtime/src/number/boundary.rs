@@ -1,0 +1,29 @@
+//! What a twin calls only so that `check` hears of a boundary, and of its line.
+
+use super::Active;
+use crate::mode::Mode;
+use crate::real::Real;
+
+/// `result`, which a library computed from active numbers on the caller's line.
+#[inline(always)]
+#[track_caller]
+pub fn located<M: Mode, T>(result: T) -> T {
+    M::locate();
+    result
+}
+
+impl<M: Mode, F: Real> Active<M, F> {
+    /// Whether the value fits a pattern. It is on the boundary if a neighbour fares otherwise.
+    #[doc(hidden)]
+    #[inline(always)]
+    #[track_caller]
+    pub fn fits(self, pattern: impl Fn(F) -> bool) -> bool {
+        let fits = pattern(self.value);
+        if M::varies(self.tangent)
+            && (pattern(self.value.next_up()) != fits || pattern(self.value.next_down()) != fits)
+        {
+            M::on_boundary("match", self.value.widen());
+        }
+        fits
+    }
+}

@@ -5,4 +5,7 @@
     reason = "the functions are written as scientists write them"
 )]
 
+mod check;
 mod hessian;
+mod hessian_shapes;
+mod undefined;

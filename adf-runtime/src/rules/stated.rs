@@ -16,7 +16,8 @@ pub const fn require_first_order<M: Mode>() {
 
 /// The result of the function `name`, given its value and its partial derivatives.
 ///
-/// `second` is the upper triangle of the second partials, by rows, if the mode needs them.
+/// `second` is the upper triangle of the second partials, by rows, if the mode needs them. One that
+/// is `None` is zero everywhere.
 #[inline]
 #[track_caller]
 pub fn stated<M: Mode, F: Real, const K: usize>(
@@ -24,7 +25,7 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
     value: F,
     inputs: [Active<M>; K],
     partials: [f64; K],
-    second: &[f64],
+    second: &[Option<f64>],
 ) -> Active<M, F> {
     // Outside the domain a formula for the slope, such as 1 / x for ln x, may still give a number.
     let partials = partials.map(|partial| inside(value.widen(), partial));
@@ -39,6 +40,7 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
     }
     let pairs = (0..K).flat_map(|row| (row..K).map(move |column| (row, column)));
     for ((row, column), &partial) in pairs.zip(second) {
+        let Some(partial) = partial else { continue };
         let other = (row != column).then_some(inputs[column].tangent);
         tangent = M::bent(tangent, inputs[row].tangent, other, inside(value.widen(), partial));
     }

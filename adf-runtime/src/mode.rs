@@ -102,9 +102,11 @@ impl Slopes {
     /// The result's tangent, given those of the operands.
     #[inline]
     pub fn apply<M: Mode>(&self, [a, b]: [M::Tangent; 2]) -> M::Tangent {
-        let side = |[da, db]: [f64; 2]| M::combine_singular([(a, da), (b, db)]);
+        // One side of a `max` has nothing of the other operand, not even a zero.
+        let used = |tangent, weight| (if weight == 0.0 { M::CONSTANT } else { tangent }, weight);
+        let side = |[da, db]: [f64; 2]| M::combine_singular([used(a, da), used(b, db)]);
         match self.beyond_kink {
-            None => side(self.partials),
+            None => M::combine_singular([(a, self.partials[0]), (b, self.partials[1])]),
             Some(beyond) => M::tie(side(self.partials), side(beyond)),
         }
     }

@@ -118,7 +118,7 @@ macro_rules! every_call {
                 result as $float + $x[4] * $x[4]
             }
 
-            #[differentiate]
+            #[differentiate(wrt = x)]
             fn written(x: &[$float], name: &str, out: &mut [$float]) {
                 out[0] = x[4] * x[4];
                 out[0] += f(x, name) - x[4] * x[4];

@@ -3,10 +3,12 @@
 //! `#[track_caller]` stops at a library function that lacks it, so `(0.0..1.0).contains(&x)`
 //! becomes `located((0.0..1.0).contains(&x))`.
 
+use proc_macro2::Span;
 use quote::quote_spanned;
 use syn::{BinOp, Expr};
 
-use super::{Lowerer, operands, span_of};
+use super::{Lowerer, operands};
+use crate::analyze::Action;
 
 /// The methods of containers, ranges and iterators that compare or multiply their elements.
 const METHODS: &[&str] = &[
@@ -26,8 +28,11 @@ const METHODS: &[&str] = &[
 ];
 
 impl Lowerer<'_> {
-    /// [`Lowerer::descend`], which also marks the line if a library may act on active values there.
-    pub(super) fn descend_located(&mut self, expr: &mut Expr) {
+    /// Whether a library may compare or multiply active values in this expression itself.
+    pub(super) fn hands_to_library(&self, expr: &mut Expr) -> bool {
+        if !matches!(self.facts.action(expr), None | Some(Action::ActiveTurbofish)) {
+            return false;
+        }
         let acts = match expr {
             Expr::MethodCall(call) => METHODS.iter().any(|name| call.method == name),
             Expr::Binary(binary) => matches!(
@@ -41,11 +46,11 @@ impl Lowerer<'_> {
             ),
             _ => false,
         };
-        let is_active = acts
-            && operands(expr).iter().any(|operand| self.facts.activity(operand).may_be_active());
-        self.descend(expr);
-        if is_active {
-            *expr = Expr::Verbatim(quote_spanned!(span_of(expr)=> __adf::located::<__M, _>(#expr)));
-        }
+        acts && operands(expr).iter().any(|operand| self.facts.activity(operand).may_be_active())
     }
+}
+
+/// The lowered expression, marked with its line.
+pub(super) fn located(expr: &Expr, span: Span) -> Expr {
+    Expr::Verbatim(quote_spanned!(span=> __adf::located::<__M, _>(#expr)))
 }

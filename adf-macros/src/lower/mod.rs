@@ -110,13 +110,17 @@ impl VisitMut for Lowerer<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let (facts, span) = (self.facts, span_of(expr));
         let adjustments = facts.adjustments(expr);
+        let is_in_library = self.hands_to_library(expr);
         match facts.action(expr) {
             Some(action) => {
                 if let Some(replacement) = self.rewrite(expr, action) {
                     *expr = Expr::Verbatim(quote_spanned!(span=> (#replacement)));
                 }
             }
-            None => self.descend_located(expr),
+            None => self.descend(expr),
+        }
+        if is_in_library {
+            *expr = boundaries::located(expr, span);
         }
         if let Expr::Call(call) = expr
             && let Some(invocation) = macros::close(call)

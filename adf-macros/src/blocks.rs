@@ -20,7 +20,7 @@ use syn::spanned::Spanned;
 use syn::{Error, ItemImpl, LitBool, Type};
 
 use crate::expand::transform;
-use crate::parse::{Function, ImplBlock, Method, Options, Owner, Types, names_floats};
+use crate::parse::{Function, ImplBlock, Method, Options, Owner, names_floats};
 use crate::{emit, parse};
 
 /// The block, followed by the first question.
@@ -127,7 +127,7 @@ fn methods(
     let (mut siblings, mut twin_methods) = (TokenStream::new(), TokenStream::new());
     for method in block.methods.iter().filter(|method| takes_all || method.options.is_some()) {
         let Method { options: own, item } = method;
-        let types = Types::new(&runtime, [&owner.generics, &item.sig.generics]);
+        let types = owner.types(&runtime, &item.sig.generics);
         let is_accessor = owner.is_derived() && parse::is_accessor(item, &types);
         if is_accessor {
             twin_methods.extend(emit::accessor(item, owner, &runtime));
@@ -146,23 +146,33 @@ fn methods(
             options.wrt.take_if(|names| names.0.is_empty());
         }
         let mut function = Function::parse(options, item.clone(), Some(owner), &mut own_errors);
+        if takes_all && builds_underived(&function, owner) {
+            continue;
+        }
         let (facts, body) = transform(&mut function, &mut own_errors);
-        // Taking all is no request for one that cannot be differentiated and shows no floats.
-        if takes_all && body.is_none() && !names_floats(&item.sig) {
+        // Taking all is no request for a method that cannot be differentiated and gives no floats.
+        let outputs = function.parameters.iter().filter(|parameter| parameter.is_output());
+        let gives_floats = outputs
+            .map(|output| &output.ty)
+            .chain([&function.result])
+            .any(|ty| names_floats(ty) || function.types.names_float_parameter(ty));
+        if takes_all && body.is_none() && !gives_floats {
             continue;
         }
         siblings.extend(match takes_all && function.inputs.is_empty() {
             true => emit::twin_alone(&function, &facts, body),
             false => emit::companion(&function, &facts, body),
         });
-        let needs_no_self = || parse::is_floatless(&item.sig, &types);
+        siblings.extend(emit::require_unhidden(&function));
+        let needs_no_self = || parse::is_floatless(&item.sig, &item.block, &types);
         if owner.is_derived() && !is_accessor && (function.types.self_is_active || needs_no_self())
         {
             twin_methods.extend(emit::twin_methods(&function, &facts, owner));
         }
         errors.append(&mut own_errors);
     }
-    let (generics, _, bounds) = owner.generics.split_for_impl();
+    let generics = emit::with_real_floats(owner, &runtime);
+    let (generics, _, bounds) = generics.split_for_impl();
     let twin_block =
         owner.is_derived().then(|| emit::twin_block(owner, &runtime, None, &twin_methods));
     quote! {
@@ -170,6 +180,15 @@ fn methods(
         impl #generics #self_type #bounds { #siblings }
         #twin_block
     }
+}
+
+/// Whether the function returns the block's type, which has nowhere to keep a derivative.
+fn builds_underived(function: &Function, owner: &Owner) -> bool {
+    let own = emit::twin_name(&owner.self_type);
+    let is_own = |ty: &Type| {
+        matches!(ty, Type::Path(path) if path.path.is_ident("Self")) || emit::twin_name(ty) == own
+    };
+    !owner.is_derived() && function.types.any(&function.result, &is_own)
 }
 
 fn operator(

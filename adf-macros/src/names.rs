@@ -22,6 +22,11 @@ pub fn method_twin(method: &Ident) -> Ident {
     format_ident!("{}__with_differentiate_attribute", method.unraw(), span = method.span())
 }
 
+/// The twin of an associated function, or of a method that is called by its path.
+pub fn function_twin(function: &Ident) -> Ident {
+    format_ident!("{}__marked_with_differentiate", function.unraw(), span = function.span())
+}
+
 /// The twin of a type that has the derive.
 pub fn type_twin(plain: &Ident) -> Ident {
     format_ident!("{}AdfTwin", plain.unraw(), span = plain.span())

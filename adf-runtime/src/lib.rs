@@ -57,6 +57,7 @@ pub mod __private {
     #[cfg(feature = "nalgebra")]
     pub use {crate::integrations::nalgebra_vectors::Norms, nalgebra};
 
+    pub use crate::__inside_an_impl_block_put_the_attribute_on_the_block_too as inside_an_impl_block_put_the_attribute_on_the_block_too;
     pub use crate::__with_std as with_std;
     pub use crate::callee::{PlainCall, SeesInside, Unmarked, Via};
     #[cfg(feature = "std")]

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::iter::Sum;
 use std::ops::Mul;
 
-use adf_runtime::{Dual, differentiate};
+use adf_runtime::{Differentiable, Dual, differentiate};
 use num_traits::{Float, FloatConst, FromPrimitive, NumAssign, Signed, ToPrimitive};
 
 use crate::{assert_close, assert_rows};
@@ -75,6 +75,61 @@ fn generic_helpers_of_a_plain_function() {
     let (value, gradient) = total::grad(&[1.0, 3.0]);
     assert_eq!(value, total(&[1.0, 3.0]));
     assert_close(&gradient, &[-1.0 + 5.0 + 4.5, 15.0 + 3.0]);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Differentiable)]
+struct Power<T: Float> {
+    scale: T,
+    exponent: i32,
+}
+
+trait Curve<T> {
+    fn at(&self, x: T) -> T;
+}
+
+#[differentiate]
+impl<T: Float> Power<T> {
+    fn new(root: T, exponent: i32) -> Self {
+        Self { scale: root * root, exponent }
+    }
+
+    fn is_even(&self) -> bool {
+        self.exponent.rem_euclid(2) == 0
+    }
+
+    fn double(&mut self) {
+        self.scale = self.scale + self.scale;
+    }
+}
+
+#[differentiate]
+impl<T: Float> Curve<T> for Power<T> {
+    fn at(&self, x: T) -> T {
+        self.scale * x.powi(self.exponent)
+    }
+}
+
+#[test]
+fn a_struct_generic_over_its_floats() {
+    #[differentiate(wrt = x)]
+    fn sum_at<T: Float>(powers: &[Power<T>], x: T) -> T {
+        powers.iter().fold(T::zero(), |sum, power| sum + power.at(x))
+    }
+    #[differentiate(wrt = power)]
+    fn at_two<T: Float>(power: &Power<T>) -> T {
+        power.at(T::one() + T::one())
+    }
+    #[differentiate]
+    fn plain(root: f64) -> f64 {
+        let power = Power::new(root, 2);
+        if power.is_even() { power.at(root) + at_two(&power) } else { 0.0 }
+    }
+    let mut power = Power::new(1.0, 3);
+    power.double();
+    assert_eq!(power.at_grad(3.0), (54.0, (Power { scale: 27.0, exponent: 3 }, 54.0)));
+    assert_eq!(sum_at::grad(&[power, Power::new(2.0, 1)], 3.0), (66.0, 58.0));
+    assert_eq!(at_two::grad(&power).1.scale, 8.0);
+    assert_eq!(plain::grad(3.0), (117.0, 132.0));
 }
 
 #[test]

@@ -46,6 +46,42 @@ fn passive_receivers() {
     assert_eq!(reactor.spend_grad(2.0), (14.0, 13.0));
 }
 
+struct Decay {
+    rates: Vec<f64>,
+    calls: std::cell::Cell<usize>,
+}
+
+#[differentiate]
+impl Decay {
+    fn new(rate: f64) -> Self {
+        Self { rates: vec![rate], calls: 0.into() }
+    }
+
+    fn add_rate(&mut self, rate: f64) {
+        self.rates.push(rate);
+    }
+
+    fn rate(&self, index: usize) -> f64 {
+        self.rates[index]
+    }
+
+    fn flow(&self, amount: f64) -> f64 {
+        self.calls.set(self.calls.get() + 1);
+        self.rate(0) * amount + self.rate(1) * amount * amount
+    }
+
+    fn twice(&self, amount: f64) -> f64 {
+        Self::flow(self, self.flow(amount))
+    }
+}
+
+#[test]
+fn a_whole_block_without_the_derive_leaves_out_constructors_and_setters() {
+    let mut decay = Decay::new(2.0);
+    decay.add_rate(1.0);
+    assert_eq!((decay.twice_grad(1.0), decay.calls.get()), ((15.0, 32.0), 2));
+}
+
 trait Continuous<K, T> {
     type Support;
     const NAME: &str;

@@ -28,6 +28,10 @@ impl Vec2 {
         self.dot(*self).sqrt()
     }
 
+    fn len(self) -> f64 {
+        Self::norm(&self)
+    }
+
     fn unit(self) -> Vec2 {
         self / self.norm()
     }
@@ -111,6 +115,16 @@ fn methods_on_an_active_receiver() {
     let (unit, jacobian) = Vec2::new(3.0, 4.0).unit_jacobian();
     assert_eq!(unit, Vec2::new(0.6, 0.8));
     assert_rows(&jacobian, &[[0.128, -0.096], [-0.096, 0.072]]);
+}
+
+#[test]
+fn methods_by_path_and_with_standard_names() {
+    #[differentiate(wrt = v)]
+    fn lengths(v: Vec2) -> f64 {
+        v.len() * [v, 2.0 * v].into_iter().map(Vec2::len).sum::<f64>()
+    }
+    let (value, gradient) = lengths::grad(Vec2::new(3.0, 4.0));
+    assert_close(&[value, gradient.x, gradient.y], &[75.0, 18.0, 24.0]);
 }
 
 #[test]

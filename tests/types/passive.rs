@@ -62,7 +62,7 @@ fn generic_and_borrowing_structs() {
         data.weights[0] * x
     }
     #[differentiate]
-    fn elided(data: &mut Borrowed<'_, u8>, x: f64) -> f64 {
+    fn elided(data: &mut Borrowed<u8>, x: f64) -> f64 {
         data.tag += 1;
         data.weights[0] * x
     }
@@ -70,6 +70,24 @@ fn generic_and_borrowing_structs() {
     assert_eq!(weighted::grad(&data, 2.0), (8.0, 4.0));
     assert_eq!((elided::grad(&mut data, 2.0), data.tag), ((6.0, 3.0), 2));
     assert_eq!(first::grad(data, 2.0), (6.0, 3.0));
+}
+
+#[test]
+fn a_lifetime_that_the_signature_hides() {
+    #[differentiate]
+    fn hidden(one: &Borrowed<u8>, many: &[Borrowed<u8>], x: f64) -> f64 {
+        one.weights[0] * many[0].weights[1] * x
+    }
+    #[differentiate]
+    fn caller(x: f64) -> f64 {
+        let weights = [3.0, 4.0];
+        hidden(
+            &Borrowed { weights: &weights, tag: 0 },
+            &[Borrowed { weights: &weights, tag: 0 }],
+            x * x,
+        )
+    }
+    assert_eq!(caller::grad(2.0), (48.0, 48.0));
 }
 
 #[test]

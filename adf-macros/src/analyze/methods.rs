@@ -154,6 +154,7 @@ impl<'a> Analyzer<'a> {
         let (one, some) = (borrow(call.item.clone()), borrow(call.item.clone().sequence()));
         let is_iterator = matches!(call.receiver.referent(), Shape::Many(Container::Iterator, _));
         let shape = match (name, call.arguments.len()) {
+            ("len", 0) if self.may_be_own_length(call) => Shape::Unknown(Activity::Unsure),
             ("len" | "is_empty", 0) => Shape::Discrete,
             ("iter", 0) => one.iterator(),
             ("into_iter", 0) => call.receiver.iterated().iterator(),

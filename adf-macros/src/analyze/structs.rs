@@ -81,6 +81,15 @@ impl<'a> Analyzer<'a> {
         name == "Self" || types.any(|ty| function.types.any(ty, &is_named))
     }
 
+    /// Whether `len` may be the length of a vector of the user's, and so a float.
+    pub(super) fn may_be_own_length(&self, call: &Call<'a>) -> bool {
+        call.name == "len"
+            && call.receiver.is_unknown()
+            && call.receiver.may_be_active()
+            && !matches!(*call.syntax.receiver, Expr::Field(_))
+            && !self.function.vectors.is_used()
+    }
+
     pub(super) fn user_method(&mut self, call: &Call<'a>) -> Shape {
         let (method, receiver) = (&call.syntax.method, &*call.syntax.receiver);
         let own = self.buffered(call.receiver.clone(), call.expr);

@@ -51,24 +51,7 @@ impl Model {
         };
         let twin = self.twin();
         let (plain, lifting) = (self.plain_impls(&twin, walks), self.lifting(&twin, &quote!(self)));
-        let (private, own, generics) = (&self.types.private, self.plain(), self.twin_generics());
-        let (generics, _, bounds) = generics.split_for_impl();
-        quote! {
-            #plain
-            #lifting
-
-            #[automatically_derived]
-            impl #generics #private::Accepts<Self> for #twin #bounds {
-                #[inline]
-                fn accept(#value: Self) -> Self { #value }
-            }
-
-            #[automatically_derived]
-            impl #generics #private::Accepts<#own> for #twin #bounds {
-                #[inline]
-                fn accept(#value: #own) -> Self { #private::Lift::<__M, #own>::lift(#value) }
-            }
-        }
+        quote!(#plain #lifting)
     }
 
     /// A type without floats is its own twin.
@@ -118,12 +101,6 @@ impl Model {
                 fn unseed<__M: #private::Mode>(#value: #twin, #visit: #callback(#tangent)) -> Self { #unseed }
                 #[inline]
                 fn overwrite(#value: &mut Self, #visit: #callback() -> #primitive::f64) { #overwrite }
-            }
-
-            #[automatically_derived]
-            impl #generics #private::Accepts<Self> for #plain #bounds {
-                #[inline]
-                fn accept(#value: Self) -> Self { #value }
             }
 
             #lifting

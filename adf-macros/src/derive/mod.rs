@@ -5,6 +5,7 @@
 //! impl Layout for Point { type Twin<__M: Mode> = PointAdfTwin<__M>; .. }
 //! ```
 
+mod conversions;
 mod layout;
 mod model;
 mod twin;
@@ -20,22 +21,23 @@ pub fn differentiable(item: TokenStream) -> TokenStream {
         Ok(model) => model,
         Err(error) => return error.into_compile_error(),
     };
-    if !model.holds_floats() {
-        return model.floatless_layout();
-    }
     let (private, visibility) = (&model.types.private, &model.visibility);
-    let (definition, name) = (model.twin_definition(), names::type_twin(&model.name));
-    let (layout, standard, constructors) =
-        (model.layout(), model.standard_traits(), model.constructors());
+    let (twin, impls) = if model.holds_floats() {
+        let (definition, name) = (model.twin_definition(), names::type_twin(&model.name));
+        let answer = quote!(#[doc(hidden)] #[allow(unused_imports)] #visibility use #private::derived as #name;);
+        (
+            quote!(#definition #answer),
+            vec![model.layout(), model.standard_traits(), model.constructors()],
+        )
+    } else {
+        (TokenStream::new(), vec![model.floatless_layout()])
+    };
+    let conversions = model.conversions();
     quote! {
-        #definition
-
-        #[doc(hidden)]
-        #[allow(unused_imports)]
-        #visibility use #private::derived as #name;
+        #twin
 
         #[allow(private_bounds, private_interfaces, deprecated, non_snake_case, unused_qualifications)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        const _: () = { #layout #standard #constructors };
+        const _: () = { #(#impls)* #conversions };
     }
 }

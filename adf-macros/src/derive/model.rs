@@ -30,7 +30,10 @@ pub struct Model {
     pub types: Types,
     pub visibility: Visibility,
     pub name: Ident,
-    /// With a bound for each type parameter that may hold floats.
+    pub declared: Generics,
+    /// The type parameters that may hold floats.
+    pub float_parameters: Vec<Ident>,
+    /// With a bound for each of those.
     pub generics: Generics,
     /// A struct has one, without a name.
     pub variants: Vec<Variant>,
@@ -81,7 +84,16 @@ impl Model {
             }
         };
         let types = Types::new(&runtime, [&generics]);
-        let mut model = Self { runtime, types, visibility, name, generics, variants: Vec::new() };
+        let mut model = Self {
+            runtime,
+            types,
+            visibility,
+            name,
+            declared: generics.clone(),
+            float_parameters: Vec::new(),
+            generics,
+            variants: Vec::new(),
+        };
         for (name, fields) in declared {
             let style = match fields {
                 Fields::Named(_) => Style::Named,
@@ -99,6 +111,11 @@ impl Model {
 
     fn field(&self, field: &syn::Field, member: Member) -> Result<Field> {
         let ty: Type = syn::parse2(replace_self(field.ty.to_token_stream(), &self.plain()))?;
+        if is_unshared_cell(&ty) {
+            let message = "a derivative works on a copy of this type, so a change made through this field would be lost; \
+                           put it behind an `Rc` or an `Arc`";
+            return Err(Error::new_spanned(&field.ty, message));
+        }
         let is_passive = FieldOptions::from_attributes(&field.attrs)?.passive.is_present()
             || self.types.is_discrete(&ty)
             || is_marker(&ty);
@@ -137,6 +154,7 @@ impl Model {
         for parameter in self.generics.type_params_mut() {
             let name = &parameter.ident;
             if mentions(active.clone(), &|word| word == name) {
+                self.float_parameters.push(name.clone());
                 parameter.bounds.push(parse_quote!(#private::Layout<Plain = #name>));
             }
         }
@@ -191,4 +209,14 @@ impl Variant {
 
 fn is_marker(ty: &Type) -> bool {
     matches!(ty, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "PhantomData"))
+}
+
+fn is_unshared_cell(ty: &Type) -> bool {
+    let names =
+        |list: &[&str]| mentions(ty.to_token_stream(), &|word| list.iter().any(|it| word == it));
+    // A grid's `Cell` has no arguments.
+    ty.to_token_stream().to_string().contains("Cell <")
+        && names(&["Cell", "RefCell"])
+        && !names(&["Rc", "Arc"])
+        && !matches!(ty, Type::Reference(_))
 }

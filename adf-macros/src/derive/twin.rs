@@ -50,7 +50,7 @@ impl Model {
         }
     }
 
-    fn twin_of(&self, field: &Field) -> TokenStream {
+    pub(super) fn twin_of(&self, field: &Field) -> TokenStream {
         let layout = self.as_layout(field);
         quote!(#layout::Twin<__M>)
     }
@@ -156,7 +156,7 @@ impl Model {
         let (private, plain, twin) = (&self.types.private, self.plain(), self.twin());
         let constructor = |variant: &Variant| {
             let name = match &variant.name {
-                Some(name) => names::method_twin(name),
+                Some(name) => names::function_twin(name),
                 None => Ident::new(names::TWIN, Span::call_site()),
             };
             let mut visibilities = variant.fields.iter().map(|field| &field.visibility);

@@ -7,60 +7,101 @@
 //! ```
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use syn::{GenericParam, Type};
+use quote::{ToTokens, quote};
+use syn::Type;
 
 use super::Emitter;
-use crate::parse::{Kind, Parameter, Passing};
+use crate::names::local;
+use crate::parse::{Kind, Parameter, Passing, receiver_type, replace_self, replace_word};
 
 impl Emitter<'_> {
     pub(super) fn generic_body(&self) -> TokenStream {
-        let (function, (_, own)) = (self.function, self.receiver());
-        let generics =
-            function.signature.generics.params.iter().filter_map(|parameter| match parameter {
-                GenericParam::Type(syn::TypeParam { ident, .. })
-                    if function.types.floats.contains(ident) =>
-                {
-                    Some(quote!(__adf::Active<__M, #ident>))
-                }
-                GenericParam::Type(syn::TypeParam { ident, .. })
-                | GenericParam::Const(syn::ConstParam { ident, .. }) => Some(quote!(#ident)),
-                GenericParam::Lifetime(_) => None,
+        let (function, types) = (self.function, &self.function.types);
+        let mut copies = Vec::new();
+        let receiver = function
+            .passive_receiver
+            .iter()
+            .map(|it| (it.self_token.to_token_stream(), receiver_type(it), true));
+        let parameters =
+            function.parameters.iter().map(|Parameter { name, ty, passing, .. }| match passing {
+                Passing::Function { .. } => (quote!(#name), syn::parse_quote!(()), false),
+                _ => (quote!(#name), ty.clone(), matches!(passing, Passing::Plain)),
             });
-        let arguments =
-            function.parameters.iter().map(|parameter| self.generic_argument(parameter));
-        let (owner, name) =
-            (function.is_associated.then(|| quote!(Self::)), &function.signature.ident);
-        let (result, layout) =
-            (crate::names::local("result", 0), function.types.layout(&function.result, false));
-        let call = quote!(#owner #name::<#(#generics),*>(#own #(#arguments),*));
-        match function.types.holds_named(&function.result) {
-            true => quote!(let #result = #call; __adf::Lift::<__M, #layout>::lift(#result)),
+        let arguments: Vec<_> = receiver
+            .chain(parameters)
+            .map(|(name, ty, is_passive)| {
+                self.generic_argument(&name, &ty, is_passive, &mut copies)
+            })
+            .collect();
+        let own = self
+            .instance(&types.self_type.as_ref().map_or(quote!(Self), ToTokens::to_token_stream));
+        let owner = match &function.implemented {
+            Some(implemented) => {
+                let implemented = self.instance(&implemented.to_token_stream());
+                Some(quote!(<#own as #implemented>::))
+            }
+            None => function.is_associated.then(|| quote!(<#own>::)),
+        };
+        let (name, generics) =
+            (&function.signature.ident, self.instance(&self.generic_arguments()));
+        let call = quote!(#owner #name::<#generics>(#(#arguments),*));
+        let converted = match types.holds_named(&function.result) {
+            true if types.names_float_parameter(&function.result) => {
+                quote!(__adf::Accepts::accept(#call))
+            }
+            true => quote!(__adf::Probe::<__M, _>::new(#call).placed()),
             false => call,
-        }
+        };
+        let ((before, after), result): ((TokenStream, TokenStream), _) =
+            (copies.into_iter().unzip(), local("result", 0));
+        quote!(#before let #result = #converted; #after #result)
     }
 
-    /// A passive parameter shares the type parameter, so its floats become active constants.
-    fn generic_argument(&self, Parameter { name, ty, passing, .. }: &Parameter) -> TokenStream {
+    /// The tokens with an active number for each float parameter.
+    fn instance(&self, tokens: &TokenStream) -> TokenStream {
+        self.function.types.floats.iter().fold(tokens.clone(), |tokens, float| {
+            replace_word(tokens, &float.to_string(), &|_, _| quote!(__adf::Active<__M, #float>))
+        })
+    }
+
+    /// A passive parameter shares the type parameter, so its floats become active constants. The
+    /// twin of a struct becomes the struct itself, with active numbers for its parameter.
+    /// `copies` gets the statements that make a mutable copy, and those that write it back.
+    fn generic_argument(
+        &self,
+        name: &TokenStream,
+        ty: &Type,
+        is_passive: bool,
+        copies: &mut Vec<(TokenStream, TokenStream)>,
+    ) -> TokenStream {
         let types = &self.function.types;
-        if !matches!(passing, Passing::Plain) || !types.names_float_parameter(ty) {
-            return quote!(#name);
+        if !types.names_float_parameter(ty) || !(is_passive || types.holds_named(ty)) {
+            return name.clone();
         }
-        let shared = |ty: &Type, items: TokenStream| {
-            let referent = types.referent(ty, false);
-            quote!(__adf::Share::<__M, #referent>::share(#items))
+        let instance = |ty: &Type| {
+            let own = types.self_type.to_token_stream();
+            self.instance(&replace_self(ty.to_token_stream(), &own))
         };
-        let (copy, part) = match types.kind(ty) {
-            Kind::Shared(referent) => match types.kind(referent) {
-                Kind::Slice(item) => (shared(item, quote!(#name)), quote!(..)),
-                _ => (shared(referent, quote!(__adf::core::slice::from_ref(#name))), quote!(0)),
-            },
-            _ => {
-                let layout = types.layout(ty, false);
-                return quote!(__adf::Lift::<__M, #layout>::lift(#name));
+        match types.kind(ty) {
+            Kind::Shared(referent) => {
+                let (item, items, part) = match types.kind(referent) {
+                    Kind::Slice(item) => (instance(item), name.clone(), quote!(..)),
+                    _ => {
+                        (instance(referent), quote!(__adf::core::slice::from_ref(#name)), quote!(0))
+                    }
+                };
+                quote!(&__adf::accept_each::<#item, _>(#items)[#part])
             }
-        };
-        quote!(&#copy[#part])
+            Kind::Exclusive(referent) => {
+                let (copy, ty) = (local("copy", copies.len()), instance(referent));
+                copies.push((
+                    quote!(let mut #copy: #ty = __adf::Accepts::accept(__adf::core::clone::Clone::clone(&*#name));),
+                    quote!(*#name = __adf::Accepts::accept(#copy);),
+                ));
+                quote!(&mut #copy)
+            }
+            _ => quote!(__adf::Accepts::accept(#name)),
+        }
     }
 
     /// The bound from which a caller infers the type parameter that this input is made of.

@@ -125,7 +125,8 @@ impl Emitter<'_> {
         }
         let (ty, shaped) = match is_probed {
             true => (
-                quote!(<#list_type as #private::List>::Shaped),
+                types
+                    .with_elided(&quote!('static), &quote!(<#list_type as #private::List>::Shaped)),
                 quote!(#private::List::shaped(#list)),
             ),
             false => (quote!((#(#part_types),*)), quote!((#(#parts),*))),

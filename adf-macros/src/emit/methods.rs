@@ -8,17 +8,19 @@
 //! ```
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
 use syn::{
-    GenericArgument, Ident, ImplItem, ItemFn, ItemImpl, Path, PathArguments, ReceiverKind,
-    ReturnType, Type, parse_quote,
+    GenericArgument, Generics, Ident, ImplItem, ItemFn, ItemImpl, Path, PathArguments,
+    ReceiverKind, ReturnType, Type, Visibility, parse_quote,
 };
 
 use super::Emitter;
 use crate::analyze::Facts;
 use crate::names;
-use crate::parse::{Function, Owner, Types, replace_self, ungrouped};
+use crate::parse::{
+    Function, Owner, mentions, receiver_type, replace_self, returns_borrow, ungrouped,
+};
 
 /// The name of the twin that the derive would give a type.
 pub fn twin_name(ty: &Type) -> Option<Ident> {
@@ -37,6 +39,18 @@ pub(super) fn named_twin(ty: &Type) -> Option<TokenStream> {
     Some(quote!(#name<__M, #(#arguments),*>))
 }
 
+/// The block's generics, in which a float parameter of a derived type is `f32` or `f64`.
+pub fn with_real_floats(owner: &Owner, runtime: &Path) -> Generics {
+    let mut generics = owner.generics.clone();
+    for float in owner.floats.iter().filter(|_| owner.is_derived()) {
+        generics
+            .make_where_clause()
+            .predicates
+            .push(parse_quote!(#float: #runtime::__private::GenericFloat));
+    }
+    generics
+}
+
 /// An `impl` for the twin of the block's type.
 pub fn twin_block(
     owner: &Owner,
@@ -44,7 +58,7 @@ pub fn twin_block(
     implemented: Option<&Path>,
     items: &TokenStream,
 ) -> TokenStream {
-    let (mut generics, twin) = (owner.generics.clone(), named_twin(&owner.self_type));
+    let (mut generics, twin) = (with_real_floats(owner, runtime), named_twin(&owner.self_type));
     generics
         .params
         .insert(generics.lifetimes().count(), parse_quote!(__M: #runtime::__private::Mode));
@@ -61,7 +75,7 @@ pub fn accessor(method: &ItemFn, owner: &Owner, runtime: &Path) -> TokenStream {
     copy.attrs.retain(|attribute| attribute.path().is_ident("cfg"));
     copy.sig.constness = None;
     if let ReturnType::Type(_, result) = &mut copy.sig.output {
-        let types = Types::new(runtime, [&owner.generics, &method.sig.generics]);
+        let types = owner.types(runtime, &method.sig.generics);
         **result = Type::Verbatim(types.twin(result, &quote!(__M)));
     }
     copy.into_token_stream()
@@ -72,7 +86,7 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
     if !owner.is_derived() {
         return TokenStream::new();
     }
-    let (types, mode) = (Types::new(runtime, [&block.generics]), quote!(__M));
+    let (types, mode) = (owner.types(runtime, &Generics::default()), quote!(__M));
     let mut items = block.items.clone();
     for item in &mut items {
         match item {
@@ -86,6 +100,26 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
     }
     let implemented = block.trait_.as_ref().map(|(path, _)| path);
     twin_block(owner, runtime, implemented, &quote!(#(#items)*))
+}
+
+/// Callers find a twin by the method's name, so that name must mean the trait's method.
+pub fn require_unhidden(function: &Function) -> Option<TokenStream> {
+    let implemented = function.implemented.as_ref()?;
+    let (signature, private) = (&function.signature, &function.types.private);
+    let is_generic = signature.generics.params.len() > signature.generics.lifetimes().count()
+        || mentions(signature.inputs.to_token_stream(), &|word| word == "impl");
+    if is_generic || function.options.name.is_some() {
+        return None;
+    }
+    let (name, check) = (&signature.ident, format_ident!("{}__is_not_hidden", signature.ident));
+    let inherited = Emitter::new(function, &Facts::default(), false).inherited();
+    let call = quote_spanned!(name.span()=> #private::no_other_method_has_this_name(<Self as #implemented>::#name, Self::#name));
+    let (root, names) =
+        (implemented.leading_colon, implemented.segments.iter().map(|it| &it.ident));
+    let import = (implemented.segments.len() > 1).then(|| quote!(use #root #(#names)::* as _;));
+    Some(
+        quote!(#inherited #[allow(non_snake_case, unused_imports, deprecated)] fn #check() { #import #call }),
+    )
 }
 
 /// The methods that the twin of the block's type gets for one of the type's own.
@@ -102,7 +136,7 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
         _ => quote!(#private::Layout::unseed::<__M>(#own, &mut |_| ())),
     };
     let twin = names::method_twin(function.companion_name());
-    let via = quote!(_: #private::Via<__N, impl #private::core::marker::Sized>,);
+    let via = quote!(#receiver, _: #private::Via<__N, impl #private::core::marker::Sized>,);
     let (mut generics, mode) =
         (emitter.twin_generics(parse_quote!(__N), &quote!(__M)), quote!(__M));
     if !is_input {
@@ -116,33 +150,59 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
     let is_added = |parameter: &syn::GenericParam| matches!(parameter, syn::GenericParam::Type(it) if it.ident == "__N");
     generics.params =
         generics.params.into_iter().filter(|parameter| !is_added(parameter)).collect();
-    let as_written = emitter.forwarder(&function.signature.ident, &generics, &quote!(), &argument);
+    let as_written =
+        emitter.forwarder(&function.signature.ident, &generics, &quote!(#receiver,), &argument);
     replace_self(quote!(#with_via #as_written), &plain.to_token_stream())
 }
 
 impl Emitter<'_> {
-    /// The forwarder for a plain receiver, if `self` is an input that the method does not change.
+    /// A twin is called as a method or by its path, and the forwarder gives it the other form.
     pub(super) fn plain_forwarder(&self) -> Option<TokenStream> {
         let (function, private) = (self.function, self.private);
-        let receiver =
-            function.signature.receiver().filter(|_| function.passive_receiver.is_none())?;
-        if matches!(receiver.kind, ReceiverKind::Typed(..) | ReceiverKind::Reference(_, _, Some(_)))
-        {
-            return None;
+        let (receiver, name) = (function.signature.receiver()?, function.companion_name());
+        let generics = self.twin_generics(parse_quote!(__M: #private::Mode), &quote!(__M));
+        let via = quote!(_: #private::Via<__M, impl #private::core::marker::Sized>,);
+        match (&function.passive_receiver, &receiver.kind) {
+            (Some(_), _) if returns_borrow(&function.signature) => None,
+            (Some(_), _) => {
+                let (own, ty) = (names::local("receiver", 0), receiver_type(receiver));
+                Some(self.forwarder(
+                    &names::function_twin(name),
+                    &generics,
+                    &quote!(#via #own: #ty,),
+                    &quote!(#own),
+                ))
+            }
+            // A plain receiver could not hold what the method writes.
+            (None, ReceiverKind::Typed(..) | ReceiverKind::Reference(_, _, Some(_))) => None,
+            (None, _) => {
+                let own = receiver.self_token.to_token_stream();
+                Some(self.forwarder(
+                    &names::method_twin(name),
+                    &generics,
+                    &quote!(#receiver, #via),
+                    &own,
+                ))
+            }
         }
-        Some(self.forwarder(
-            &names::method_twin(function.companion_name()),
-            &self.twin_generics(parse_quote!(__M: #private::Mode), &quote!(__M)),
-            &quote!(_: #private::Via<__M, impl #private::core::marker::Sized>,),
-            &receiver.self_token.to_token_stream(),
-        ))
+    }
+
+    /// In a trait's `impl` each sibling is an error that names it, so the first one gives advice.
+    pub(super) fn advice_for_traits(&self) -> Option<TokenStream> {
+        let function = self.function;
+        let may_be_in_trait =
+            function.types.has_unseen_owner && matches!(function.visibility, Visibility::Inherited);
+        let (name, inherited) =
+            (self.member("_needs_the_attribute_on_its_impl_block_too"), self.inherited());
+        may_be_in_trait
+            .then(|| quote!(#inherited #[allow(dead_code, non_snake_case)] fn #name() {}))
     }
 
     fn forwarder(
         &self,
         name: &Ident,
-        generics: &syn::Generics,
-        via: &TokenStream,
+        generics: &Generics,
+        leading: &TokenStream,
         own: &TokenStream,
     ) -> TokenStream {
         let (function, private, head) = (self.function, self.private, self.head());
@@ -155,13 +215,13 @@ impl Emitter<'_> {
         let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
         let call =
             self.trusted(&quote!(Self::#twin::<__M, #generic_arguments>(#first, #(#arguments),*)));
-        let (receiver, result) = (function.signature.receiver(), self.twin_result(&quote!(__M)));
+        let result = self.twin_result(&quote!(__M));
         let (mut name, bounds) = (name.clone(), &generics.where_clause);
         name.set_span(proc_macro2::Span::call_site());
         quote! {
             #[doc(hidden)]
             #[inline(always)]
-            #head #name #generics(#receiver, #via #(#parameters),*) -> #result #bounds { #call }
+            #head #name #generics(#leading #(#parameters),*) -> #result #bounds { #call }
         }
     }
 }

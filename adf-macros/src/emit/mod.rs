@@ -14,7 +14,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics, Ident, Meta};
 
-pub use self::methods::{accessor, indexing, twin_block, twin_methods, twin_name};
+pub use self::methods::{
+    accessor, indexing, require_unhidden, twin_block, twin_methods, twin_name, with_real_floats,
+};
 pub use self::operators::operator;
 use crate::analyze::Facts;
 use crate::parse::Function;
@@ -25,8 +27,8 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
     let emitter = Emitter::new(function, facts, body.is_none());
     let (twin, entries) = (emitter.twin(body), emitter.entries());
     if function.is_associated {
-        let forwarder = emitter.plain_forwarder();
-        return quote!(#twin #forwarder #entries);
+        let (advice, forwarder) = (emitter.advice_for_traits(), emitter.plain_forwarder());
+        return quote!(#advice #twin #forwarder #entries);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -36,7 +38,10 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
         .iter()
         .filter(|attribute| attribute.meta.to_token_stream().to_string() == "doc(hidden)");
     // An enum, unlike a module, is imported along with the function and sees the function's scope.
+    let private = emitter.private;
     quote! {
+        #private::inside_an_impl_block_put_the_attribute_on_the_block_too!();
+
         #[doc = #summary]
         #(#hidden)*
         #conditions

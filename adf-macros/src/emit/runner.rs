@@ -59,7 +59,9 @@ impl Emitter<'_> {
         };
         // A function that is used only through its derivatives is not dead code.
         let plain = self.plain_function();
-        let mention = (!function.is_in_trait)
+        let mention = function
+            .implemented
+            .is_none()
             .then(|| quote!(if false { let _ = #plain(#own #(#names),*); loop {} }));
         let body = self.trusted(&quote! {
             #mention

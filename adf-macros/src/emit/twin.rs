@@ -24,16 +24,14 @@ const SMALL_BODY: usize = 12_000;
 
 impl Emitter<'_> {
     pub(super) fn twin_name(&self) -> Ident {
-        match self.function.is_associated {
-            // The forwarders have the name that callers use.
-            true if self.function.types.self_is_active => self.member("_twin"),
-            true => {
-                let mut name = names::method_twin(self.function.companion_name());
-                name.set_span(Span::call_site());
-                name
-            }
-            false => Ident::new(names::TWIN, Span::call_site()),
-        }
+        let own = self.function.companion_name();
+        let mut name = match (self.function.is_associated, &self.function.passive_receiver) {
+            (true, Some(_)) => names::method_twin(own),
+            (true, None) => names::function_twin(own),
+            (false, _) => Ident::new(names::TWIN, own.span()),
+        };
+        name.set_span(Span::call_site());
+        name
     }
 
     pub(super) fn twin(&self, body: Option<TokenStream>) -> TokenStream {
@@ -87,6 +85,9 @@ impl Emitter<'_> {
     /// The generics, in which the bounds of differentiated closures name active floats.
     pub(super) fn twin_generics(&self, first: syn::GenericParam, mode: &TokenStream) -> Generics {
         let mut generics = self.generics_with(first);
+        if self.function.parameters.iter().any(|parameter| parameter.role == Role::Probed) {
+            generics.params.insert(0, parse_quote!('__elided));
+        }
         let mut activator = self.function.types.activator(mode);
         let active =
             (0..self.function.parameters.len()).filter(|&index| self.is_active_function(index));
@@ -181,6 +182,11 @@ impl Emitter<'_> {
             (names::storage(index), names::local("held", index), lifetime(ty));
         let is_buffered = self.facts.buffered.contains_key(&index);
         let referent = self.referent(parameter);
+        // `impl Trait` allows no elided lifetime, and the name of a passive struct may hide one.
+        let bound = match parameter.role {
+            Role::Probed => types.with_elided(&quote!('__elided), &referent),
+            _ => referent.clone(),
+        };
         let precision = self.precision(ty);
         let unsized_bounds = |form: &Form| match form {
             Form::Array(len) if types.is_generic(len) => {
@@ -210,12 +216,12 @@ impl Emitter<'_> {
                 )
             }
             (Passing::Value, _) => (
-                quote!(impl #private::Lift<__M, #referent> #precision),
+                quote!(impl #private::Lift<__M, #bound> #precision),
                 quote!(),
                 quote!(__adf::Lift::<__M, #referent>::lift(#name)),
             ),
             (Passing::Shared(_), _) => (
-                quote!(&#lifetime (impl #private::Share<__M, #referent> #precision)),
+                quote!(&#lifetime (impl #private::Share<__M, #bound> #precision)),
                 quote!(let #held = __adf::Share::<__M, #referent>::share(__adf::core::slice::from_ref(#name));),
                 quote!(&#held[0]),
             ),
@@ -236,7 +242,7 @@ impl Emitter<'_> {
                     _ => quote!(&*#held),
                 };
                 (
-                    quote!(&#lifetime (impl #private::Elements<__M, #referent> #precision #bounds)),
+                    quote!(&#lifetime (impl #private::Elements<__M, #bound> #precision #bounds)),
                     prologue,
                     value,
                 )

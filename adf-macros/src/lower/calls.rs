@@ -37,7 +37,7 @@ impl Lowerer<'_> {
             (Callee::Sibling, Expr::Call(call)) => {
                 let Expr::Path(function) = &mut *call.func else { return None };
                 let last = function.path.segments.last_mut()?;
-                last.ident = names::method_twin(&last.ident);
+                last.ident = names::function_twin(&last.ident);
                 if let PathArguments::AngleBracketed(generics) = &mut last.arguments {
                     with_mode(generics);
                 }

@@ -72,7 +72,7 @@ fn twin_if_any(call: &ExprCall) -> Option<TokenStream> {
         Some(segment) if is_capitalised(&segment.ident) => {
             owner.segments.pop();
             owner.segments.pop_punct();
-            names::method_twin(&last)
+            names::function_twin(&last)
         }
         _ => Ident::new(TWIN, span),
     };

@@ -1,9 +1,10 @@
 //! Recognises the methods that do no arithmetic on the floats of `self`.
 
+use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{Expr, FnArg, ItemFn, Macro, ReceiverKind, ReturnType, Signature, Type};
+use syn::{Block, Expr, FnArg, Ident, ItemFn, Macro, ReceiverKind, ReturnType, Signature};
 
-use super::{Types, names_floats};
+use super::{Types, mentions};
 
 /// Whether the result may borrow, which one made from an active copy cannot.
 pub fn returns_borrow(signature: &Signature) -> bool {
@@ -28,16 +29,18 @@ pub fn returns_borrow(signature: &Signature) -> bool {
     finder.0
 }
 
-/// Whether no float can leave the method, by its result or a `&mut`, and none enters beside `self`.
-pub fn is_floatless(signature: &Signature, types: &Types) -> bool {
-    let is_floatless = |ty: &Type| !types.may_hold_floats(ty) && !names_floats(ty);
+/// Whether no float can leave the method, by its result, a `&mut` or a cell, and none enters beside `self`.
+pub fn is_floatless(signature: &Signature, body: &Block, types: &Types) -> bool {
+    let stores =
+        |word: &Ident| ["set", "borrow_mut", "lock", "store", "send"].iter().any(|it| word == it);
     let is_floatless_input = |input: &FnArg| match input {
         FnArg::Receiver(receiver) => {
             matches!(receiver.kind, ReceiverKind::Value | ReceiverKind::Reference(_, _, None))
         }
-        FnArg::Typed(input) => is_floatless(&input.ty),
+        FnArg::Typed(input) => types.is_discrete(&input.ty),
     };
     signature.inputs.iter().all(is_floatless_input)
+        && !mentions(body.to_token_stream(), &stores)
         && match &signature.output {
             ReturnType::Default => true,
             ReturnType::Type(_, result) => types.is_discrete(result),
@@ -80,5 +83,5 @@ pub fn is_accessor(method: &ItemFn, types: &Types) -> bool {
     let mut check =
         Check(signature.receiver().is_some() && signature.inputs.iter().all(takes_no_floats));
     check.visit_block(&method.block);
-    check.0 && (returns_borrow(signature) || is_floatless(signature, types))
+    check.0 && (returns_borrow(signature) || is_floatless(signature, &method.block, types))
 }

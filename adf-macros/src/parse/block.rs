@@ -9,7 +9,8 @@ use syn::{
 };
 
 use super::function::active_self;
-use super::{is_differentiate, mentions, names_floats};
+use super::generic::is_float_bounded;
+use super::{Types, is_differentiate, mentions, names_floats};
 
 /// The operators whose `impl` gets a counterpart for the twins of its operands.
 const OPERATORS: &[&str] = &[
@@ -31,7 +32,10 @@ pub struct Owner {
     pub self_type: Type,
     /// The generics that the type depends on.
     pub generics: Generics,
-    pub is_trait: bool,
+    /// Those of them that are bounded like `T: Float`.
+    pub floats: Vec<Ident>,
+    /// The trait.
+    pub implemented: Option<Path>,
     /// The types in the block's header that have `#[derive(Differentiable)]`.
     pub derived: Vec<Type>,
 }
@@ -49,6 +53,16 @@ pub struct Method {
 }
 
 impl Owner {
+    /// The names in scope of one of the block's methods.
+    pub fn types(&self, runtime: &Path, method: &Generics) -> Types {
+        Types {
+            self_type: Some(self.self_type.clone()),
+            floats: if self.is_derived() { self.floats.clone() } else { Vec::new() },
+            derived: self.derived.clone(),
+            ..Types::new(runtime, [&self.generics, method])
+        }
+    }
+
     /// Whether the block's type has the derive.
     pub fn is_derived(&self) -> bool {
         self.derived.iter().any(|ty| is_same(ty, &self.self_type))
@@ -101,7 +115,9 @@ impl ImplBlock {
         {
             types.push(referent(right).clone());
         }
-        types.retain(|ty| self.is_nominal(ty) && !self.mentions_type_parameter(ty));
+        types.retain(|ty| {
+            self.is_nominal(ty) && !self.mentions_type_parameter(ty, self.is_operator())
+        });
         types
     }
 
@@ -110,21 +126,27 @@ impl ImplBlock {
         let Type::Path(path) = ungrouped(ty) else { return false };
         path.qself.is_none()
             && path.path.get_ident().is_none_or(|name| {
-                name != "Self" && !names_floats(name) && !self.mentions_type_parameter(ty)
+                name != "Self" && !names_floats(name) && !self.mentions_type_parameter(ty, true)
             })
     }
 
-    fn mentions_type_parameter(&self, ty: &Type) -> bool {
+    /// Those bounded like `T: Float` count only if `even_floats`.
+    fn mentions_type_parameter(&self, ty: &Type, even_floats: bool) -> bool {
+        let generics = &self.item.generics;
+        let counts = |word: &Ident| even_floats || !is_float_bounded(word, &[generics]);
         let is_parameter =
-            |word: &Ident| self.item.generics.type_params().any(|it| it.ident == *word);
+            |word: &Ident| generics.type_params().any(|it| it.ident == *word) && counts(word);
         mentions(ty.to_token_stream(), &is_parameter)
     }
 
     pub fn owner(&self, derived: Vec<Type>) -> Owner {
+        let generics = self.split_generics().0;
+        let parameters = generics.type_params().map(|parameter| parameter.ident.clone());
         Owner {
             self_type: ungrouped(&self.item.self_ty).clone(),
-            generics: self.split_generics().0,
-            is_trait: self.item.trait_.is_some(),
+            floats: parameters.filter(|name| is_float_bounded(name, &[&generics])).collect(),
+            generics,
+            implemented: self.item.trait_.as_ref().map(|(path, _)| path.clone()),
             derived,
         }
     }
@@ -286,7 +308,7 @@ pub fn replace_self(tokens: TokenStream, own: &TokenStream) -> TokenStream {
 }
 
 /// `replacement` gets the word, and whether `::` follows it.
-fn replace_word(
+pub fn replace_word(
     tokens: TokenStream,
     word: &str,
     replacement: &impl Fn(&Ident, bool) -> TokenStream,

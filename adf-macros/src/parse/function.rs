@@ -5,8 +5,8 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Attribute, Block, Error, Expr, ExprCall, FnArg, Ident, ItemFn, Pat, Receiver, ReceiverKind,
-    ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
+    Attribute, Block, Error, Expr, ExprCall, FnArg, Ident, ItemFn, Pat, Path, Receiver,
+    ReceiverKind, ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
 };
 
 use super::generic::float_parameters;
@@ -27,8 +27,8 @@ pub struct Function {
     pub signature: Signature,
     /// Whether it is in an `impl` block, and so gets siblings and not a companion.
     pub is_associated: bool,
-    /// Whether it implements a method of a trait.
-    pub is_in_trait: bool,
+    /// The trait whose method it implements.
+    pub implemented: Option<Path>,
     /// `self`, unless it is in `wrt`: then it is the first of the parameters, under another name.
     pub passive_receiver: Option<Receiver>,
     pub parameters: Vec<Parameter>,
@@ -50,27 +50,33 @@ impl Function {
         let mut body = *block;
         let is_associated =
             owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);
+        let runtime = options.runtime();
+        let mut types = match owner {
+            Some(owner) => owner.types(&runtime, &signature.generics),
+            None => Types {
+                has_unseen_owner: is_associated,
+                ..Types::new(&runtime, [&signature.generics])
+            },
+        };
         let generics: Vec<_> =
             owner.map(|owner| &owner.generics).into_iter().chain([&signature.generics]).collect();
-        let mut types = Types {
-            self_type: owner.map(|owner| owner.self_type.clone()),
-            derived: owner.map(|owner| owner.derived.clone()).unwrap_or_default(),
-            has_unseen_owner: is_associated && owner.is_none(),
-            ..Types::new(&options.runtime(), generics.clone())
-        };
-        types.floats = float_parameters(&signature, &generics, &options, &types);
-        for float in &types.floats {
-            let private = &types.private;
-            signature
-                .generics
-                .make_where_clause()
-                .predicates
-                .push(parse_quote!(#float: #private::GenericFloat));
+        for float in float_parameters(&signature, &generics, &options, &types) {
+            if !types.floats.contains(&float) {
+                let private = &types.private;
+                signature
+                    .generics
+                    .make_where_clause()
+                    .predicates
+                    .push(parse_quote!(#float: #private::GenericFloat));
+                types.floats.push(float);
+            }
         }
         let self_is_active = signature.receiver().is_some()
             && match &options.wrt {
                 Some(names) => names.0.iter().any(|name| name == "self"),
-                None => owner.is_some_and(Owner::is_derived) && !is_floatless(&signature, &types),
+                None => {
+                    owner.is_some_and(Owner::is_derived) && !is_floatless(&signature, &body, &types)
+                }
             };
         types.self_is_active = self_is_active;
         let result = match &signature.output {
@@ -84,7 +90,7 @@ impl Function {
         brace_self(&mut body);
         normalize(&mut body, self_is_active);
 
-        let (inputs, is_in_trait) = (Vec::new(), owner.is_some_and(|owner| owner.is_trait));
+        let implemented = owner.and_then(|owner| owner.implemented.clone());
         let mut function = Self {
             options,
             types,
@@ -93,10 +99,10 @@ impl Function {
             visibility,
             signature,
             is_associated,
-            is_in_trait,
+            implemented,
             passive_receiver,
             parameters,
-            inputs,
+            inputs: Vec::new(),
             result,
             body,
         };
@@ -306,7 +312,7 @@ fn parameters(signature: &Signature, self_is_active: bool, body: &mut Block) -> 
     parameters
 }
 
-pub(super) fn receiver_type(receiver: &Receiver) -> Type {
+pub fn receiver_type(receiver: &Receiver) -> Type {
     let span = receiver.self_token.span;
     match &receiver.kind {
         ReceiverKind::Reference(and, lifetime, mutability) => {

@@ -24,11 +24,8 @@ pub(super) fn float_parameters(
         .collect();
     let is_float = |name: &&Ident| {
         let bounds = bound_names(name, declared);
-        let is_numeric = |bound: &String| {
-            bound.starts_with("Float") || bound.ends_with("Float") || bound == "Real"
-        };
         let is_held = |ty: &&Type| types.any(ty, &|part| is_named(part, name));
-        if bounds.iter().any(is_numeric) {
+        if is_float_bounded(name, declared) {
             inputs.iter().any(|ty| mentions(ty.to_token_stream(), &|word| word == *name))
         } else {
             let is_other = |bound: &String| bound.starts_with("Fn") || bound == "Differentiable";
@@ -37,6 +34,12 @@ pub(super) fn float_parameters(
     };
     let parameters = declared.iter().flat_map(|generics| generics.type_params());
     parameters.map(|parameter| &parameter.ident).filter(is_float).cloned().collect()
+}
+
+pub(super) fn is_float_bounded(name: &Ident, declared: &[&Generics]) -> bool {
+    let is_numeric =
+        |bound: &String| bound == "FloatCore" || bound.ends_with("Float") || bound == "Real";
+    bound_names(name, declared).iter().any(is_numeric)
 }
 
 fn bound_names(name: &Ident, declared: &[&Generics]) -> Vec<String> {
@@ -66,12 +69,13 @@ impl Function {
         let mut reject =
             |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
         for float in &types.floats {
-            if !generics.type_params().any(|parameter| parameter.ident == *float) {
+            if types.derived.is_empty()
+                && !generics.type_params().any(|parameter| parameter.ident == *float)
+            {
                 return reject(
                     &self.signature.ident,
                     &format!(
-                        "adf cannot make the `{float}` of an `impl` block active; move the formula into a marked function \
-                     that is generic over `{float}` and takes the fields as parameters"
+                        "the `{float}` of an `impl` block can be differentiated only if its type has `#[derive(Differentiable)]`"
                     ),
                 );
             }
@@ -97,9 +101,13 @@ impl Function {
         let typed = data.map(|it| (&it.ty, it.role == Role::Input || it.is_output()));
         for (ty, has_derivatives) in typed.chain([(&self.result, true)]) {
             if types.any(ty, &hides_parameter) {
+                reject(ty, "adf cannot find the generic floats in this type; pass its parts");
+            } else if matches!(types.kind(ty), Kind::Exclusive(it) if matches!(types.kind(it), Kind::Slice(_)))
+                && types.any(ty, &|part| types.is_derived(part))
+            {
                 reject(
                     ty,
-                    "adf finds generic floats only in slices, arrays, `Vec`, tuples, `Option` and `Result`; pass the parts",
+                    "a function generic over floats cannot change a slice of structs in place; return a `Vec`",
                 );
             } else if has_derivatives && types.any(ty, &is_concrete) {
                 reject(

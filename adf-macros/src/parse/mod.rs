@@ -13,8 +13,8 @@ mod types;
 mod vectors;
 
 pub use accessor::{is_accessor, is_floatless, returns_borrow};
-pub use block::{ImplBlock, Method, Owner, referent, replace_self, ungrouped};
-pub use function::{Function, is_differentiate};
+pub use block::{ImplBlock, Method, Owner, referent, replace_self, replace_word, ungrouped};
+pub use function::{Function, is_differentiate, receiver_type};
 pub use limits::check_size;
 pub use options::{Options, Rule};
 pub use parameter::{Form, Parameter, Passing, Role, is_named};

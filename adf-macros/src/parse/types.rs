@@ -75,8 +75,18 @@ impl Types {
             Type::Path(path) if path.path.is_ident("Self") => {
                 self.self_is_active || self.self_type.as_ref().is_some_and(is_listed)
             }
+            // A type that is generic over the float has no other way to pass through.
+            Type::Path(path) if self.is_generic_over_floats(path) => true,
             _ => is_listed(ty),
         }
+    }
+
+    fn is_generic_over_floats(&self, path: &TypePath) -> bool {
+        path.path.segments.last().is_some_and(|last| {
+            !["Vec", "Option", "Result", "Box"].iter().any(|name| last.ident == name)
+                && self.names_float_parameter(&last.arguments)
+                && !has_lifetime(path)
+        })
     }
 
     /// Whether the type holds such types, and no others of unknown content.
@@ -162,7 +172,10 @@ impl Types {
     }
 
     pub fn names_float_parameter(&self, tokens: &impl ToTokens) -> bool {
-        mentions(tokens.to_token_stream(), &|name| self.floats.contains(name))
+        let is_own = || self.self_type.as_ref().is_some_and(|own| self.names_float_parameter(own));
+        mentions(tokens.to_token_stream(), &|name| {
+            self.floats.contains(name) || (name == "Self" && is_own())
+        })
     }
 
     pub fn holds_named(&self, ty: &Type) -> bool {
@@ -259,6 +272,12 @@ impl Types {
             Kind::Discrete | Kind::Opaque => ty.to_token_stream(),
             _ => self.with_parts(ty, &mut |part| self.twin(part, mode)),
         }
+    }
+
+    /// The type with `lifetime` for each that it elides, as in the result of a function pointer.
+    pub fn with_elided(&self, lifetime: &TokenStream, ty: &TokenStream) -> TokenStream {
+        let private = &self.private;
+        quote!(<fn(&#lifetime ()) -> #ty as #private::Returns>::Type)
     }
 
     pub fn twin_of_layout(&self, layout: &TokenStream, mode: &TokenStream) -> TokenStream {

@@ -55,6 +55,9 @@ pub trait Differentiable: Layout<Plain = Self> + Sized {
 /// Struct expressions and patterns accept it: `DualOf::<Point, 2> { x, y }`.
 pub type DualOf<T, const L: usize> = <T as Layout>::Twin<Inline<L>>;
 
+/// Fails to compile unless its arguments are one function.
+pub fn no_other_method_has_this_name<Method>(_of_the_trait: Method, _found_by_name: Method) {}
+
 /// A copy of a twin without its derivatives.
 #[inline]
 pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::Plain {
@@ -111,4 +114,14 @@ macro_rules! __derived {
 #[macro_export]
 macro_rules! __underived {
     ($($question:tt)*) => { $crate::__private::siblings! { false $($question)* } };
+}
+
+/// Expands to an item that only an `impl` block refuses, so that rustc prints this macro's name.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __inside_an_impl_block_put_the_attribute_on_the_block_too {
+    () => {
+        #[allow(unused_imports)]
+        use {};
+    };
 }

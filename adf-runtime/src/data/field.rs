@@ -2,9 +2,10 @@
 
 #[cfg(feature = "alloc")]
 use alloc::{boxed::Box, vec::Vec};
+use core::marker::PhantomData;
 
 use super::layout::{with_floatless_types, with_tuples};
-use super::{Natural, Probe};
+use super::{Held, Natural, Probe};
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
@@ -27,6 +28,12 @@ impl<M: Mode, A: Natural<M>> Probe<M, A> {
     pub fn placed<T: Accepts<A>>(self) -> T {
         T::accept(self.0)
     }
+}
+
+/// A converted copy of borrowed items.
+#[inline]
+pub fn accept_each<T: Accepts<A> + 'static, A: Clone>(items: &[A]) -> Held<'static, T> {
+    Held::collect(items.iter().cloned().map(T::accept))
 }
 
 macro_rules! accepts {
@@ -61,5 +68,6 @@ accepts!([A, T: Accepts<A>, E] Result<A, E> => Result<T, E>, |it| it.map(T::acce
 accepts!([A, T: Accepts<A>] Vec<A> => Vec<T>, |it| it.into_iter().map(T::accept).collect());
 #[cfg(feature = "alloc")]
 accepts!([A, T: Accepts<A>] Box<[A]> => Box<[T]>, |it| it.into_iter().map(T::accept).collect());
+accepts!([A: ?Sized, T: ?Sized] PhantomData<A> => PhantomData<T>, |_marker| PhantomData);
 with_floatless_types!(floatless);
 with_tuples!(tuple);

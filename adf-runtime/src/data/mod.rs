@@ -18,8 +18,11 @@ mod referent;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
-pub use derived::{Derivation, Differentiable, DualOf, TwinOr, Underived, plain_copy};
-pub use field::Accepts;
+pub use derived::{
+    Derivation, Differentiable, DualOf, TwinOr, Underived, no_other_method_has_this_name,
+    plain_copy,
+};
+pub use field::{Accepts, accept_each};
 pub use generic::{GenericFloat, Precision};
 pub use held::{Exclusive, Held};
 #[cfg(feature = "alloc")]
@@ -31,5 +34,5 @@ pub use passive::{Constant, Fit, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::Pooled;
 pub use probe::{Cast, Choice, Choose, Fallback, Probe};
-pub use referent::{List, OneFloat, Referent};
+pub use referent::{List, OneFloat, Referent, Returns};
 pub use view::{Elements, Origin, View};

@@ -158,3 +158,13 @@ pub trait OneFloat {}
 
 impl OneFloat for f32 {}
 impl OneFloat for f64 {}
+
+/// The result of a function pointer, where rustc fills in elided lifetimes.
+pub trait Returns {
+    /// The result.
+    type Type;
+}
+
+impl<A, R> Returns for fn(A) -> R {
+    type Type = R;
+}

@@ -35,6 +35,7 @@ pub trait Layout {
 /// A name for [`Layout::Twin`] that struct expressions and patterns accept.
 pub type Twin<L, M> = <L as Layout>::Twin<M>;
 
+#[diagnostic::do_not_recommend]
 impl<F: Real> Layout for F {
     type Plain = F;
     type Twin<M: Mode> = Active<M, F>;

@@ -14,6 +14,8 @@ mod expand;
 mod lower;
 mod names;
 mod parse;
+#[cfg(test)]
+mod refusals;
 
 use proc_macro::TokenStream;
 

@@ -117,3 +117,19 @@ fn aliases_of_floats_are_inputs_and_those_of_integers_are_not() {
     }
     assert_eq!(series::grad(2.0, 2, &[3.0]), (24.0, (18.0, vec![8.0])));
 }
+
+#[test]
+fn an_alias_goes_to_a_method_of_a_passive_struct() {
+    struct Line(Real);
+    impl Line {
+        #[differentiate]
+        fn at(&self, x: Real) -> Real {
+            self.0 * x
+        }
+    }
+    #[differentiate]
+    fn squared(line: &Line, x: Real) -> Real {
+        line.at(x * x)
+    }
+    assert_eq!(squared::grad(&Line(3.0), 2.0), (12.0, 12.0));
+}

@@ -197,7 +197,8 @@ fn generic_and_recursive_types() {
     #[differentiate]
     fn ends(series: &Series<f64, Law, 3>) -> f64 {
         let copy: Series<f64, Law, 3> = series.clone();
-        copy.terms[0] * series.terms[2]
+        let Series { terms, .. } = series;
+        copy.terms[0] * terms[2]
     }
     #[differentiate(wrt = tree)]
     fn total(tree: &Tree) -> f32 {

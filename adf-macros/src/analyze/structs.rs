@@ -1,9 +1,11 @@
 //! The user's own types: their literals, their patterns and their methods.
 
+use quote::ToTokens;
 use syn::{Expr, ExprStruct, Ident, Pat, Type};
 
 use super::methods::Call;
 use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape, Unpacking};
+use crate::parse::{is_same, mentions};
 
 impl<'a> Analyzer<'a> {
     pub(super) fn struct_literal(&mut self, expr: &Expr, literal: &'a ExprStruct) -> Shape {
@@ -90,6 +92,14 @@ impl<'a> Analyzer<'a> {
             && !self.function.vectors.is_used()
     }
 
+    /// Whether the expression uses a parameter of the result's own type, which likely holds floats.
+    fn has_result_type(&self, expr: &Expr) -> bool {
+        let function = self.function;
+        let mut likely = function.parameters.iter().filter(|it| is_same(&it.ty, &function.result));
+        let is_unsure = self.facts.shape(expr).activity() == Activity::Unsure;
+        is_unsure && likely.any(|it| mentions(expr.to_token_stream(), &|word| *word == it.name))
+    }
+
     pub(super) fn user_method(&mut self, call: &Call<'a>) -> Shape {
         let (method, receiver) = (&call.syntax.method, &*call.syntax.receiver);
         let own = self.buffered(call.receiver.clone(), call.expr);
@@ -122,7 +132,9 @@ impl<'a> Analyzer<'a> {
         // A twin has its type's methods under their own names too, and a passive receiver is far
         // likelier than `self` to be of a type with no twins at all.
         let is_self = matches!(receiver, Expr::Path(path) if path.path.is_ident("self"));
-        let needs_twin = activity == Activity::Active || (activity == Activity::Unsure && is_self);
+        let needs_twin = activity == Activity::Active
+            || (activity == Activity::Unsure
+                && (is_self || call.arguments.iter().any(|it| self.has_result_type(it))));
         if !needs_twin || !own.is_unknown() {
             return self.plain_call(&call.arguments, highest);
         }

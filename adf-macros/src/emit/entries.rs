@@ -245,7 +245,7 @@ impl Emitter<'_> {
             if function.types.generics.iter().any(|name| name == "L") { "__L" } else { "L" },
             Span::call_site(),
         );
-        let mode = quote!(#private::Inline<#width>);
+        let mode = quote!(#private::Inline<{ #width }>);
         let generics: Generics = self.twin_generics(parse_quote!(const #width: usize), &mode);
         let names: Vec<_> = function.parameters.iter().map(|parameter| &parameter.name).collect();
         let types = (0..names.len()).map(|index| self.active_type(index, &mode));

@@ -191,6 +191,7 @@ impl Lowerer<'_> {
         let mut owner = path.clone();
         let variant = is_variant(path).then(|| owner.segments.pop()).flatten();
         owner.segments.pop_punct();
+        self.function.complete_arguments(&mut owner);
         let types = &self.function.types;
         if owner.segments.last().is_some_and(|last| is_capitalised(&last.ident)) {
             let (layout, variant) =

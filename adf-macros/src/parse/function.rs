@@ -3,6 +3,7 @@
 use proc_macro2::Span;
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Error, Expr, ExprCall, FnArg, Ident, ItemFn, Pat, Path, Receiver,
@@ -125,6 +126,24 @@ impl Function {
             true => "self".to_owned(),
             false => self.parameters[index].name.unraw().to_string(),
         }
+    }
+
+    /// Gives a type's path the generic arguments that it has in the signature, if it has none.
+    pub fn complete_arguments(&self, path: &mut Path) {
+        struct Finder<'a>(&'a mut syn::PathSegment);
+
+        impl Visit<'_> for Finder<'_> {
+            fn visit_path_segment(&mut self, segment: &syn::PathSegment) {
+                if segment.ident == self.0.ident && self.0.arguments.is_none() {
+                    self.0.arguments = segment.arguments.clone();
+                }
+                syn::visit::visit_path_segment(self, segment);
+            }
+        }
+
+        let Some(mut finder) = path.segments.last_mut().map(Finder) else { return };
+        finder.visit_signature(&self.signature);
+        self.types.self_type.iter().for_each(|own| finder.visit_type(own));
     }
 
     fn choose_inputs(&mut self, errors: &mut Vec<Error>) {

@@ -13,7 +13,9 @@ mod types;
 mod vectors;
 
 pub use accessor::{is_accessor, is_floatless, returns_borrow};
-pub use block::{ImplBlock, Method, Owner, referent, replace_self, replace_word, ungrouped};
+pub use block::{
+    ImplBlock, Method, Owner, is_same, referent, replace_self, replace_word, ungrouped,
+};
 pub use function::{Function, is_differentiate, receiver_type};
 pub use limits::check_size;
 pub use options::{Options, Rule};

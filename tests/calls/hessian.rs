@@ -3,8 +3,8 @@
 use adf_runtime::{Jacobian, differentiate};
 use num_dual::{DualNum, HyperDual64};
 
-/// Sizes for the dense mode, for the tape, and for a tape on which gradients are long.
-const SIZES: [usize; 3] = [6, 12, 45];
+/// Sizes for the dense mode (8 only in an optimised build), for the tape, and for a tape on which gradients are long.
+const SIZES: [usize; 4] = [4, 8, 12, 45];
 
 pub fn point(n: usize) -> Vec<f64> {
     (0..n).map(|i| 0.9 + 0.5 * (1.7 * i as f64).sin()).collect()
@@ -75,7 +75,7 @@ against_hyper_duals! {
         let mut sum = x[1];
         for i in 0..x.len() {
             for j in 0..x.len() {
-                sum += x[i] * x[j].sin() / x[(i * j) % 5];
+                sum += x[i] * x[j].sin() / x[(i * j) % 3];
             }
         }
         sum

@@ -52,8 +52,16 @@ impl Emitter<'_> {
             (self.private, &self.function.result, self.run(), self.widths());
         let slopes = local("slopes", 0);
         let arguments = quote!(#widths, #run, |#slopes| #shaped);
-        let dense = |lanes: usize, _| quote!(#private::dense_hessian::<#lanes, _, _>(#arguments));
-        let call = self.by_size(&widths, dense, quote!(#private::sparse_hessian(#arguments)));
+        let sparse = quote!(#private::sparse_hessian(#arguments));
+        let dense = |lanes: usize, is_exact: bool| {
+            let most = quote!(#private::second_order_lanes(#lanes));
+            let fits = match is_exact {
+                true => quote!(const { #most == #lanes }),
+                false => quote!(#private::few_columns(#widths, #most)),
+            };
+            quote!(if #fits { #private::dense_hessian::<{ #most }, _, _>(#arguments) } else { #sparse })
+        };
+        let call = self.by_size(&widths, dense, sparse.clone());
         let runtime = self.function.options.runtime();
         Some(Entry {
             name: "hessian",

@@ -22,6 +22,15 @@ impl Seeded for Taped {
     }
 }
 
+/// How many of `lanes` a second-order tangent can afford.
+///
+/// Its size grows with their square, and an unoptimised twin gives each copy of each number a place
+/// of its own on the stack: with 16 lanes, 250 kB for a statement.
+pub const fn second_order_lanes(lanes: usize) -> usize {
+    let most = if cfg!(debug_assertions) { 4 } else { 16 };
+    if lanes < most { lanes } else { most }
+}
+
 /// The result of a twin with at most `N` inputs, its shaped gradient and its Hessian.
 #[inline]
 pub fn dense_hessian<const N: usize, R, G>(

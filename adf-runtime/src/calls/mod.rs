@@ -10,6 +10,6 @@ mod jvp;
 pub use call::{Call, Calling, Driver, Widths, few_columns, width};
 pub use check::{dense_check, sparse_check};
 pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
-pub use hessian::{dense_hessian, sparse_hessian};
+pub use hessian::{dense_hessian, second_order_lanes, sparse_hessian};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
 pub use jvp::jvp;

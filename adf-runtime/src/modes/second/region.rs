@@ -8,6 +8,8 @@ use crate::rules::Curvature;
 
 /// The most leaves, and leaves and links together, of a region that is reduced in line.
 const SMALL: (usize, usize) = (4, 16);
+/// The leaves of two points in space. The cost of a link grows with the square of this bound.
+const MEDIUM: usize = 6;
 /// The most leaves of a region that is reduced at all.
 const LARGE: usize = 12;
 
@@ -79,10 +81,11 @@ fn compose_large<M: SecondOrder, const N: usize>(
     leaves: &[M::Tangent],
     links: &[Link<M>],
 ) -> Option<M::Tangent> {
-    if leaves.len() > LARGE {
-        return None;
+    match leaves.len() {
+        ..=MEDIUM => Some(M::compose(leaves, &reduce::<M, MEDIUM, N, false>(links)?)),
+        count if count <= LARGE => Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(links)?)),
+        _ => None,
     }
-    Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(links)?))
 }
 
 /// The region as one function of its leaves, unless it has a kink or a slope that is not finite.
@@ -181,6 +184,9 @@ impl<const K: usize> Quadratic<K> {
             }
         }
         let [aa, ab, bb] = link.note.0;
+        if aa.or(ab).or(bb).is_none() {
+            return;
+        }
         let [aa, ab, bb] = [product(adjoint, aa), product(adjoint, ab), product(adjoint, bb)];
         let sides = operands(link, gradients);
         self.add_outer(&blend([aa, ab], &sides), &sides[0]);
@@ -191,8 +197,11 @@ impl<const K: usize> Quadratic<K> {
     #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
     fn add_outer(&mut self, rows: &[Option<f64>; K], columns: &[Option<f64>; K]) {
         for row in 0..K {
+            if rows[row].is_none() {
+                continue;
+            }
             for column in 0..K {
-                if column <= row && rows[row].is_some() {
+                if column <= row {
                     let bend = &mut self.bends[row][column];
                     *bend = sum(*bend, product(rows[row], columns[column]));
                 }

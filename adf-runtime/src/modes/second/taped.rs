@@ -12,7 +12,6 @@ use super::tie::tie;
 use super::triangle::Triangle;
 use crate::jacobian::csr::Csr;
 use crate::mode::{Link, Mode, Sum, Term};
-use crate::modes::sparse::Entry;
 use crate::rules::Curvature;
 
 /// The most storage that a thread keeps for its next Hessian.
@@ -26,7 +25,7 @@ pub struct Taped(pub(crate) Option<u32>);
 struct Recorder {
     graph: Graph,
     sweep: Sweep,
-    spare_sums: Vec<Vec<Entry>>,
+    spare_sums: Vec<Vec<u32>>,
 }
 
 impl Recorder {
@@ -163,7 +162,7 @@ impl Mode for Taped {
 }
 
 /// The terms of a sum, which become the edges of one node.
-pub struct TapedSum(Vec<Entry>);
+pub struct TapedSum(Vec<u32>);
 
 impl Sum<Taped> for TapedSum {
     #[inline]
@@ -175,10 +174,8 @@ impl Sum<Taped> for TapedSum {
 
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Taped>; K]) {
-        for (tangent, weight) in terms {
-            if let Taped(Some(id)) = tangent {
-                self.0.push(Entry { id, weight });
-            }
+        if let Taped(Some(id)) = Taped::combine(terms) {
+            self.0.push(id);
         }
     }
 
@@ -186,9 +183,9 @@ impl Sum<Taped> for TapedSum {
     fn tangent(&mut self) -> Taped {
         match self.0[..] {
             [] => Taped::CONSTANT,
-            [Entry { id, weight: 1.0 }] => Taped(Some(id)),
+            [id] => Taped(Some(id)),
             _ => {
-                let terms = self.0.drain(..).map(|entry| (entry.id, entry.weight));
+                let terms = self.0.drain(..).map(|id| (id, 1.0));
                 let total = Taped(Some(with_recorder(|recorder| recorder.graph.push_node(terms))));
                 self.add([(total, 1.0)]);
                 total

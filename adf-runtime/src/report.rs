@@ -21,9 +21,8 @@ pub struct Finding {
     location: &'static Location<'static>,
     operation: &'static str,
     cause: Cause,
-    value: f64,
-    /// The other operand, if the operation has one that matters.
-    other: Option<f64>,
+    /// Those that the operation has, and that are known.
+    operands: [Option<f64>; 2],
     count: u64,
 }
 
@@ -81,8 +80,7 @@ impl Finding {
             location,
             operation: name,
             cause,
-            value,
-            other: is_binary.then_some(other),
+            operands: [Some(value), is_binary.then_some(other)],
             count: 1,
         }
     }
@@ -92,7 +90,24 @@ impl Finding {
         value: f64,
         location: &'static Location<'static>,
     ) -> Self {
-        Self { location, operation, cause: Cause::Boundary, value, other: None, count: 1 }
+        Self {
+            location,
+            operation,
+            cause: Cause::Boundary,
+            operands: [Some(value), None],
+            count: 1,
+        }
+    }
+
+    /// A running sum of derivatives overflowed. It has no line or operands of its own.
+    pub(crate) fn in_sum() -> Self {
+        Self {
+            location: Location::caller(),
+            operation: "+",
+            cause: Cause::Overflow,
+            operands: [None; 2],
+            count: 1,
+        }
     }
 
     pub(crate) fn at(self, location: &'static Location<'static>) -> Self {
@@ -124,9 +139,9 @@ impl Finding {
         self.cause
     }
 
-    /// The values of the operands, the first time. A boundary has one.
+    /// The values of the operands, the first time. A boundary has one, and a long sum none.
     pub fn operands(&self) -> impl Iterator<Item = f64> + use<> {
-        [self.value].into_iter().chain(self.other)
+        self.operands.into_iter().flatten()
     }
 
     /// How often it happened in the call.
@@ -136,6 +151,7 @@ impl Finding {
 
     fn is_comparison(&self) -> bool {
         self.operation.starts_with(['<', '>', '=', '!'])
+            || self.operation.starts_with("is_sign")
             || matches!(self.operation, "partial_cmp" | "total_cmp" | "match")
     }
 
@@ -175,10 +191,10 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { location, operation, value, count, .. } = self;
-        write!(formatter, "{location}: `{operation}` at {value:?}")?;
-        if let Some(other) = self.other {
-            write!(formatter, " and {other:?}")?;
+        let Self { location, operation, count, .. } = self;
+        write!(formatter, "{location}: `{operation}`")?;
+        for (word, value) in ["at", "and"].into_iter().zip(self.operands()) {
+            write!(formatter, " {word} {value:?}")?;
         }
         let ((what, way_out), plural) = (self.explanation(), if *count == 1 { "" } else { "s" });
         write!(formatter, " {what} ({count} time{plural})\n  help: {way_out}")

@@ -115,6 +115,18 @@ fn overflow_of_the_derivative_alone() {
 }
 
 #[test]
+fn overflow_in_a_running_sum_is_put_on_the_call() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        (0..5).map(|_| 1e308 * x[0]).sum()
+    }
+    for n in SIZES {
+        let report = f::check(&padded(&[0.0], n)); // call
+        assert_found(&report, &[("call", "+", Cause::Overflow, 1)]);
+    }
+}
+
+#[test]
 fn comparisons_on_their_boundary() {
     #[differentiate]
     #[allow(clippy::op_ref)]
@@ -128,6 +140,7 @@ fn comparisons_on_their_boundary() {
         count += usize::from(x.contains(&1.0)); // slice
         count += usize::from((a, 1) < (limit, 2)); // tuple
         count += usize::from(Some(a) == Some(limit)); // option
+        count += usize::from((a - 1.0).is_sign_negative()); // sign
         count += match a {
             ..0.5 => 1,
             0.5..=1.0 => 2, // pattern
@@ -146,6 +159,7 @@ fn comparisons_on_their_boundary() {
             ("slice", "==", 1),
             ("tuple", "partial_cmp", 1),
             ("option", "==", 1),
+            ("sign", "is_sign_negative", 1),
             ("pattern", "match", 1),
         ];
         let want = want.map(|(line, operation, count)| (line, operation, Cause::Boundary, count));

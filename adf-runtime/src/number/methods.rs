@@ -39,9 +39,21 @@ impl<M: Mode, F: Real> Active<M, F> {
         is_finite -> bool;
         is_normal -> bool;
         is_subnormal -> bool;
-        is_sign_positive -> bool;
-        is_sign_negative -> bool;
         classify -> FpCategory;
+    }
+
+    /// Like `f64::is_sign_positive`, on the value.
+    #[inline]
+    #[track_caller]
+    pub fn is_sign_positive(self) -> bool {
+        self.step().compared("is_sign_positive", Self::default().step()).0.is_sign_positive()
+    }
+
+    /// Like `f64::is_sign_negative`, on the value.
+    #[inline]
+    #[track_caller]
+    pub fn is_sign_negative(self) -> bool {
+        self.step().compared("is_sign_negative", Self::default().step()).0.is_sign_negative()
     }
 
     staircase! {

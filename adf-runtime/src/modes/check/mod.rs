@@ -90,7 +90,7 @@ impl<M: Inspect> Checked<M> {
     }
 
     /// Also makes the bound exact.
-    fn has_new_spoilt_input(&mut self, operands: [Self; 2]) -> bool {
+    fn has_new_spoilt_input<const K: usize>(&mut self, operands: [Self; K]) -> bool {
         let mut known: Vec<_> = operands.into_iter().flat_map(Self::spoilt_inputs).collect();
         known.sort_unstable();
         let (finite, spoilt): (Vec<_>, Vec<_>) =
@@ -142,13 +142,15 @@ impl<M: Inspect> Mode for Checked<M> {
     }
 
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
-        match terms[..] {
-            [(tangent, 1.0)] => tangent,
-            _ => Self::derived(
-                M::combine(terms.map(|(operand, weight)| (operand.tangent, weight))),
-                &terms,
-            ),
+        if let [(tangent, 1.0)] = terms[..] {
+            return tangent;
         }
+        let tangent = M::combine(terms.map(|(operand, weight)| (operand.tangent, weight)));
+        let mut sum = Self::derived(tangent, &terms);
+        if !sum.bound.is_finite() && sum.has_new_spoilt_input(terms.map(|term| term.0)) {
+            sum.spoilt_by = sum.spoilt_by.with(journal::note(Finding::in_sum()));
+        }
+        sum
     }
 
     fn tie(a: Self, b: Self) -> Self {

@@ -44,7 +44,7 @@ pub fn siblings(input: TokenStream) -> TokenStream {
         answers.push(last.value);
         Ok(proceed(&answers, &options.parse()?, &input.parse()?))
     };
-    parse.parse2(input).unwrap_or_else(Error::into_compile_error)
+    parse.parse2(input).unwrap_or_else(crate::expand::report)
 }
 
 /// Asks about the next type, or has all the answers and emits.
@@ -83,7 +83,7 @@ fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStr
         () if block.implements(&["Index", "IndexMut"]) => emit::indexing(item, &owner, &runtime),
         () => methods(&block, (options, &shared), &owner, &mut errors),
     });
-    tokens.extend(errors.into_iter().map(Error::into_compile_error));
+    tokens.extend(errors.into_iter().map(crate::expand::report));
     tokens
 }
 
@@ -208,7 +208,7 @@ fn operator(
     }
     let item = match block.free_function(&method.item) {
         Ok(item) => item,
-        Err(error) => return error.into_compile_error(),
+        Err(error) => return crate::expand::report(error),
     };
     let lists = method.options.iter().chain([shared]).filter(|list| !list.is_empty());
     let options = Options::parse(quote!(#(#lists),*), errors);

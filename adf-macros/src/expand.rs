@@ -28,8 +28,14 @@ pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
     }
 }
 
+/// syn writes `::core::compile_error!` with the user's span, which the 2015 edition cannot resolve.
+pub fn report(error: Error) -> TokenStream {
+    let is_path = |token: &proc_macro2::TokenTree| matches!(&*token.to_string(), ":" | "core");
+    error.into_compile_error().into_iter().filter(|token| !is_path(token)).collect()
+}
+
 fn keep(mut item: TokenStream, error: Error) -> TokenStream {
-    item.extend(error.into_compile_error());
+    item.extend(report(error));
     item
 }
 
@@ -40,7 +46,7 @@ fn companion(options: TokenStream, item: ItemFn) -> TokenStream {
     let mut function = Function::parse(options, item, None, &mut errors);
     let (facts, body) = transform(&mut function, &mut errors);
     let mut tokens = emit::companion(&function, &facts, body);
-    tokens.extend(errors.into_iter().map(Error::into_compile_error));
+    tokens.extend(errors.into_iter().map(report));
     tokens
 }
 

@@ -36,3 +36,18 @@ pub fn type_twin(plain: &Ident) -> Ident {
 pub fn is_capitalised(name: &Ident) -> bool {
     name.unraw().to_string().starts_with(char::is_uppercase)
 }
+
+/// Whether a name is spelt like a type or a variant.
+pub fn may_be_type(name: &Ident) -> bool {
+    is_capitalised(name) && !name.to_string().contains('_')
+}
+
+/// Whether a name may be a function's: it is spelt neither `LIKE_THIS` nor `LikeThis`.
+pub fn may_be_function(name: &Ident) -> bool {
+    !may_be_type(name) && name.to_string().contains(char::is_lowercase)
+}
+
+/// The companion's second name, which no module of the function's own name hides.
+pub fn alias(function: &Ident) -> Ident {
+    format_ident!("__adf_of_{}", function.unraw(), span = Span::call_site())
+}

@@ -1,77 +1,281 @@
 //! Calls from one twin to another.
 //!
-//! A call `helper(a, b)` becomes
-//!
-//! ```text
-//! { type Callee = Unmarked<2>; { use helper as Callee; Callee::__differentiated(via, a, b) } }
-//! ```
-//!
-//! If `helper` has a companion, the import brings it and hides the stand-in.
+//! A call `helper(a, b)` imports the name `helper` under an alias, which a stand-in from
+//! [`unmarked`] already has. If `helper` has a companion, the import brings it and hides the
+//! stand-in. Otherwise the stand-in calls the plain function, if that takes the arguments.
 
+use core::any::{Any, type_name};
 use core::marker::PhantomData;
 
-/// A twin's first argument, which names the mode. `P` is the plain function if the arguments may
-/// all turn out passive, and `()` otherwise.
+use crate::mode::Mode;
+use crate::number::{Active, Scalar};
+use crate::real::Real;
+
+/// A twin's first argument, which names the mode. `P` is what a stand-in may call, or `()`.
+#[derive(Clone, Copy)]
 pub struct Via<M, P>(pub(crate) P, PhantomData<M>);
 
 impl<M, P> Via<M, P> {
-    /// Wraps the plain function, or `()`.
+    /// Wraps what a stand-in may call, or `()`.
     #[inline(always)]
     pub fn new(plain: P) -> Self {
         Self(plain, PhantomData)
     }
+
+    /// For a call that certainly needs a twin.
+    #[inline(always)]
+    pub fn twin_only(self) -> Via<M, ()> {
+        Via::new(())
+    }
 }
 
-/// Stands in for the companion of a function of `N` parameters that has none.
-pub struct Unmarked<const N: usize>;
+/// What a companion has, unless it knows better.
+pub trait Companion {
+    /// The twin's first argument, given the function that the call names.
+    #[inline(always)]
+    fn __via<M, P>(_: &P) -> Via<M, ()> {
+        Via::new(())
+    }
 
-/// A function that takes these arguments as they are.
-#[diagnostic::on_unimplemented(
-    message = "this function gets a differentiated value, but has no derivative",
-    label = "not marked `#[differentiate]`",
-    note = "put `#[differentiate]` on it, or `#[differentiate(partials = [..])]` if adf cannot see into it",
-    note = "if it is in another crate, mark a wrapper and add `using(function = wrapper)` to this attribute",
-    note = "to cut the derivative on purpose, wrap the call in `adf_runtime::constant!(..)`"
-)]
-pub trait PlainCall<Arguments, R> {
-    /// Calls the function.
-    fn call(self, arguments: Arguments) -> R;
+    /// A [`Declared`] or an [`Inferred`] for each parameter.
+    #[inline(always)]
+    fn __parameters(_: &()) -> Undeclared {
+        Undeclared::default()
+    }
 }
 
-macro_rules! unmarked {
-    ([$($a:ident $A:ident)*]) => {};
-    ([$($a:ident $A:ident)*] $count:literal $next:ident $Next:ident $($rest:tt)*) => {
-        #[diagnostic::do_not_recommend]
-        impl<$($A,)* $Next, R, P: FnOnce($($A,)* $Next) -> R> PlainCall<($($A,)* $Next,), R> for P {
-            #[inline(always)]
-            fn call(self, ($($a,)* $next,): ($($A,)* $Next,)) -> R {
-                self($($a,)* $next)
+impl<T> Companion for T {}
+
+type I = Inferred;
+type Undeclared = (I, I, I, I, I, I, I, I, I, I, I, I);
+
+/// Gives an argument like `None` its type, as a twin's generic parameter would not.
+pub struct Declared<T>(pub PhantomData<T>);
+
+impl<T> Declared<T> {
+    /// The argument.
+    #[inline(always)]
+    pub fn is(&self, argument: T) -> T {
+        argument
+    }
+}
+
+/// Stands in for [`Declared`].
+#[derive(Default)]
+pub struct Inferred;
+
+impl Inferred {
+    /// The argument.
+    #[inline(always)]
+    pub fn is<T>(&self, argument: T) -> T {
+        argument
+    }
+}
+
+/// Checks that a companion belongs to the function that a call names. A function without one hides
+/// a marked function of the same name, but not that one's companion. An optimised build knows the
+/// answer, but types cannot tell it: a function's has no name.
+#[inline(always)]
+#[track_caller]
+pub fn check_owner<Called: Any, Owner: Any>(called: &Called, _: Owner) {
+    if !(called as &dyn Any).is::<Owner>() {
+        wrong_owner(type_name::<Called>(), type_name::<Owner>());
+    }
+}
+
+#[cold]
+#[track_caller]
+fn wrong_owner(called: &str, owner: &str) -> ! {
+    panic!(
+        "`{called}` has no derivative, and the one in scope under its name is that of `{owner}`; \
+         put `#[differentiate]` on it"
+    )
+}
+
+macro_rules! without_derivative {
+    ($($item:item)*) => {$(
+        #[diagnostic::on_unimplemented(
+            message = "this function gets a differentiated value, but has no derivative",
+            label = "the function is not marked `#[differentiate]`",
+            note = "put `#[differentiate]` on it, or `#[differentiate(partials = [..])]` if adf cannot see into it",
+            note = "if it is in another crate or has `name = ..`, add `using(function = companion)` to this attribute",
+            note = "to cut the derivative on purpose, wrap the call in `adf_runtime::constant!(..)`"
+        )]
+        $item
+    )*};
+}
+
+without_derivative! {
+    /// What a stand-in can call with these arguments.
+    pub trait PlainCall<Arguments, R> {
+        /// Calls the function.
+        fn call(self, arguments: Arguments) -> R;
+    }
+
+    /// Hands over an argument that may or may not be active. It exists for its message.
+    pub trait Passes<Argument, Parameter> {
+        /// The argument.
+        fn pass(self, argument: Argument) -> Parameter;
+    }
+}
+
+/// A function that has no companion.
+#[derive(Clone, Copy)]
+pub struct Plain<P>(P);
+
+#[diagnostic::do_not_recommend]
+impl<M, T> Passes<T, T> for Via<M, ()> {
+    #[inline(always)]
+    fn pass(self, argument: T) -> T {
+        argument
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<M, P, T> Passes<T, T> for Via<M, Plain<P>> {
+    #[inline(always)]
+    fn pass(self, argument: T) -> T {
+        argument
+    }
+}
+
+// With a single impl, rustc would equate the two types and report a bare mismatch.
+#[diagnostic::do_not_recommend]
+impl<M, P, T> Passes<T, Plain<T>> for Via<M, Plain<P>> {
+    fn pass(self, argument: T) -> Plain<T> {
+        Plain(argument)
+    }
+}
+
+/// The stand-ins for a missing companion, by number of parameters.
+#[allow(missing_docs, clippy::too_many_arguments)]
+pub mod unmarked {
+    use super::{NoTwin, Plain, PlainCall, Via};
+
+    macro_rules! stand_ins {
+        ([$($done:tt)*] $Name:ident $next:ident $Next:ident $($rest:tt)*) => {
+            stand_ins!([$($done)*] $Name);
+            stand_ins!([$($done)* $next $Next] $($rest)*);
+        };
+        ([$($a:ident $A:ident)*] $Name:ident) => {
+            pub enum $Name {}
+
+            impl $Name {
+                #[inline(always)]
+                pub fn __via<M, P>(plain: &P) -> Via<M, Plain<&P>> {
+                    Via::new(Plain(plain))
+                }
+
+                #[inline(always)]
+                pub fn __pointer<M>(_: Via<M, ()>) -> NoTwin {
+                    NoTwin
+                }
+
+                #[inline(always)]
+                pub fn __differentiated<M, P, R, $($A),*>(via: Via<M, P>, $($a: $A),*) -> R
+                where
+                    P: PlainCall<($($A,)*), R>,
+                {
+                    via.0.call(($($a,)*))
+                }
             }
-        }
 
-        #[allow(clippy::too_many_arguments, missing_docs)]
-        impl Unmarked<$count> {
-            #[inline(always)]
-            pub fn __differentiated<M, P, R, $($A,)* $Next>(via: Via<M, P>, $($a: $A,)* $next: $Next) -> R
-            where
-                P: PlainCall<($($A,)* $Next,), R>,
-            {
-                via.0.call(($($a,)* $next,))
+            #[diagnostic::do_not_recommend]
+            impl<$($A,)* R, P: Fn($($A),*) -> R> PlainCall<($($A,)*), R> for Plain<&P> {
+                #[inline(always)]
+                fn call(self, ($($a,)*): ($($A,)*)) -> R {
+                    self.0($($a),*)
+                }
             }
-        }
+        };
+    }
 
-        unmarked!([$($a $A)* $next $Next] $($rest)*);
-    };
+    stand_ins!([] Of0 a A Of1 b B Of2 c C Of3 d D Of4 e E Of5 f F Of6 g G Of7 h H Of8 i I Of9 j J Of10 k K Of11 l L Of12);
 }
 
-unmarked!([] 1 a A 2 b B 3 c C 4 d D 5 e E 6 f F 7 g G 8 h H 9 i I 10 j J 11 k K 12 l L);
+/// What a stand-in has in place of a pointer to a twin.
+pub struct NoTwin;
 
-impl Unmarked<0> {
-    /// Stands in for the twin of a function that is passed by name.
-    pub fn __pointer<M, P: PlainCall<(), R>, R>(via: Via<M, P>) -> R {
+/// A name that is passed as a value: the pointer that its companion gave, and what it names.
+pub struct Named<Pointer, T>(pub Pointer, pub T);
+
+impl<'a, T: Fn(f64) -> f64> Named<NoTwin, &'a T> {
+    /// A function without a twin. The bound never holds.
+    pub fn meaning<M: Mode, P: PlainCall<(), &'a Unary<M>>>(&self, via: Via<M, P>) -> &'a Unary<M> {
         via.0.call(())
     }
 }
+
+type Unary<M> = fn(Active<M>) -> Active<M>;
+
+/// What a [`Named`] stands for in a twin.
+pub trait Meaning {
+    /// A pointer to a twin, or the type of a constant.
+    type Value;
+    /// The value.
+    fn meaning<M>(&self, via: Via<M, ()>) -> &Self::Value;
+}
+
+impl<T> Meaning for Named<NoTwin, &T> {
+    type Value = T;
+
+    #[inline(always)]
+    fn meaning<M>(&self, _: Via<M, ()>) -> &T {
+        self.1
+    }
+}
+
+// Behind one more reference, so that it is tried last.
+impl<Pointer, T> Meaning for &Named<Pointer, T> {
+    type Value = Pointer;
+
+    #[inline(always)]
+    fn meaning<M>(&self, _: Via<M, ()>) -> &Pointer {
+        &self.0
+    }
+}
+
+/// The callee of a call by a bare name like `sqrt`, and the function of that name in `libm`.
+pub struct MaybeLibm<V, L>(pub V, pub L);
+
+/// A closure that applies a rule to active numbers.
+pub struct Rule<C, X>(C, PhantomData<X>);
+
+impl<M: Mode, P> MaybeLibm<Via<M, Plain<P>>, P> {
+    /// The two are one function, so the stand-in applies its rule.
+    #[inline(always)]
+    pub fn or_rule<F, C>(self, rule: C) -> Via<M, Rule<C, Active<M, F>>> {
+        Via::new(Rule(rule, PhantomData))
+    }
+}
+
+/// What [`MaybeLibm`] does for the user's own function.
+pub trait NotLibm<M>: Sized {
+    /// Asks for the function's own twin.
+    #[inline(always)]
+    fn or_rule<F, C>(self, _: C) -> Via<M, ()> {
+        Via::new(())
+    }
+}
+
+impl<M, P, L> NotLibm<M> for MaybeLibm<Via<M, P>, L> {}
+
+macro_rules! apply_rule {
+    ($([$($a:ident $A:ident)*])*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<M: Mode, F: Real, R, C, $($A: Scalar<M, F>),*> PlainCall<($($A,)*), R> for Rule<C, Active<M, F>>
+        where
+            C: FnOnce($(apply_rule!(@active $A)),*) -> R,
+        {
+            #[inline(always)]
+            fn call(self, ($($a,)*): ($($A,)*)) -> R {
+                self.0($($a.active()),*)
+            }
+        }
+    )*};
+    (@active $A:ident) => { Active<M, F> };
+}
+apply_rule!([x X] [x X y Y] [x X y Y z Z]);
 
 /// Never implemented: the bound of a derivative call that cannot exist.
 #[diagnostic::on_unimplemented(

@@ -52,6 +52,8 @@ pub mod __private {
     #[cfg(feature = "alloc")]
     pub use alloc::vec::Vec;
     pub use core;
+    #[cfg(feature = "libm")]
+    pub use libm;
     #[cfg(feature = "ndarray")]
     pub use ndarray;
     #[cfg(feature = "nalgebra")]
@@ -59,7 +61,8 @@ pub mod __private {
 
     pub use crate::__inside_an_impl_block_put_the_attribute_on_the_block_too as inside_an_impl_block_put_the_attribute_on_the_block_too;
     pub use crate::__with_std as with_std;
-    pub use crate::callee::{PlainCall, SeesInside, Unmarked, Via};
+    pub use crate::__with_libm as with_libm;
+    pub use crate::callee::*;
     #[cfg(feature = "std")]
     pub use crate::calls::*;
     pub use crate::data::*;

@@ -1,4 +1,4 @@
-//! The declarative macros: one for users, and one for generated code.
+//! The declarative macros: one for users, and the rest for generated code.
 
 /// Marks an expression as constant on purpose: inside a `#[differentiate]` function it has no
 /// derivative, and may call anything. Elsewhere it is just the expression.
@@ -15,6 +15,10 @@
 /// ```
 #[macro_export]
 macro_rules! constant {
+    // A twin uses this form, so that another macro of the name cannot cut a derivative.
+    (@adf $value:expr) => {
+        $value
+    };
     ($value:expr $(,)?) => {
         $value
     };
@@ -34,4 +38,24 @@ macro_rules! __with_std {
 #[macro_export]
 macro_rules! __with_std {
     ($($item:tt)*) => {};
+}
+
+/// Picks the expression that needs `libm`.
+#[cfg(feature = "libm")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_libm {
+    ($with:expr, $without:expr) => {
+        $with
+    };
+}
+
+/// Picks the expression that does not need `libm`.
+#[cfg(not(feature = "libm"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_libm {
+    ($with:expr, $without:expr) => {
+        $without
+    };
 }

@@ -3,14 +3,16 @@
 use syn::{Expr, ExprCall, Ident, Path, ReturnType};
 
 use super::intrinsics;
-use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape};
-use crate::names::is_capitalised;
+use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Node, Shape};
+use crate::names::{is_capitalised, may_be_type};
 use crate::parse::{Form, Passing};
 
 /// Whether the path is `Some` or `Ok`.
 pub(super) fn is_success(path: &Path) -> bool {
     path.segments.last().is_some_and(|last| last.ident == "Some" || last.ident == "Ok")
 }
+
+const CELLS: &[&str] = &["Cell", "RefCell", "UnsafeCell", "OnceCell", "Mutex", "RwLock"];
 
 const DERIVATIVE_CALLS: &[&str] =
     &["jacobian", "jacobian_into", "jvp", "grad", "hessian", "tangent", "check"];
@@ -202,11 +204,18 @@ impl<'a> Analyzer<'a> {
             callee.path.segments.first().is_some_and(|first| {
                 ["std", "core", "alloc"].iter().any(|root| first.ident == root)
             });
-        let is_plain = activity == Activity::Unsure
-            && substitute.is_none()
-            && (is_foreign || is_standard || is_capitalised(name));
+        let certainty = self.certainty(name, arguments, activity);
+        let is_library = is_standard || owner.is_some_and(is_primitive);
+        let is_escape = name.to_string().starts_with("transmute")
+            || owner.is_some_and(|owner| CELLS.iter().any(|cell| owner == cell));
+        let is_plain = substitute.is_none()
+            && match certainty {
+                Certainty::Unsure => is_foreign || is_standard || may_be_type(name),
+                Certainty::MayBeDiscrete => is_library && !is_escape,
+                Certainty::Active => false,
+            };
         if !activity.may_be_active() || self.is_cutting || is_plain {
-            return self.plain_call(arguments, activity);
+            return self.plain_call(arguments, activity.min(Activity::Unsure));
         }
         if activity == Activity::Active && substitute.is_none() {
             let text = name.to_string();
@@ -220,16 +229,7 @@ impl<'a> Analyzer<'a> {
                 );
                 return self.reject(callee, message);
             }
-            let is_cell = owner.is_some_and(|owner| {
-                ["Cell", "RefCell", "UnsafeCell", "Mutex", "RwLock"]
-                    .iter()
-                    .any(|cell| owner == cell)
-            });
-            if is_cell
-                || text.starts_with("transmute")
-                || is_standard
-                || owner.is_some_and(is_primitive)
-            {
+            if is_escape || is_library {
                 let message = "a derivative cannot follow a value into this function; keep the value in plain variables, \
                                state the derivative with `#[differentiate(partials = [..])]` on a helper, \
                                or wrap the call in `adf_runtime::constant!(..)`";
@@ -240,9 +240,26 @@ impl<'a> Analyzer<'a> {
         let callee = match substitute {
             Some(companion) => Callee::Substitute(companion.clone()),
             None if is_associated => Callee::Sibling,
-            None => Callee::Function { may_be_plain: activity == Activity::Unsure },
+            None => Callee::Function(certainty),
         };
         self.twin_call(expr, callee, arguments, activity)
+    }
+
+    fn certainty(&mut self, callee: &Ident, arguments: &[&'a Expr], activity: Activity) -> Certainty {
+        let mut is_certain = |argument: &&Expr| match closure_literal(argument) {
+            Some(closure) => self.returns_active(closure),
+            None => self.adjusted_shape(argument).shows_active_floats(),
+        };
+        // These may be the standard library's, which take active floats as they do any value.
+        let moves_values = ["swap", "replace", "take"].iter().any(|name| callee == name);
+        let may_be_libm = intrinsics::libm_float(&callee.to_string(), arguments.len()).is_some();
+        if activity != Activity::Active {
+            Certainty::Unsure
+        } else if may_be_libm || may_be_type(callee) || !moves_values && arguments.iter().any(&mut is_certain) {
+            Certainty::Active
+        } else {
+            Certainty::MayBeDiscrete
+        }
     }
 
     /// Analyses the arguments of a call that may go to a twin, and returns the highest activity.
@@ -274,47 +291,56 @@ impl<'a> Analyzer<'a> {
         arguments: &[&'a Expr],
         activity: Activity,
     ) -> Shape {
-        let may_be_plain = matches!(callee, Callee::Function { may_be_plain: true });
+        let certainty = if let Callee::Function(certainty) = callee { Some(certainty) } else { None };
         self.act(expr, Action::Call(callee));
-        for &argument in arguments {
-            let shape = self.adjusted_shape(argument);
-            if let Some(parameter) = shape.stored_slice() {
-                self.pass_slice(argument, parameter, &shape);
-                continue;
-            }
-            match self.briefly(argument, shape) {
-                _ if may_be_plain => {}
-                Shape::Exclusive(referent, roots)
-                    if !matches!(referent.referent(), Shape::Closure(..) | Shape::Function(..)) =>
-                {
-                    match argument {
-                        Expr::Reference(temporary) if roots.is_empty() => {
-                            self.lift(&temporary.expr, &referent.lifted(Activity::Active))
-                        }
-                        // The helper may write to it.
-                        _ if !referent.is_lifted() => {
-                            self.activate(&roots, Activity::Unsure, argument)
-                        }
-                        _ => {}
-                    }
+        for (position, &argument) in arguments.iter().enumerate() {
+            let shape = self.twin_argument(argument);
+            let is_value = matches!(shape, Shape::Unknown(Activity::Active) | Shape::Float(Activity::Unsure));
+            match certainty {
+                Some(_) if !shape.may_be_active() && takes_type_from_context(argument) => {
+                    self.adjust(argument, Adjustment::Declare(position));
                 }
-                shape => match (shape.referent(), closure_literal(argument)) {
-                    (_, Some(closure)) => self.give_closure_argument_away(closure),
-                    (&Shape::Closure(address, _), _) => self.give_closure_away(address),
-                    _ => {
-                        let name = if let Expr::Reference(reference) = argument {
-                            &reference.expr
-                        } else {
-                            argument
-                        };
-                        if self.is_function_name(name) {
-                            self.point_to_twin(name);
-                        }
-                    }
-                },
+                Some(Certainty::MayBeDiscrete) if is_value => self.adjust(argument, Adjustment::Offer),
+                _ => {}
             }
         }
-        Shape::Unknown(if may_be_plain { activity } else { Activity::Active })
+        Shape::Unknown(if certainty == Some(Certainty::Unsure) { activity } else { Activity::Active })
+    }
+
+    /// Prepares an analysed argument for a twin, and returns its shape.
+    fn twin_argument(&mut self, argument: &'a Expr) -> Shape {
+        if let Some(closure) = closure_literal(argument) {
+            self.give_closure_argument_away(closure);
+            return Shape::Discrete;
+        }
+        let shape = self.adjusted_shape(argument);
+        if let Some(parameter) = shape.stored_slice() {
+            self.pass_slice(argument, parameter, &shape);
+            return shape;
+        }
+        let shape = self.briefly(argument, shape);
+        let borrowed = if let Expr::Reference(reference) = argument { Some(&*reference.expr) } else { None };
+        match (&shape, shape.referent()) {
+            (_, &Shape::Closure(address, _)) => self.give_closure_away(address),
+            (_, Shape::Function(..)) => {}
+            (Shape::Exclusive(referent, roots), _) => match borrowed {
+                Some(temporary) if roots.is_empty() => {
+                    self.lift(temporary, &referent.lifted(Activity::Active));
+                }
+                // The helper may write to it.
+                _ if !referent.is_lifted() => self.activate(roots, Activity::Unsure, argument),
+                _ => {}
+            },
+            // A twin's generic parameter does not coerce `&&T` to `&T`.
+            (Shape::Shared(referent), _) if matches!(**referent, Shape::Shared(_) | Shape::Exclusive(..)) => {
+                self.adjust(argument, Adjustment::Deref);
+            }
+            _ if self.is_function_name(borrowed.unwrap_or(argument)) => {
+                self.point_to_twin(borrowed.unwrap_or(argument));
+            }
+            _ => {}
+        }
+        shape
     }
 
     fn pass_slice(&mut self, argument: &Expr, parameter: usize, shape: &Shape) {
@@ -343,6 +369,18 @@ fn closure_literal(argument: &Expr) -> Option<&syn::ExprClosure> {
         Expr::Reference(reference) => closure_literal(&reference.expr),
         Expr::Paren(paren) => closure_literal(&paren.expr),
         _ => None,
+    }
+}
+
+/// Whether rustc needs the parameter's type to infer the argument's.
+fn takes_type_from_context(argument: &Expr) -> bool {
+    match argument {
+        Expr::Path(path) => path.path.is_ident("None"),
+        Expr::Paren(paren) => takes_type_from_context(&paren.expr),
+        Expr::Array(array) => array.elems.is_empty(),
+        Expr::Tuple(tuple) => tuple.elems.iter().any(takes_type_from_context),
+        Expr::Call(_) | Expr::MethodCall(_) | Expr::Try(_) => true,
+        _ => false,
     }
 }
 

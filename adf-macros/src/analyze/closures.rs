@@ -183,6 +183,11 @@ impl<'a> Analyzer<'a> {
         Shape::Unknown(own)
     }
 
+    /// Whether an analysed closure argument captures an active value.
+    pub(super) fn returns_active(&self, closure: &ExprClosure) -> bool {
+        self.meeting((Node::of(closure).address(), GIVEN_AWAY)).activity() == Activity::Active
+    }
+
     pub(super) fn give_closure_argument_away(&mut self, closure: &ExprClosure) {
         self.meet((Node::of(closure).address(), GIVEN_AWAY), &Shape::Unknown(Activity::Unsure));
     }

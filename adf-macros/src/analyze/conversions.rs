@@ -4,7 +4,7 @@ use syn::spanned::Spanned;
 use syn::{Block, Expr, Stmt};
 
 use super::{Action, Activity, Adjustment, Analyzer, Node, Shape};
-use crate::names::is_capitalised;
+use crate::names::{is_capitalised, may_be_function};
 use crate::parse::Passing;
 use crate::parse::macros::{self, Known};
 
@@ -124,8 +124,7 @@ impl<'a> Analyzer<'a> {
         if target.is_float() {
             self.assume_scalar(expr);
         }
-        let names_function = self.is_function_name(expr);
-        if (own.is_lifted() && !names_function) || own.informed_by(target).is_lifted() {
+        if own.is_lifted() || own.informed_by(target).is_lifted() {
             return;
         }
         let parts = if self.facts.adjustments(expr).is_empty() {
@@ -137,11 +136,13 @@ impl<'a> Analyzer<'a> {
             Some(parts) => {
                 parts.into_iter().for_each(|(part, target)| self.lift_within(part, &target, false))
             }
-            None if names_function => self.point_to_twin(expr),
             None if own.activity() == Activity::Severed => drop(self.reject_severed(expr)),
             None => {
                 if let Shape::Exclusive(_, roots) = &own {
                     return self.activate(roots, Activity::Active, expr);
+                }
+                if target.is_unknown() && self.is_function_name(expr) {
+                    self.point_to_twin(expr);
                 }
                 self.adjust(expr, Adjustment::Lift { from: own.informed_by(target), brief });
             }
@@ -163,8 +164,10 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Buffer(parameter) => self.element(parameter, expr).sequence().shared(),
                 Adjustment::Borrow => shape.shared(),
                 Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
-                Adjustment::Pointer => Shape::Discrete,
+                Adjustment::Pointer => shape,
                 Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
+Adjustment::Deref => shape.referent().clone().shared(),
+Adjustment::Declare(_) | Adjustment::Offer => shape,
                 Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit
@@ -242,11 +245,14 @@ impl<'a> Analyzer<'a> {
         }
     }
 
-    /// Whether the expression is the path of a function, as far as spelling tells.
+    /// Whether the expression may be the path of a free function, as far as spelling tells.
     pub(super) fn is_function_name(&self, expr: &Expr) -> bool {
         let Expr::Path(path) = expr else { return false };
+        let mut names = path.path.segments.iter().rev().map(|segment| &segment.ident);
         self.facts.action(expr).is_none()
-            && path.path.segments.last().is_some_and(|last| !is_capitalised(&last.ident))
+            && self.facts.adjustments(expr).is_empty()
+            && names.next().is_some_and(|last| may_be_function(last) && last != "self")
+            && !names.next().is_some_and(is_capitalised)
     }
 
     /// Drops the derivatives of an analysed expression.

@@ -106,12 +106,22 @@ pub enum ObjectAction {
 
 #[derive(Clone)]
 pub enum Callee {
-    /// The function's own companion. If `may_be_plain`, it needs none when no argument is active.
-    Function { may_be_plain: bool },
+    /// The function's own companion.
+    Function(Certainty),
     /// A method or an associated function, whose twin is its sibling.
     Sibling,
     /// The companion that `using` names.
     Substitute(Path),
+}
+
+/// How sure the macro is that a call needs a twin. If it does not, the function needs no attribute.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Certainty {
+    /// The arguments may hold no active floats, as when they are parameters of a named type.
+    Unsure,
+    /// Their floats are active, but they may have none, as when they come from another helper.
+    MayBeDiscrete,
+    Active,
 }
 
 /// A conversion of an expression's result.
@@ -119,6 +129,12 @@ pub enum Callee {
 pub enum Adjustment {
     /// Reads an element of this slice parameter, out of a place or through a reference.
     Read(usize),
+    /// Follows a reference, as a coercion would.
+    Deref,
+    /// Gives the argument at this position the type of the callee's parameter.
+    Declare(usize),
+    /// Hands an argument to a callee that may have no twin.
+    Offer,
     /// Takes a reference.
     Borrow,
     /// Copies some elements of this slice parameter as active numbers, for one statement.

@@ -95,3 +95,19 @@ pub fn libm(name: &str, arguments: usize) -> Option<(&str, Intrinsic)> {
     };
     lookup(name).or_else(|| lookup(name.strip_suffix('f')?))
 }
+
+/// The float type of the function of this name in `libm`, if it takes and returns only floats.
+pub fn libm_float(name: &str, arguments: usize) -> Option<&'static str> {
+    const FUNCTIONS: [&str; 3] = [
+        "acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp10 exp2 expm1 fabs floor j0 j1 \
+         lgamma log log10 log1p log2 rint round sin sinh sqrt tan tanh tgamma trunc y0 y1",
+        "atan2 copysign fdim fmax fmin fmod hypot pow",
+        "fma",
+    ];
+    let mut functions = FUNCTIONS.get(arguments.checked_sub(1)?)?.split(' ');
+    functions.find_map(|function| match name.strip_prefix(function)? {
+        "" => Some("f64"),
+        "f" => Some("f32"),
+        _ => None,
+    })
+}

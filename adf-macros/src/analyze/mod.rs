@@ -30,9 +30,9 @@ use syn::{Error, Expr, Ident};
 
 pub use self::arithmetic::operator_rule;
 pub use self::facts::{
-    Action, Adjustment, Callee, Facts, Node, ObjectAction, Unpacking, Usage, Variable, VariableId,
+    Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable, VariableId,
 };
-pub use self::intrinsics::{integer_operand, libm, method as float_method};
+pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
 pub use self::shape::{Activity, Container, Shape};
 use crate::parse::{Function, Parameter, Passing, Role};
 

@@ -141,6 +141,13 @@ impl Shape {
         self.activity().may_be_active()
     }
 
+    /// Whether it is known to have a float, and that an active one.
+    pub fn shows_active_floats(&self) -> bool {
+        self.all().iter().any(|part| {
+            matches!(part, Self::Float(Active) | Self::Stored(_) | Self::Closure(_, Active) | Self::Function(_, Active))
+        })
+    }
+
     /// Whether every float in it is known to be active.
     pub fn is_lifted(&self) -> bool {
         match self {

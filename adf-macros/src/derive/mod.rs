@@ -19,7 +19,7 @@ use crate::names;
 pub fn differentiable(item: TokenStream) -> TokenStream {
     let model = match syn::parse2(item).and_then(Model::parse) {
         Ok(model) => model,
-        Err(error) => return error.into_compile_error(),
+        Err(error) => return crate::expand::report(error),
     };
     let (private, visibility) = (&model.types.private, &model.visibility);
     let (twin, impls) = if model.holds_floats() {

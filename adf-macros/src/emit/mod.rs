@@ -1,5 +1,6 @@
 //! Stage 4: wraps the lowered body in a twin, and the twin in the calls that users make.
 
+mod callee;
 mod entries;
 mod generic;
 mod gradient;
@@ -32,6 +33,7 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
+    let (variants, alias, members) = (emitter.variants(), emitter.alias(), emitter.callee_members());
     let summary = format!("The derivatives of [`{0}`](fn@{0}).", function.signature.ident.unraw());
     let hidden = function
         .attributes
@@ -47,10 +49,11 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
         #conditions
         #[derive(Clone, Copy, Debug)]
         #[allow(non_camel_case_types, dead_code, clippy::all, clippy::pedantic, clippy::restriction)]
-        #visibility enum #name {}
+        #visibility enum #name { #variants }
+        #alias
 
         #conditions
-        impl #name { #twin #entries }
+        impl #name { #twin #members #entries }
     }
 }
 

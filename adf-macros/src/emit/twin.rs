@@ -65,6 +65,7 @@ impl Emitter<'_> {
                     use #private as __adf;
                     use #private::Fallback as _;
                     #norms
+                    use #private::{Companion as _, Meaning as _, NotLibm as _};
                     #prologue
                     #body
                 }

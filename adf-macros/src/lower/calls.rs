@@ -3,11 +3,11 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::VisitMut;
-use syn::{Expr, GenericArgument, Ident, Path, PathArguments};
+use syn::{Expr, GenericArgument, Ident, PathArguments};
 
 use super::conversions::read;
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{self, Action, Callee};
+use crate::analyze::{Action, Callee};
 use crate::names::{self, TWIN};
 
 impl Lowerer<'_> {
@@ -25,13 +25,13 @@ impl Lowerer<'_> {
                     *receiver =
                         quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&(#receiver)));
                 }
-                let via = via(&quote!(()), span);
+                let via = via(span);
                 Some(quote_spanned!(span=> #companion::#twin(#via, #(#arguments),*)))
             }
             (Callee::Sibling, Expr::MethodCall(call)) => {
                 call.method = names::method_twin(&call.method);
                 call.turbofish.iter_mut().for_each(with_mode);
-                call.args.insert(0, Expr::Verbatim(via(&quote!(()), span)));
+                call.args.insert(0, Expr::Verbatim(via(span)));
                 None
             }
             (Callee::Sibling, Expr::Call(call)) => {
@@ -41,61 +41,11 @@ impl Lowerer<'_> {
                 if let PathArguments::AngleBracketed(generics) = &mut last.arguments {
                     with_mode(generics);
                 }
-                call.args.insert(0, Expr::Verbatim(via(&quote!(()), span)));
+                call.args.insert(0, Expr::Verbatim(via(span)));
                 None
             }
-            (Callee::Function { may_be_plain }, Expr::Call(call)) => {
-                let Expr::Path(function) = &*call.func else { return None };
-                let via =
-                    via(&if *may_be_plain { function.to_token_stream() } else { quote!(()) }, span);
-                let mut path = function.path.clone();
-                let mut generics = std::mem::take(&mut path.segments.last_mut()?.arguments);
-                if let PathArguments::AngleBracketed(generics) = &mut generics {
-                    with_mode(generics);
-                }
-                Some(self.on_companion(
-                    path,
-                    arguments.len(),
-                    &quote_spanned!(span=> #twin #generics(#via, #(#arguments),*)),
-                ))
-            }
+            (Callee::Function(certainty), Expr::Call(call)) => self.function_call(call, *certainty),
             _ => None,
-        }
-    }
-
-    /// Calls a member of the function's companion, or of the runtime's stand-in if it has none.
-    fn on_companion(&self, mut function: Path, arity: usize, member: &TokenStream) -> TokenStream {
-        let span = function.segments[0].ident.span();
-        if !self.function.is_associated && function.is_ident(&self.function.signature.ident) {
-            let companion = self.function.companion_name();
-            return quote_spanned!(span=> #companion::#member);
-        }
-        // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
-        let first = &mut function.segments[0].ident;
-        if function.leading_colon.is_none() && first != "$crate" {
-            first.set_span(span.resolved_at(Span::call_site()));
-        }
-        quote_spanned!(span=> {
-            #[allow(dead_code)]
-            type __Callee = __adf::Unmarked<#arity>;
-            { use #function as __Callee; __Callee::#member }
-        })
-    }
-
-    /// A pointer to the twin of a function that is passed by name.
-    pub(super) fn pointer(&self, name: &Expr) -> TokenStream {
-        let Expr::Path(function) = name else { return name.to_token_stream() };
-        let (span, segments) =
-            (span_of(name), function.path.segments.iter().map(|segment| &segment.ident));
-        let via = via(&quote!(()), span);
-        let substitute = self.function.options.using.get(segments);
-        let path = substitute.unwrap_or(&function.path);
-        match (intrinsic_closure(path), substitute) {
-            (Some(closure), _) => closure,
-            (None, Some(companion)) => quote_spanned!(span=> #companion::__pointer(#via)),
-            (None, None) => {
-                self.on_companion(path.clone(), 0, &quote_spanned!(span=> __pointer(#via)))
-            }
         }
     }
 
@@ -156,35 +106,14 @@ impl Lowerer<'_> {
 }
 
 /// A twin's first argument.
-fn via(plain: &TokenStream, span: Span) -> TokenStream {
-    quote_spanned!(span=> __adf::Via::<__M, _>::new(#plain))
+pub(super) fn via(span: Span) -> TokenStream {
+    quote_spanned!(span=> __adf::Via::<__M, _>::new(()))
 }
 
 /// A twin has the mode as its first generic parameter, and may have more lifetimes.
-fn with_mode(generics: &mut syn::AngleBracketedGenericArguments) {
+pub(super) fn with_mode(generics: &mut syn::AngleBracketedGenericArguments) {
     let own = std::mem::take(&mut generics.args)
         .into_iter()
         .filter(|argument| !matches!(argument, GenericArgument::Lifetime(_)));
     generics.args = std::iter::once(syn::parse_quote!(__M)).chain(own).collect();
-}
-
-/// A closure on active numbers for a path like `f64::sin` or `libm::pow`.
-fn intrinsic_closure(path: &Path) -> Option<TokenStream> {
-    let mut segments = path.segments.iter().rev().map(|segment| &segment.ident);
-    let (function, owner) = (segments.next()?, segments.next()?.to_string());
-    let name = function.to_string();
-    let (method, arity) = (1..=3).find_map(|arity| match owner.as_str() {
-        "f64" | "f32" => analyze::float_method(&name, arity - 1).map(|_| (&*name, arity)),
-        "libm" => analyze::libm(&name, arity).map(|(method, _)| (method, arity)),
-        _ => None,
-    })?;
-    let (method, operands) = (
-        Ident::new(method, function.span()),
-        (0..arity).map(|index| names::local("operand", index)),
-    );
-    let operands: Vec<_> = operands.collect();
-    let (first, rest) = operands.split_first()?;
-    Some(quote_spanned!(function.span()=> |#(#operands: __adf::Active<__M, _>),*| {
-        #first.#method(#(#rest),*).with_value(#path(#(#operands.value()),*))
-    }))
 }

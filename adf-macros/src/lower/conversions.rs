@@ -5,8 +5,9 @@ use quote::{quote, quote_spanned};
 use syn::Expr;
 
 use super::Lowerer;
+use super::callee::MAX_ARITY;
 use crate::analyze::{Adjustment, Container, Shape};
-use crate::names::storage;
+use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
 
 impl Lowerer<'_> {
@@ -19,6 +20,16 @@ impl Lowerer<'_> {
         let value = quote_spanned!(span=> (#expr));
         match adjustment {
             Adjustment::Read(parameter) => read(*parameter, &value, span),
+            Adjustment::Deref => quote_spanned!(span=> &**#value),
+            Adjustment::Declare(position) if *position < MAX_ARITY => {
+                let (parameters, position) = (local("parameters", 0), syn::Index::from(*position));
+                quote_spanned!(span=> #parameters.#position.is(#value))
+            }
+            Adjustment::Declare(_) => value,
+            Adjustment::Offer => {
+                let via = local("via", 0);
+                quote_spanned!(span=> __adf::Passes::pass(#via, #value))
+            }
             Adjustment::Borrow => quote_spanned!(span=> &#value),
             Adjustment::Buffer(parameter) => {
                 let storage = storage(*parameter);

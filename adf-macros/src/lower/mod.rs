@@ -3,6 +3,7 @@
 //! The code that it writes names the mode `__M` and the runtime's hidden module `__adf`.
 
 mod boundaries;
+mod callee;
 mod calls;
 mod conversions;
 mod objects;

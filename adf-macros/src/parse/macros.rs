@@ -84,6 +84,7 @@ pub fn close(call: &ExprCall) -> Option<Expr> {
     let tokens = match (known(&callee.mac)?, call.args.first()) {
         (Known::Vec, Some(Expr::Array(array))) => array.elems.to_token_stream(),
         (Known::Vec, Some(Expr::Repeat(syn::ExprRepeat { expr, len, .. }))) => quote!(#expr; #len),
+        (Known::Constant, Some(value)) if call.args.len() == 1 => quote!(@adf #value),
         _ => call.args.to_token_stream(),
     };
     Some(Expr::Macro(ExprMacro { attrs: Vec::new(), mac: Macro { tokens, ..callee.mac.clone() } }))

@@ -19,7 +19,10 @@ use crate::real::Real;
 macro_rules! companion {
     ($name:ident { $($member:tt)* }) => {
         #[doc(hidden)]
-        pub enum $name {}
+        pub enum $name {
+            /// Tells callers that the function is generic.
+            __Plain,
+        }
 
         impl $name { $($member)* }
     };

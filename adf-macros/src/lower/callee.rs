@@ -1,0 +1,176 @@
+//! Finds the companion of a function that is called or passed by name.
+//!
+//! `helper(a, None)` becomes
+//!
+//! ```text
+//! match {
+//!     use unmarked::Of2 as __Callee;                  // unless the next line hides it
+//!     { use helper as __Callee; use helper as __Plain;
+//!       { use __Callee as __adf_of_helper;
+//!         { use __Callee::*;                          // a module's own `__adf_of_helper`
+//!           (__adf_of_helper::__differentiated, __adf_of_helper::__via(&__Plain), ..) } } }
+//! } {
+//!     (twin, via, parameters) => twin(via, a, parameters.1.is(None)),
+//! }
+//! ```
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{Expr, ExprCall, Ident, Path, PathArguments};
+
+use super::calls::{via, with_mode};
+use super::{Lowerer, span_of};
+use crate::analyze::{self, Certainty};
+use crate::names::{self, TWIN, local};
+
+/// The most parameters that the runtime has a stand-in for.
+pub(super) const MAX_ARITY: usize = 12;
+
+impl Lowerer<'_> {
+    /// A call of a free function, whose arguments are lowered.
+    pub(super) fn function_call(
+        &self,
+        call: &ExprCall,
+        certainty: Certainty,
+    ) -> Option<TokenStream> {
+        let Expr::Path(function) = &*call.func else { return None };
+        let mut path = function.path.clone();
+        let last = path.segments.last_mut()?;
+        let (name, mut generics) = (last.ident.clone(), std::mem::take(&mut last.arguments));
+        if let PathArguments::AngleBracketed(generics) = &mut generics {
+            with_mode(generics);
+        }
+        let (span, arguments, arity) = (name.span(), call.args.iter(), call.args.len());
+        let twin = Ident::new(TWIN, span);
+        let alias = Ident::new(&names::alias(&name).to_string(), span);
+        let mut first = quote_spanned!(span=> #alias::__via::<__M, _>(&__Plain));
+        if let Some((rule, float)) = libm_rule(&path, arity) {
+            first = quote_spanned!(span=> __adf::with_libm!(
+                __adf::MaybeLibm(#first, &__adf::libm::#name).or_rule::<__adf::core::primitive::#float, _>(#rule),
+                #first.twin_only()
+            ));
+        } else if certainty == Certainty::Active {
+            first.extend(quote_spanned!(span=> .twin_only()));
+        }
+        let found = self.with_companion(
+            path,
+            arity,
+            &quote_spanned!(span=> (#alias::#twin #generics, #first, #alias::__parameters(&()))),
+        );
+        let (twin, via, parameters) = (at(span, "twin"), at(span, "via"), local("parameters", 0));
+        let call = quote_spanned! {span=>
+            match #found { (#twin, #via, #parameters) => #twin(#via, #(#arguments),*) }
+        };
+        Some(match certainty {
+            // The analysis takes the result for active, even if the plain function gave it.
+            Certainty::MayBeDiscrete => quote_spanned!(span=> __adf::Probe::<__M, _>::new(#call).lift()),
+            _ => call,
+        })
+    }
+
+    /// What a name that is passed as a value stands for: a pointer to a twin, or a constant.
+    pub(super) fn pointer(&self, name: &Expr) -> TokenStream {
+        let Expr::Path(function) = name else { return name.to_token_stream() };
+        let (span, segments) =
+            (span_of(name), function.path.segments.iter().map(|segment| &segment.ident));
+        let via = via(span);
+        let substitute = self.function.options.using.get(segments);
+        let path = substitute.unwrap_or(&function.path);
+        match (intrinsic_closure(path), substitute, path.segments.last()) {
+            (Some(closure), ..) => closure,
+            (None, None, Some(last)) => {
+                let alias = Ident::new(&names::alias(&last.ident).to_string(), span);
+                let named = quote_spanned! {span=> {
+                    #alias::__via::<__M, _>(&__Plain);
+                    __adf::Named(#alias::__pointer(#via), &__Plain)
+                }};
+                let named = self.with_companion(path.clone(), 0, &named);
+                quote_spanned!(span=> *(&#named).meaning(#via))
+            }
+            _ => quote_spanned!(span=> #path::__pointer(#via)),
+        }
+    }
+
+    /// Evaluates `inner` where the function's alias names its companion or a stand-in, and
+    /// `__Plain` names the function, unless the companion says that it is generic.
+    fn with_companion(&self, mut function: Path, arity: usize, inner: &TokenStream) -> TokenStream {
+        let Some(last) = function.segments.last().map(|last| last.ident.clone()) else {
+            return inner.clone();
+        };
+        let alias = names::alias(&last);
+        if !self.function.is_associated
+            && function.is_ident(&self.function.signature.ident)
+            && let Some(own) = &self.function.options.name
+        {
+            return quote!({ use #last as __Plain; use #own as #alias; { use #own::*; #inner } });
+        }
+        // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
+        let first = &mut function.segments[0].ident;
+        if function.leading_colon.is_none() && first != "$crate" {
+            first.set_span(first.span().resolved_at(Span::call_site()));
+        }
+        let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
+        // It may be a tuple struct, which has nothing to import.
+        let contents = match names::may_be_type(&last) {
+            true => quote!(use __adf::Inferred as __Plain;),
+            false => quote!(use __Callee::*;),
+        };
+        quote!({
+            use __adf::unmarked::#stand_in as __Callee;
+            {
+                use #function as __Callee;
+                use #function as __Plain;
+                { use __Callee as #alias; { #contents #inner } }
+            }
+        })
+    }
+}
+
+/// A variable of the call's own, which errors place at the user's token.
+fn at(span: Span, name: &str) -> Ident {
+    let mut variable = local(name, 0);
+    variable.set_span(variable.span().located_at(span));
+    variable
+}
+
+/// The rule and the float type of the function in `libm` that a bare name may have been imported from.
+fn libm_rule(path: &Path, arity: usize) -> Option<(TokenStream, Ident)> {
+    let name = path.get_ident()?;
+    let float = Ident::new(analyze::libm_float(&name.to_string(), arity)?, name.span());
+    let (method, _) = analyze::libm(&name.to_string(), arity).map(|(method, kind)| (method.to_owned(), kind))?;
+    let function = quote!(__adf::libm::#name);
+    let active = quote!(__adf::Active<__M, __adf::core::primitive::#float>);
+    Some((rule_closure(&Ident::new(&method, name.span()), &function, &active, arity), float))
+}
+
+/// A closure on active numbers for a path like `f64::sin` or `libm::pow`.
+fn intrinsic_closure(path: &Path) -> Option<TokenStream> {
+    let mut segments = path.segments.iter().rev().map(|segment| &segment.ident);
+    let (function, owner) = (segments.next()?, segments.next()?.to_string());
+    let name = function.to_string();
+    let (method, arity) = (1..=3).find_map(|arity| match owner.as_str() {
+        "f64" | "f32" => analyze::float_method(&name, arity - 1).map(|_| (&*name, arity)),
+        "libm" => analyze::libm(&name, arity).map(|(method, _)| (method, arity)),
+        _ => None,
+    })?;
+    let (method, active) = (Ident::new(method, function.span()), quote!(__adf::Active<__M, _>));
+    Some(rule_closure(&method, &path.to_token_stream(), &active, arity))
+}
+
+/// Takes the derivative from the runtime's `method`, and the value from `function`.
+fn rule_closure(
+    method: &Ident,
+    function: &TokenStream,
+    active: &TokenStream,
+    arity: usize,
+) -> TokenStream {
+    let operands: Vec<_> = (0..arity).map(|index| local("operand", index)).collect();
+    let (first, rest) = (&operands[0], &operands[1..]);
+    let derivative = match method == "rem" {
+        true => quote_spanned!(method.span()=> (#(#operands)%*)),
+        false => quote_spanned!(method.span()=> #first.#method(#(#rest),*)),
+    };
+    quote_spanned!(method.span()=> |#(#operands: #active),*| {
+        #derivative.with_value(#function(#(#operands.value()),*))
+    })
+}

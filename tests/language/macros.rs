@@ -1,0 +1,92 @@
+//! Macros that mention active values.
+
+use std::fmt::Write;
+
+use adf_runtime::{constant, differentiate};
+
+#[test]
+fn formatting_prints_plain_values() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], text: &mut String) -> f64 {
+        let y = x[0] * 2.0;
+        assert!(y > 0.0, "{y} is not positive");
+        assert_eq!(y, 3.0);
+        debug_assert_ne!(x[0], y);
+        write!(text, "{y:.2} {:e} {x:?} {z:>4}", x[1], z = -y).unwrap();
+        y
+    }
+    rows!(f(&[1.5, 20.0], &mut text) where text = String::new(); [[2.0, 0.0]]);
+}
+
+#[test]
+#[should_panic(expected = "assertion failed: x * x < 1.0")]
+fn an_assertion_quotes_the_users_code() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        assert!(x * x < 1.0);
+        x
+    }
+    f::grad(2.0);
+}
+
+macro_rules! nearly {
+    ($a:expr, $b:expr, within = $tolerance:expr) => {
+        f64::abs($a - $b) < $tolerance
+    };
+}
+
+macro_rules! assert_positive {
+    ($a:expr) => {
+        assert!(f64::is_sign_positive($a))
+    };
+}
+
+macro_rules! half {
+    ($a:expr) => {
+        $a / 2.0
+    };
+}
+
+#[test]
+fn unknown_macros_may_test_or_be_constant() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut y = x * x;
+        y += 1.0;
+        assert_positive!(y);
+        if x < 0.0 || !nearly!(y, x, within = 1e-9) {
+            return y * constant!(half!(x)) * half!(4.0);
+        }
+        0.0
+    }
+    slopes!(f(x = 0.7); [2.0 * x * x]);
+}
+
+#[test]
+fn macros_defined_in_the_body_are_expanded() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let scale = 2.0 * x;
+        macro_rules! series {
+            ($x:expr; $first:expr $(, $rest:expr)* $(,)?) => {{
+                let (mut sum, mut x) = ($first, 1.0);
+                $(
+                    x *= $x;
+                    sum += x * $rest;
+                )*
+                sum
+            }};
+        }
+        macro_rules! scaled {
+            (by $name:ident) => { $name * scale };
+            ($value:literal) => { scaled!(by x) * $value };
+        }
+        macro_rules! declare {
+            ($name:ident = $value:expr) => { let $name = $value; };
+        }
+        let (sum, scale) = (x, 100.0);
+        declare!(twice = x + x);
+        series!(sum + x; 1.0, -0.5, 0.25) + scaled!(3.0) + twice + scale
+    }
+    slopes!(f(x = 0.7); [-1.0 + 2.0 * x + 12.0 * x + 2.0]);
+}

@@ -1,0 +1,18 @@
+//! Rust as people write it, differentiated and compared with closed forms.
+
+// Much of the code here is unidiomatic on purpose.
+#![allow(clippy::style, clippy::complexity)]
+
+#[macro_use]
+mod compare;
+
+mod calls;
+mod control;
+mod data;
+mod hygiene;
+mod idioms;
+mod iterators;
+mod layout;
+mod macros;
+mod outputs;
+mod rules;

@@ -7,6 +7,7 @@
 use core::any::{Any, type_name};
 use core::marker::PhantomData;
 
+use crate::data::Layout;
 use crate::mode::Mode;
 use crate::number::{Active, Scalar};
 use crate::real::Real;
@@ -150,7 +151,7 @@ impl<M, P, T> Passes<T, Plain<T>> for Via<M, Plain<P>> {
 /// The stand-ins for a missing companion, by number of parameters.
 #[allow(missing_docs, clippy::too_many_arguments)]
 pub mod unmarked {
-    use super::{NoTwin, Plain, PlainCall, Via};
+    use super::{Layout, Mode, NoTwin, Plain, PlainCall, Pointer, Via};
 
     macro_rules! stand_ins {
         ([$($done:tt)*] $Name:ident $next:ident $Next:ident $($rest:tt)*) => {
@@ -180,6 +181,10 @@ pub mod unmarked {
                 }
             }
 
+            impl<$($A: Layout,)* R: Layout> Pointer for fn($($A),*) -> R {
+                type Twin<M: Mode> = fn($($A::Twin<M>),*) -> R::Twin<M>;
+            }
+
             #[diagnostic::do_not_recommend]
             impl<$($A,)* R, P: Fn($($A),*) -> R> PlainCall<($($A,)*), R> for Plain<&P> {
                 #[inline(always)]
@@ -193,11 +198,21 @@ pub mod unmarked {
     stand_ins!([] Of0 a A Of1 b B Of2 c C Of3 d D Of4 e E Of5 f F Of6 g G Of7 h H Of8 i I Of9 j J Of10 k K Of11 l L Of12);
 }
 
+/// A function pointer whose type has an alias.
+#[diagnostic::on_unimplemented(
+    message = "adf cannot see the signature of `{Self}`",
+    note = "write the parameter's type out, as in `impl Fn(&[f64]) -> f64`"
+)]
+pub trait Pointer {
+    /// The pointer to a twin.
+    type Twin<M: Mode>;
+}
+
 /// What a stand-in has in place of a pointer to a twin.
 pub struct NoTwin;
 
 /// A name that is passed as a value: the pointer that its companion gave, and what it names.
-pub struct Named<Pointer, T>(pub Pointer, pub T);
+pub struct Named<Twin, T>(pub Twin, pub T);
 
 impl<'a, T: Fn(f64) -> f64> Named<NoTwin, &'a T> {
     /// A function without a twin. The bound never holds.
@@ -226,11 +241,11 @@ impl<T> Meaning for Named<NoTwin, &T> {
 }
 
 // Behind one more reference, so that it is tried last.
-impl<Pointer, T> Meaning for &Named<Pointer, T> {
-    type Value = Pointer;
+impl<Twin, T> Meaning for &Named<Twin, T> {
+    type Value = Twin;
 
     #[inline(always)]
-    fn meaning<M>(&self, _: Via<M, ()>) -> &Pointer {
+    fn meaning<M>(&self, _: Via<M, ()>) -> &Twin {
         &self.0
     }
 }

@@ -60,8 +60,8 @@ pub mod __private {
     pub use {crate::integrations::nalgebra_vectors::Norms, nalgebra};
 
     pub use crate::__inside_an_impl_block_put_the_attribute_on_the_block_too as inside_an_impl_block_put_the_attribute_on_the_block_too;
-    pub use crate::__with_std as with_std;
     pub use crate::__with_libm as with_libm;
+    pub use crate::__with_std as with_std;
     pub use crate::callee::*;
     #[cfg(feature = "std")]
     pub use crate::calls::*;

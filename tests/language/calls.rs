@@ -293,19 +293,42 @@ fn own_functions_may_have_library_names() {
     slopes!(f(x = 0.7); [10.0]);
 }
 
-#[test]
-#[should_panic(expected = "square` has no derivative")]
-fn a_hidden_functions_companion_is_refused() {
-    #[allow(unused_imports)]
-    use shapes::*;
+mod hiding {
+    use super::shapes::*;
+
     fn square(x: f64) -> f64 {
         -x
     }
-    #[differentiate]
+
+    #[adf_runtime::differentiate]
     fn f(x: f64) -> f64 {
-        square(x)
+        square(x) + reexported(x)
     }
-    f::grad(1.0);
+
+    #[test]
+    #[should_panic(expected = "hiding::square` has no derivative")]
+    fn a_hidden_functions_companion_is_refused() {
+        f::grad(1.0);
+    }
+}
+
+mod overriding {
+    use super::shapes::*;
+
+    #[adf_runtime::differentiate]
+    fn square(x: f64) -> f64 {
+        -x
+    }
+
+    #[adf_runtime::differentiate(using(square = square))]
+    fn f(x: f64) -> f64 {
+        square(x) + reexported(x)
+    }
+
+    #[test]
+    fn a_marked_function_hides_a_glob() {
+        slopes!(f(x = 0.7); [3.0 * x * x - 1.0]);
+    }
 }
 
 mod exported_by_name {

@@ -74,7 +74,10 @@ impl<R> Returned for (R, Jacobian) {
 /// The floats of a gradient, in order.
 pub fn floats(gradient: &impl std::fmt::Debug) -> Vec<f64> {
     let text = format!("{gradient:?}");
-    text.split(|c: char| "[](), ".contains(c)).filter_map(|word| word.parse().ok()).collect()
+    text.split(|c: char| "[](), ".contains(c))
+        .filter(|word| word.parse::<i64>().is_err())
+        .filter_map(|word| word.parse().ok())
+        .collect()
 }
 
 /// `rows!(f(arguments), expected)`. After `where` come the outputs, made afresh for each call.
@@ -100,10 +103,11 @@ macro_rules! rows {
 /// [`rows`] for a function that returns one float, and so also has `grad`.
 macro_rules! gradient {
     ($f:ident($($argument:expr),*); $expected:expr) => {{
-        rows!($f($($argument),*); [$expected]);
+        let expected = $expected.to_vec();
+        rows!($f($($argument),*); [&expected]);
         let (value, gradient) = $f::grad($($argument),*);
         assert_eq!(value.to_bits(), $f($($argument),*).to_bits(), "the value of grad");
-        $crate::compare::assert_close(&$crate::compare::floats(&gradient), &$expected, "grad");
+        $crate::compare::assert_close(&$crate::compare::floats(&gradient), &expected, "grad");
     }};
 }
 

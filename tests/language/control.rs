@@ -102,7 +102,7 @@ fn patterns_of_each_kind() {
     fn f((a, n): (f64, i32), [b, _]: [f64; 2], rest: &[f64], mut c: f64) -> f64 {
         let [first, middle @ .., last] = rest else { return 0.0 };
         let ref alias = a;
-        let ((Some(d), _) | (None, d)) = (Some(b), 1.0);
+        let ((Some(d), _) | (None, d)) = (Some(b), a);
         let ref mut changed = c;
         *changed *= 2.0;
         alias.powi(n) + d + first * last + middle[0] + c

@@ -122,7 +122,7 @@ fn floats_have_aliases() {
         }
         let mut buffer = [0.0];
         fill(scale, &mut buffer);
-        (2.0 * sum).sqrt() * scale.max(0.5) + Real::sin(buffer[0])
+        (2.0 * sum).sqrt() * scale.max(0.5) + buffer[0].sin()
     }
     #[differentiate(wrt = x)]
     fn f(x: Real) -> Real {

@@ -78,6 +78,7 @@ fn code_is_conditional() {
     fn f(x: Missing) {}
 
     #[cfg_attr(all(), differentiate)]
+    #[expect(unused_mut)]
     fn f(x: f64) -> f64 {
         let mut y = x * x;
         let z = x * 3.0;

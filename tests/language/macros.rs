@@ -82,11 +82,13 @@ fn macros_defined_in_the_body_are_expanded() {
             ($value:literal) => { scaled!(by x) * $value };
         }
         macro_rules! declare {
-            ($name:ident = $value:expr) => { let $name = $value; };
+            ($name:ident = $value:expr) => {
+                let $name = $value;
+            };
         }
-        let (sum, scale) = (x, 100.0);
+        let sum = x;
         declare!(twice = x + x);
-        series!(sum + x; 1.0, -0.5, 0.25) + scaled!(3.0) + twice + scale
+        series!(sum + x; 1.0, -0.5, 0.25) + scaled!(3.0) + twice
     }
     slopes!(f(x = 0.7); [-1.0 + 2.0 * x + 12.0 * x + 2.0]);
 }

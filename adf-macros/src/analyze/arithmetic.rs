@@ -40,6 +40,11 @@ impl<'a> Analyzer<'a> {
             | BinOp::MulAssign(_)
             | BinOp::DivAssign(_)
             | BinOp::RemAssign(_) => self.update(expr, binary),
+            BinOp::And(_) | BinOp::Or(_) => {
+                self.condition(&binary.left);
+                self.condition(&binary.right);
+                Shape::Discrete
+            }
             _ => {
                 self.value(&binary.left);
                 self.value(&binary.right);

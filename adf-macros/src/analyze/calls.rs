@@ -1,11 +1,12 @@
 //! Calls of functions: the standard library's, closures, and helpers with twins.
 
-use syn::{Expr, ExprCall, Ident, Path, ReturnType};
+use quote::ToTokens;
+use syn::{Expr, ExprCall, Ident, Item, Path, ReturnType, Stmt};
 
 use super::intrinsics;
 use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Node, Shape};
 use crate::names::{is_capitalised, may_be_type};
-use crate::parse::{Form, Passing};
+use crate::parse::{Form, Passing, mentions, names_floats};
 
 /// Whether the path is `Some` or `Ok`.
 pub(super) fn is_success(path: &Path) -> bool {
@@ -71,7 +72,12 @@ impl<'a> Analyzer<'a> {
         Some(match (owner.as_str(), text.as_str(), arguments) {
             (_, "Some" | "Ok", [item]) => self.flowing(item).wrapped(),
             (_, "Err", [error]) => {
+                let before = self.facts.adjustments.len();
                 self.cut(error);
+                // Each value that loses its derivative has an adjustment.
+                if self.facts.adjustments.len() > before {
+                    self.learned |= !std::mem::replace(&mut self.memory.fails_with_active, true);
+                }
                 Shape::Never.wrapped()
             }
             ("f64" | "f32", "from", [number]) => {
@@ -118,6 +124,8 @@ impl<'a> Analyzer<'a> {
                 self.buffered(shape, item).sequence()
             }
             ("iter", "once" | "repeat", [item]) => self.value(item).iterator(),
+            ("iter", "repeat_with", [item]) => self.callback(item, &[]).shape.iterator(),
+            ("iter", "from_fn", [item]) => self.callback(item, &[]).shape.item().iterator(),
             ("iter", "repeat_n", [item, count]) => {
                 (self.value(item), self.value(count)).0.iterator()
             }
@@ -245,7 +253,12 @@ impl<'a> Analyzer<'a> {
         self.twin_call(expr, callee, arguments, activity)
     }
 
-    fn certainty(&mut self, callee: &Ident, arguments: &[&'a Expr], activity: Activity) -> Certainty {
+    fn certainty(
+        &mut self,
+        callee: &Ident,
+        arguments: &[&'a Expr],
+        activity: Activity,
+    ) -> Certainty {
         let mut is_certain = |argument: &&Expr| match closure_literal(argument) {
             Some(closure) => self.returns_active(closure),
             None => self.adjusted_shape(argument).shows_active_floats(),
@@ -255,7 +268,10 @@ impl<'a> Analyzer<'a> {
         let may_be_libm = intrinsics::libm_float(&callee.to_string(), arguments.len()).is_some();
         if activity != Activity::Active {
             Certainty::Unsure
-        } else if may_be_libm || may_be_type(callee) || !moves_values && arguments.iter().any(&mut is_certain) {
+        } else if may_be_libm
+            || may_be_type(callee)
+            || !moves_values && arguments.iter().any(&mut is_certain)
+        {
             Certainty::Active
         } else {
             Certainty::MayBeDiscrete
@@ -291,20 +307,28 @@ impl<'a> Analyzer<'a> {
         arguments: &[&'a Expr],
         activity: Activity,
     ) -> Shape {
-        let certainty = if let Callee::Function(certainty) = callee { Some(certainty) } else { None };
+        let certainty =
+            if let Callee::Function(certainty) = callee { Some(certainty) } else { None };
         self.act(expr, Action::Call(callee));
         for (position, &argument) in arguments.iter().enumerate() {
             let shape = self.twin_argument(argument);
-            let is_value = matches!(shape, Shape::Unknown(Activity::Active) | Shape::Float(Activity::Unsure));
+            let is_value =
+                matches!(shape, Shape::Unknown(Activity::Active) | Shape::Float(Activity::Unsure));
             match certainty {
                 Some(_) if !shape.may_be_active() && takes_type_from_context(argument) => {
                     self.adjust(argument, Adjustment::Declare(position));
                 }
-                Some(Certainty::MayBeDiscrete) if is_value => self.adjust(argument, Adjustment::Offer),
+                Some(Certainty::MayBeDiscrete) if is_value => {
+                    self.adjust(argument, Adjustment::Offer)
+                }
                 _ => {}
             }
         }
-        Shape::Unknown(if certainty == Some(Certainty::Unsure) { activity } else { Activity::Active })
+        Shape::Unknown(if certainty == Some(Certainty::Unsure) {
+            activity
+        } else {
+            Activity::Active
+        })
     }
 
     /// Prepares an analysed argument for a twin, and returns its shape.
@@ -319,7 +343,8 @@ impl<'a> Analyzer<'a> {
             return shape;
         }
         let shape = self.briefly(argument, shape);
-        let borrowed = if let Expr::Reference(reference) = argument { Some(&*reference.expr) } else { None };
+        let borrowed =
+            if let Expr::Reference(reference) = argument { Some(&*reference.expr) } else { None };
         match (&shape, shape.referent()) {
             (_, &Shape::Closure(address, _)) => self.give_closure_away(address),
             (_, Shape::Function(..)) => {}
@@ -332,7 +357,9 @@ impl<'a> Analyzer<'a> {
                 _ => {}
             },
             // A twin's generic parameter does not coerce `&&T` to `&T`.
-            (Shape::Shared(referent), _) if matches!(**referent, Shape::Shared(_) | Shape::Exclusive(..)) => {
+            (Shape::Shared(referent), _)
+                if matches!(**referent, Shape::Shared(_) | Shape::Exclusive(..)) =>
+            {
                 self.adjust(argument, Adjustment::Deref);
             }
             _ if self.is_function_name(borrowed.unwrap_or(argument)) => {
@@ -352,6 +379,24 @@ impl<'a> Analyzer<'a> {
                 self.buffer(parameter, argument)
             }
             _ => self.adjust(argument, Adjustment::Pass { parameter, is_whole }),
+        }
+    }
+
+    /// Adds to the functions whose twins are needed the nested ones that those call with floats.
+    pub(super) fn follow_nested_calls(&mut self) {
+        let nested = self.function.body.stmts.iter().filter_map(|statement| match statement {
+            Stmt::Item(Item::Fn(nested)) => Some(nested),
+            _ => None,
+        });
+        let called = &mut self.facts.called;
+        let mut pending: Vec<_> =
+            nested.clone().filter(|it| called.contains(&it.sig.ident.to_string())).collect();
+        while let Some(caller) = pending.pop() {
+            pending.extend(nested.clone().filter(|callee| {
+                names_floats(&callee.sig.inputs)
+                    && mentions(caller.block.to_token_stream(), &|name| *name == callee.sig.ident)
+                    && called.insert(callee.sig.ident.to_string())
+            }));
         }
     }
 

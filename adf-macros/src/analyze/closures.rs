@@ -3,7 +3,7 @@
 use syn::{Expr, ExprClosure, Pat, ReturnType};
 
 use super::control::ExitKind;
-use super::{Activity, Analyzer, Node, Shape, Unpacking};
+use super::{Activity, Analyzer, Node, Shape, Unpacking, VariableId};
 
 /// The position, among a closure's meetings, of what its results must be.
 const RESULT: usize = usize::MAX;
@@ -129,7 +129,15 @@ impl<'a> Analyzer<'a> {
             let shape = self.meeting((address, index)).join(&floor);
             shape.lifted(shape.activity())
         };
-        let arguments: Vec<_> = (0..closure.inputs.len()).map(parameter).collect();
+        let mut arguments: Vec<_> = (0..closure.inputs.len()).map(parameter).collect();
+        // The variables that its callers lend it may not be declared yet, so another stands for them.
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            if argument.all().iter().any(|part| matches!(part, Shape::Exclusive(..))) {
+                let holder = self.holder(Shape::UNKNOWN);
+                let written = self.facts.variable(holder).shape.clone();
+                *argument = self.meet((address, index), &argument.join(&written)).held_by(holder);
+            }
+        }
         let mut results = self.closure(closure, &arguments);
         results.shape = self.buffered(results.shape.clone(), expr);
         let target = self.meet((address, RESULT), &results.shape.join(&floor));
@@ -138,6 +146,11 @@ impl<'a> Analyzer<'a> {
             address,
             arguments.iter().map(Shape::activity).fold(target.activity(), Activity::max),
         )
+    }
+
+    /// A nameless variable, which learns what is written through a closure's parameter.
+    pub(super) fn holder(&mut self, shape: Shape) -> VariableId {
+        self.scoped(|this| this.declare(&crate::names::local("holder", 0), true, shape))
     }
 
     pub(super) fn call_closure(&mut self, address: usize, arguments: &[&'a Expr]) -> Shape {

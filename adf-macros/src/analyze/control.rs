@@ -4,6 +4,7 @@ use syn::{Block, Expr, ExprIf, ExprMatch, Item, Label, Lifetime, Local, Pat, Stm
 
 use super::conversions::tail;
 use super::{Activity, Adjustment, Analyzer, Node, Shape, Unpacking};
+use crate::names::is_capitalised;
 use crate::parse::{Kind, mentions};
 
 /// A place that `return` or `break` can jump to, and the values that do.
@@ -104,7 +105,9 @@ impl<'a> Analyzer<'a> {
             Stmt::Local(local) => self.local(local),
             Stmt::Expr(expr, _) => drop(self.flowing(expr)),
             Stmt::Macro(invocation) => drop(self.opaque_macro(&invocation.mac)),
-            Stmt::Item(Item::Macro(definition)) => drop(self.opaque_macro(&definition.mac)),
+            Stmt::Item(Item::Macro(definition)) => {
+                drop(self.named_variables(definition.mac.tokens.clone()))
+            }
             Stmt::Item(Item::Static(item)) => self.local_static(item),
             Stmt::Item(_) => {}
         }
@@ -176,6 +179,10 @@ impl<'a> Analyzer<'a> {
             );
         }
         let roots = init.map(|init| self.roots(init)).unwrap_or_default();
+        if local.attrs.iter().any(|attribute| attribute.path().is_ident("cfg")) {
+            // What it hides may be visible after all.
+            self.named_variables(quote::ToTokens::to_token_stream(pattern));
+        }
         let first = self.facts.variables.len();
         self.bind(pattern, &shape, &roots, true);
         let can_be_total = is_plain && init.is_some();
@@ -189,7 +196,7 @@ impl<'a> Analyzer<'a> {
 
     pub(super) fn branch(&mut self, branch: &'a ExprIf) -> Shape {
         let then = self.scoped(|this| {
-            this.value(&branch.cond);
+            this.condition(&branch.cond);
             this.block_value(&branch.then_branch)
         });
         let otherwise =
@@ -201,7 +208,17 @@ impl<'a> Analyzer<'a> {
         let (scrutinee, roots) = (self.flowing(&choice.expr), self.roots(&choice.expr));
         let arm = |arm: &'a syn::Arm| {
             self.scoped(|this| {
-                this.bind(&arm.pat, &scrutinee, &roots, false);
+                // A bare name that leaves something to later arms is a constant.
+                let is_last = choice.arms.last().is_some_and(|last| std::ptr::eq(last, arm));
+                match &arm.pat {
+                    Pat::Ident(name)
+                        if name.subpat.is_none() && is_capitalised(&name.ident) && !is_last =>
+                    {
+                        let scrutinee = this.buffered(scrutinee.clone(), name);
+                        this.compare_pattern(&arm.pat, &scrutinee);
+                    }
+                    pattern => this.bind(pattern, &scrutinee, &roots, false),
+                }
                 (&*arm.body, this.value(&arm.body))
             })
         };

@@ -166,8 +166,8 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
                 Adjustment::Pointer => shape,
                 Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
-Adjustment::Deref => shape.referent().clone().shared(),
-Adjustment::Declare(_) | Adjustment::Offer => shape,
+                Adjustment::Deref => shape.referent().clone().shared(),
+                Adjustment::Declare(_) | Adjustment::Offer => shape,
                 Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit

@@ -1,11 +1,8 @@
 //! The shape of each kind of expression.
 
-use proc_macro2::{TokenStream, TokenTree};
-use syn::ext::IdentExt;
-use syn::{Expr, ExprCall, Lit, Macro, Member, UnOp};
+use syn::{Expr, Lit, Member, UnOp};
 
 use super::{Action, Activity, Analyzer, Node, Shape};
-use crate::parse::macros::{self, Known};
 
 impl<'a> Analyzer<'a> {
     /// Analyses an expression. A stored element stays unread, as the caller may want its place.
@@ -86,7 +83,7 @@ impl<'a> Analyzer<'a> {
             Expr::If(branch) => self.branch(branch),
             Expr::Match(choice) => self.choice(choice),
             Expr::Loop(repeat) => self.repetition(repeat.label.as_ref(), &repeat.body, |_| ()),
-            Expr::While(repeat) => self.repetition(repeat.label.as_ref(), &repeat.body, |this| drop(this.value(&repeat.cond))),
+            Expr::While(repeat) => self.repetition(repeat.label.as_ref(), &repeat.body, |this| this.condition(&repeat.cond)),
             Expr::ForLoop(repeat) => {
                 let item = self.flowing(&repeat.expr).iterated();
                 self.repetition(repeat.label.as_ref(), &repeat.body, |this| this.bind(&repeat.pat, &item, &[], true))
@@ -95,7 +92,7 @@ impl<'a> Analyzer<'a> {
             Expr::Break(jump) => self.jump(Some(jump.label.as_ref()), jump.expr.as_deref()),
             Expr::Continue(_) | Expr::Infer(_) => Shape::Never,
             Expr::Const(_) => Shape::UNKNOWN,
-            Expr::Macro(invocation) => self.opaque_macro(&invocation.mac),
+            Expr::Macro(invocation) => self.macro_expression(expr, &invocation.mac),
             Expr::Async(_) | Expr::Await(_) => self.reject(expr, "`async` code cannot be differentiated; move it out of this function"),
             _ => match self.active_name(quote::ToTokens::to_token_stream(expr)) {
                 Some(name) => self.reject(&name, "adf cannot differentiate this kind of expression; compute it in a helper with `partials`"),
@@ -105,8 +102,7 @@ impl<'a> Analyzer<'a> {
     }
 
     fn path(&mut self, expr: &Expr, path: &syn::Path) -> Shape {
-        let Some(id) = path.get_ident().and_then(|name| self.lookup(&name.unraw().to_string()))
-        else {
+        let Some(id) = path.get_ident().and_then(|name| self.lookup(name)) else {
             let mut names = path.segments.iter().rev().map(|segment| segment.ident.to_string());
             return match (names.next().as_deref(), names.next().as_deref()) {
                 (Some("None"), _) => Shape::Never.wrapped(),
@@ -126,76 +122,5 @@ impl<'a> Analyzer<'a> {
         variable.usage.reads += 1;
         variable.usage.needs_every_value |= variable.depth < self.depth;
         variable.shape.clone()
-    }
-
-    fn known_macro(&mut self, call: &'a ExprCall, callee: &Macro) -> Shape {
-        let known = macros::known(callee);
-        match (known, call.args.first()) {
-            (Some(Known::Vec | Known::Debug), Some(only)) if call.args.len() == 1 => {
-                return self.value(only);
-            }
-            (Some(Known::Constant), Some(only)) => return self.cut(only),
-            _ => {}
-        }
-        let mut compared = Vec::new();
-        for argument in &call.args {
-            let argument = match argument {
-                Expr::Assign(named) => &*named.right,
-                _ => argument,
-            };
-            if let Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) = argument {
-                macros::captured_names(&format.value())
-                    .iter()
-                    .for_each(|name| self.capture(name, argument));
-            }
-            let shape = self.brief(argument);
-            if known == Some(Known::AssertEq) && compared.len() < 2 {
-                compared.push((argument, shape));
-            }
-        }
-        if !compared.iter().any(|(_, shape)| matches!(shape, Shape::Float(_) | Shape::Unknown(_))) {
-            self.unify(&compared);
-        }
-        match known {
-            Some(Known::Panic) => Shape::Never,
-            _ => Shape::Discrete,
-        }
-    }
-
-    /// Notes that a variable is used by name where the macro cannot rewrite the use.
-    fn capture(&mut self, name: &str, user: &Expr) {
-        if let Some(id) = self.lookup(name) {
-            self.facts.variables[id.0].usage.is_captured = true;
-            self.buffered(self.facts.variable(id).shape.clone(), user);
-        }
-    }
-
-    pub(super) fn opaque_macro(&mut self, invocation: &Macro) -> Shape {
-        let Some(name) = self.active_name(invocation.tokens.clone()) else { return Shape::UNKNOWN };
-        let message = format!(
-            "`{name}` is differentiated, and adf cannot see what this macro does with it; write the expansion out, \
-             or call the macro in a helper that states its derivative with `#[differentiate(partials = [..])]`"
-        );
-        if self.is_cutting {
-            return self.reject(
-                &name,
-                format!("bind `constant!({name})` to a variable first, and give that to the macro"),
-            );
-        }
-        self.reject(&name, message)
-    }
-
-    /// The first identifier in the tokens that names an active variable.
-    fn active_name(&mut self, tokens: TokenStream) -> Option<proc_macro2::Ident> {
-        tokens.into_iter().find_map(|token| match token {
-            TokenTree::Group(group) => self.active_name(group.stream()),
-            TokenTree::Ident(name) => {
-                let id = self.lookup(&name.unraw().to_string())?;
-                let variable = &mut self.facts.variables[id.0];
-                variable.usage.is_captured = true;
-                (variable.shape.activity() == Activity::Active).then_some(name)
-            }
-            _ => None,
-        })
     }
 }

@@ -86,6 +86,8 @@ pub enum Action {
     ReadEach(usize),
     /// A method whose turbofish must name active floats.
     ActiveTurbofish,
+    /// Invokes an unknown macro, with these variables hidden by plain copies.
+    Isolate(Vec<(Ident, VariableId)>),
     /// Calls a twin.
     Call(Callee),
     /// Builds the twin of a struct.

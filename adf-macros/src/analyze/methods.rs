@@ -7,6 +7,7 @@ use syn::{Expr, ExprMethodCall, GenericArgument};
 
 use super::intrinsics;
 use super::{Action, Activity, Analyzer, Container, Node, Shape, VariableId};
+use crate::parse::names_floats;
 
 /// A method call whose receiver is analysed.
 pub(super) struct Call<'a> {
@@ -69,6 +70,7 @@ impl<'a> Analyzer<'a> {
                 }
                 Shape::Discrete
             }
+            ("into", []) if referent.is_float() && self.mixes_precisions() => referent.clone(),
             ("clone" | "to_owned" | "into", []) if *referent == Shape::Float(Activity::Active) => {
                 self.act(
                     call.expr,
@@ -83,12 +85,31 @@ impl<'a> Analyzer<'a> {
                 );
                 referent.clone()
             }
-            ("to_string", []) => Shape::Discrete,
+            ("to_string", []) => {
+                self.note_printed(referent);
+                Shape::Discrete
+            }
+            ("parse", [])
+                if self.memory.prints_active
+                    && !self.is_cutting
+                    && may_parse_float(call.syntax) =>
+            {
+                let message = "this text may come from a differentiated value, whose derivative it has lost; \
+                               wrap the call in `adf_runtime::constant!(..)` if the result is constant";
+                self.reject(&call.syntax.method, message)
+            }
             ("then", [item]) => self.callback(item, &[]).shape.wrapped(),
             ("then_some", [item]) => self.flowing(item).wrapped(),
             ("then_with", [order]) => self.callback(order, &[]).shape,
             _ => return None,
         })
+    }
+
+    fn mixes_precisions(&self) -> bool {
+        let crate::parse::Function { signature, body, .. } = self.function;
+        let names =
+            |float| crate::parse::mentions(quote::quote!(#signature #body), &|word| word == float);
+        names("f32") && names("f64")
     }
 
     fn container_method(&mut self, call: &Call<'a>) -> Option<Shape> {
@@ -113,6 +134,7 @@ impl<'a> Analyzer<'a> {
                 | "map_or"
                 | "ok_or"
                 | "get_or_insert"
+                | "or_insert"
         );
         if call.receiver.is_unknown() && !takes_item && call.arguments.iter().any(is_float) {
             return None;
@@ -128,9 +150,9 @@ impl<'a> Analyzer<'a> {
     fn looks_like_active_float(&self, argument: &Expr) -> bool {
         match argument {
             Expr::Path(path) => {
-                path.path.get_ident().and_then(|name| self.lookup(&name.to_string())).is_some_and(
-                    |id| self.facts.variable(id).shape == Shape::Float(Activity::Active),
-                )
+                path.path.get_ident().and_then(|name| self.lookup(name)).is_some_and(|id| {
+                    self.facts.variable(id).shape == Shape::Float(Activity::Active)
+                })
             }
             Expr::Binary(binary) => {
                 self.looks_like_active_float(&binary.right)
@@ -250,9 +272,7 @@ impl<'a> Analyzer<'a> {
                 let state = self.value(initial).join(&Shape::Unknown(item.activity()));
                 let state = self.meet(place, &state);
                 self.lift(initial, &state);
-                let holder = self.scoped(|this| {
-                    this.declare(&crate::names::local("state", 0), true, state.clone())
-                });
+                let holder = self.holder(state.clone());
                 let state = self.meet(place, &self.facts.variable(holder).shape.clone());
                 self.callback(function, &[state.exclusive(vec![holder]), item]).shape.item()
             }
@@ -389,7 +409,7 @@ impl<'a> Analyzer<'a> {
     /// The methods of `Option` and `Result` that iterators lack.
     fn wrapper_method(&mut self, call: &Call<'a>) -> Option<Shape> {
         let (item, receiver) = (call.item.clone(), &*call.syntax.receiver);
-        let error = Shape::Unknown(call.receiver.activity().min(Activity::Severed));
+        let error = self.failure(&call.receiver);
         Some(match (call.name.as_str(), &call.arguments[..]) {
             ("is_some" | "is_none" | "is_ok" | "is_err", []) => Shape::Discrete,
             ("unwrap" | "unwrap_or_default", []) | ("expect", [_]) => {
@@ -484,12 +504,50 @@ impl<'a> Analyzer<'a> {
             }
             ("as_slice" | "as_ref", []) => own.shared(),
             ("as_mut_slice" | "as_mut", []) => own.exclusive(call.roots.clone()),
+            ("values" | "values_mut" | "into_values", []) if item.may_be_active() => {
+                match call.name.as_str() {
+                    "values" => item.shared(),
+                    "values_mut" => item.exclusive(call.roots.clone()),
+                    _ => item,
+                }
+                .iterator()
+            }
+            ("as_flattened", []) => item.item().sequence().shared(),
+            ("entry", [key]) => {
+                self.value(key);
+                own.exclusive(call.roots.clone())
+            }
+            ("or_default", []) => item.exclusive(call.roots.clone()),
+            ("get_or_insert" | "or_insert" | "replace", [value])
+                if call.name != "replace" || matches!(own, Shape::Many(Container::Wrapper, _)) =>
+            {
+                self.value(value);
+                self.store_item(call, &item, value);
+                if call.name == "replace" { own } else { item.exclusive(call.roots.clone()) }
+            }
+            ("fill_with", [function]) | ("resize_with", [_, function]) => {
+                self.analyse_all(&call.arguments[..call.arguments.len() - 1]);
+                let mut results = self.callback(function, &[]);
+                self.activate(&call.roots, results.shape.activity(), function);
+                self.lift_results(&mut results, &item);
+                Shape::Discrete
+            }
+            ("retain_mut", [function]) => {
+                self.callback(function, &[item.exclusive(call.roots.clone())]);
+                Shape::Discrete
+            }
+            ("select_nth_unstable_by", [position, order]) => {
+                self.value(position);
+                self.callback(order, &[item.clone().shared(), item.clone().shared()]);
+                let parts = [item.clone().sequence(), item.clone(), item.sequence()];
+                Shape::Tuple(parts.map(|part| part.exclusive(call.roots.clone())).into())
+            }
             ("pop" | "pop_front" | "pop_back", []) => item.wrapped(),
             ("remove" | "swap_remove" | "drain", [position]) => {
                 self.value(position);
                 if call.name == "drain" { item.iterator() } else { item }
             }
-            ("clear" | "reverse" | "dedup" | "shrink_to_fit" | "capacity", [])
+            ("clear" | "reverse" | "dedup" | "shrink_to_fit" | "capacity" | "is_sorted", [])
             | ("truncate" | "reserve" | "reserve_exact" | "rotate_left" | "rotate_right", [_])
             | ("swap" | "copy_within", [_, _]) => {
                 self.analyse_all(&call.arguments);
@@ -501,6 +559,7 @@ impl<'a> Analyzer<'a> {
                 | "sort_by_key"
                 | "sort_unstable_by_key"
                 | "retain"
+                | "sort_by_cached_key"
                 | "is_sorted_by",
                 [function],
             ) => {
@@ -524,7 +583,7 @@ impl<'a> Analyzer<'a> {
                 self.analyse_all(&call.arguments);
                 let shape = self.adjusted_shape(value);
                 self.learn_items(call, &shape);
-                self.store(&call.roots, &item, value);
+                self.store_item(call, &item, value);
                 Shape::Discrete
             }
             (
@@ -544,6 +603,14 @@ impl<'a> Analyzer<'a> {
         })
     }
 
+    /// Puts an analysed value in the receiver, whose own type may be inferred from it.
+    fn store_item(&mut self, call: &Call<'a>, item: &Shape, value: &'a Expr) {
+        if self.facts.variable_of(&call.syntax.receiver).is_some() || call.name == "or_insert" {
+            self.lift(value, item);
+        }
+        self.store(&call.roots, item, value);
+    }
+
     /// Notes the shape of what goes into a variable that began as an empty sequence.
     fn learn_items(&mut self, call: &Call<'a>, item: &Shape) {
         if let (Some(id), Shape::Many(..)) =
@@ -552,4 +619,8 @@ impl<'a> Analyzer<'a> {
             self.learn_written(id, &item.clone().sequence());
         }
     }
+}
+
+fn may_parse_float(call: &ExprMethodCall) -> bool {
+    call.turbofish.as_ref().is_none_or(names_floats) && !matches!(*call.receiver, Expr::Lit(_))
 }

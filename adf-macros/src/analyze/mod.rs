@@ -13,6 +13,7 @@ mod conversions;
 mod expressions;
 mod facts;
 mod intrinsics;
+mod macros;
 mod methods;
 mod objects;
 mod patterns;
@@ -21,7 +22,7 @@ mod structs;
 mod vectors;
 mod writes;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -30,7 +31,8 @@ use syn::{Error, Expr, Ident};
 
 pub use self::arithmetic::operator_rule;
 pub use self::facts::{
-    Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable, VariableId,
+    Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable,
+    VariableId,
 };
 pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
 pub use self::shape::{Activity, Container, Shape};
@@ -59,6 +61,7 @@ fn settle(function: &Function, expects_objects: bool, errors: &mut Vec<Error>) -
         pass.function_body();
         if !pass.learned {
             errors.append(&mut pass.errors);
+            pass.follow_nested_calls();
             return Facts {
                 buffered: pass.memory.buffered.clone(),
                 active_functions: pass.memory.active_functions.clone(),
@@ -81,6 +84,10 @@ struct Memory {
     meetings: HashMap<(usize, usize), Shape>,
     buffered: BTreeMap<usize, Span>,
     active_functions: BTreeSet<usize>,
+    /// Whether an active value loses its derivative in an `Err`.
+    fails_with_active: bool,
+    /// Whether an active value is turned into text.
+    prints_active: bool,
     /// Whether an operand of unknown type may well be a vector or a struct.
     expects_objects: bool,
 }
@@ -103,6 +110,8 @@ struct Analyzer<'a> {
     move_depth: usize,
     /// Inside `constant!` or an `Err`, where calls take plain values.
     is_cutting: bool,
+    /// The expressions that are known to be of type `bool`.
+    conditions: HashSet<Node>,
 }
 
 impl<'a> Analyzer<'a> {
@@ -119,6 +128,7 @@ impl<'a> Analyzer<'a> {
             depth: 0,
             move_depth: 0,
             is_cutting: false,
+            conditions: HashSet::new(),
         }
     }
 
@@ -204,8 +214,16 @@ impl<'a> Analyzer<'a> {
         }
     }
 
-    fn lookup(&self, name: &str) -> Option<VariableId> {
-        self.names.get(name)?.last().copied()
+    /// The variable that a name means. In a function that a macro wrote, equal names may differ in hygiene.
+    fn lookup(&self, name: &Ident) -> Option<VariableId> {
+        let candidates = self.names.get(&name.unraw().to_string())?;
+        // Spans cannot be compared, but they print their context.
+        let is_visible = |id: &&VariableId| {
+            let (used, declared) = (name.span(), self.facts.variable(**id).name.span());
+            candidates.len() == 1
+                || format!("{:?}", used.resolved_at(declared)) == format!("{used:?}")
+        };
+        candidates.iter().rfind(is_visible).or(candidates.last()).copied()
     }
 
     /// Runs `inner` in a scope of its own.

@@ -69,7 +69,10 @@ impl<'a> Analyzer<'a> {
             Pat::Ident(name) if name.ident == "None" => {}
             Pat::Ident(name) => {
                 let bound = match (name.by_ref, name.mutability) {
-                    (Some(_), Some(_)) => shape.clone().exclusive(roots.to_vec()),
+                    (Some(_), Some(_)) => {
+                        self.lend(roots);
+                        shape.clone().exclusive(roots.to_vec())
+                    }
                     (Some(_), None) => shape.clone().shared(),
                     (None, _) => shape.clone(),
                 };
@@ -123,11 +126,7 @@ impl<'a> Analyzer<'a> {
                 let part = if is_success(&variant.path) {
                     shape.borrowing(shape.item())
                 } else if variant.path.segments.last().is_some_and(|last| last.ident == "Err") {
-                    Shape::Unknown(if shape.may_be_active() {
-                        Activity::Severed
-                    } else {
-                        shape.activity()
-                    })
+                    self.failure(shape)
                 } else {
                     self.name_twin(pattern, shape);
                     unknown()
@@ -138,7 +137,7 @@ impl<'a> Analyzer<'a> {
                 self.name_twin(pattern, shape);
                 fields.fields.iter().for_each(|field| bind(self, &field.pat, unknown()));
             }
-            Pat::Or(cases) if cases.cases.iter().all(is_float_literal) => {
+            Pat::Or(cases) if shape.is_float() || cases.cases.iter().all(is_float_literal) => {
                 self.compare_pattern(pattern, shape)
             }
             Pat::Or(cases) => self.bind_cases(cases, shape, roots),
@@ -157,13 +156,19 @@ impl<'a> Analyzer<'a> {
         }
     }
 
+    /// What the `Err` of a value of this shape holds.
+    pub(super) fn failure(&self, result: &Shape) -> Shape {
+        let is_severed = self.memory.fails_with_active || result.activity() > Activity::Passive;
+        Shape::Unknown(if is_severed { Activity::Severed } else { Activity::Passive })
+    }
+
     /// Each case declares the same names, which must be as active as in any of them.
     fn bind_cases(&mut self, cases: &'a syn::PatOr, shape: &Shape, roots: &[VariableId]) {
         let shape = self.buffered(shape.clone(), cases);
         cases.cases.iter().for_each(|case| self.bind_part(case, &shape, roots, false));
     }
 
-    fn compare_pattern(&mut self, pattern: &Pat, shape: &Shape) {
+    pub(super) fn compare_pattern(&mut self, pattern: &Pat, shape: &Shape) {
         let is_float =
             shape.is_float() || is_float_literal(pattern) || matches!(pattern, Pat::Or(_));
         if shape.may_be_active() && is_float {

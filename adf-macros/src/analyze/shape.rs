@@ -127,6 +127,14 @@ impl Shape {
         })
     }
 
+    /// The shape with each mutable reference pointing into `root`.
+    pub fn held_by(&self, root: VariableId) -> Self {
+        match self {
+            Self::Exclusive(referent, _) => referent.held_by(root).exclusive(vec![root]),
+            _ => self.map_parts(|part| part.held_by(root)).unwrap_or_else(|| self.clone()),
+        }
+    }
+
     /// The highest activity of any part.
     pub fn activity(&self) -> Activity {
         match self {
@@ -144,7 +152,13 @@ impl Shape {
     /// Whether it is known to have a float, and that an active one.
     pub fn shows_active_floats(&self) -> bool {
         self.all().iter().any(|part| {
-            matches!(part, Self::Float(Active) | Self::Stored(_) | Self::Closure(_, Active) | Self::Function(_, Active))
+            matches!(
+                part,
+                Self::Float(Active)
+                    | Self::Stored(_)
+                    | Self::Closure(_, Active)
+                    | Self::Function(_, Active)
+            )
         })
     }
 

@@ -33,8 +33,13 @@ impl<'a> Analyzer<'a> {
     /// The roots of `&mut place`.
     pub(super) fn borrow_mutably(&mut self, place: &Expr) -> Vec<VariableId> {
         let roots = self.roots(place);
-        roots.iter().for_each(|root| self.facts.variables[root.0].usage.needs_every_value = true);
+        self.lend(&roots);
         roots
+    }
+
+    /// Notes that the variables may be changed through a reference.
+    pub(super) fn lend(&mut self, roots: &[VariableId]) {
+        roots.iter().for_each(|root| self.facts.variables[root.0].usage.needs_every_value = true);
     }
 
     /// Notes that a value of this shape is, or is in, what a variable holds.
@@ -90,6 +95,9 @@ impl<'a> Analyzer<'a> {
             Shape::Stored(parameter) => {
                 self.act(expr, Action::Write(parameter));
                 self.assume_scalar(&assignment.right);
+                if value.activity() == Activity::Severed {
+                    self.reject_severed(&assignment.right);
+                }
             }
             target @ Shape::Unknown(_) if self.facts.variable_of(&assignment.left).is_none() => {
                 if target.may_be_active() {
@@ -148,10 +156,7 @@ impl<'a> Analyzer<'a> {
         let value = self.operand(&update.right);
         let adds = matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_));
         let variable = match &*update.left {
-            Expr::Path(path) => path
-                .path
-                .get_ident()
-                .and_then(|name| self.lookup(&syn::ext::IdentExt::unraw(name).to_string())),
+            Expr::Path(path) => path.path.get_ident().and_then(|name| self.lookup(name)),
             _ => None,
         };
         let needed_every_value = variable.map(|id| self.facts.variable(id).usage.needs_every_value);

@@ -17,7 +17,12 @@ impl Emitter<'_> {
 
     /// The variant that callers import over their alias of a generic function.
     pub(super) fn variants(&self) -> Option<TokenStream> {
-        self.is_generic().then(|| quote!(#[doc(hidden)] __Plain))
+        self.is_generic().then(|| {
+            quote!(
+                #[doc(hidden)]
+                __Plain
+            )
+        })
     }
 
     /// Lets a caller find the companion inside a module that has the function's name.

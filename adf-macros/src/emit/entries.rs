@@ -242,7 +242,13 @@ impl Emitter<'_> {
         let (function, private, head, name) =
             (self.function, self.private, self.head(), self.member("tangent"));
         let width = Ident::new(
-            if function.types.generics.iter().any(|name| name == "L") || crate::parse::mentions(function.signature.to_token_stream(), &|name| name == "L") { "__L" } else { "L" },
+            if function.types.generics.iter().any(|name| name == "L")
+                || crate::parse::mentions(function.signature.to_token_stream(), &|name| name == "L")
+            {
+                "__L"
+            } else {
+                "L"
+            },
             Span::call_site(),
         );
         let mode = quote!(#private::Inline<{ #width }>);

@@ -33,7 +33,8 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
-    let (variants, alias, members) = (emitter.variants(), emitter.alias(), emitter.callee_members());
+    let (variants, alias, members) =
+        (emitter.variants(), emitter.alias(), emitter.callee_members());
     let summary = format!("The derivatives of [`{0}`](fn@{0}).", function.signature.ident.unraw());
     let hidden = function
         .attributes

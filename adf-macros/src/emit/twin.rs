@@ -151,6 +151,10 @@ impl Emitter<'_> {
         let twin = || types.twin_of_layout(&self.referent(parameter), mode);
         let lifetime = lifetime(&parameter.ty);
         match &parameter.passing {
+            pointer if pointer.is_aliased_pointer() && self.is_active_function(index) => {
+                let (private, ty) = (self.private, &parameter.ty);
+                quote!(<#ty as #private::Pointer>::Twin<#mode>)
+            }
             Passing::Function { .. } if self.is_active_function(index) => {
                 let mut ty = parameter.ty.clone();
                 types.activator(mode).visit_type_mut(&mut ty);

@@ -63,7 +63,9 @@ impl Lowerer<'_> {
         };
         Some(match certainty {
             // The analysis takes the result for active, even if the plain function gave it.
-            Certainty::MayBeDiscrete => quote_spanned!(span=> __adf::Probe::<__M, _>::new(#call).lift()),
+            Certainty::MayBeDiscrete => {
+                quote_spanned!(span=> __adf::Probe::<__M, _>::new(#call).lift())
+            }
             _ => call,
         })
     }
@@ -111,10 +113,11 @@ impl Lowerer<'_> {
         }
         let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
         // It may be a tuple struct, which has nothing to import.
-        let contents = match names::may_be_type(&last) {
-            true => quote!(use __adf::Inferred as __Plain;),
-            false => quote!(use __Callee::*;),
-        };
+        let contents = (!names::may_be_type(&last)).then(|| {
+            quote!(
+                use __Callee::*;
+            )
+        });
         quote!({
             use __adf::unmarked::#stand_in as __Callee;
             {
@@ -137,7 +140,8 @@ fn at(span: Span, name: &str) -> Ident {
 fn libm_rule(path: &Path, arity: usize) -> Option<(TokenStream, Ident)> {
     let name = path.get_ident()?;
     let float = Ident::new(analyze::libm_float(&name.to_string(), arity)?, name.span());
-    let (method, _) = analyze::libm(&name.to_string(), arity).map(|(method, kind)| (method.to_owned(), kind))?;
+    let (method, _) =
+        analyze::libm(&name.to_string(), arity).map(|(method, kind)| (method.to_owned(), kind))?;
     let function = quote!(__adf::libm::#name);
     let active = quote!(__adf::Active<__M, __adf::core::primitive::#float>);
     Some((rule_closure(&Ident::new(&method, name.span()), &function, &active, arity), float))

@@ -2,11 +2,11 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::Expr;
+use syn::{Expr, Ident};
 
 use super::Lowerer;
 use super::callee::MAX_ARITY;
-use crate::analyze::{Adjustment, Container, Shape};
+use crate::analyze::{Adjustment, Container, Shape, VariableId};
 use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
 
@@ -49,6 +49,19 @@ impl Lowerer<'_> {
             Adjustment::Strip(shape) => stripped(&value, shape, span),
             Adjustment::Pointer => self.pointer(expr),
         }
+    }
+
+    /// A macro's invocation, after plain copies of the active variables that it names.
+    pub(super) fn isolated(
+        &self,
+        invocation: &Expr,
+        variables: &[(Ident, VariableId)],
+    ) -> TokenStream {
+        let copies = variables.iter().map(|(name, id)| {
+            let copy = stripped(&quote!(#name), &self.facts.variable(*id).shape, name.span());
+            quote!(let #name = #copy;)
+        });
+        quote!({ #(#copies)* #invocation })
     }
 
     fn passed(

@@ -93,6 +93,7 @@ impl Lowerer<'_> {
                 return None;
             }
             Action::Rule(_) => self.fused_value(expr),
+            Action::Isolate(variables) => self.isolated(expr, variables),
             Action::Compare => self.comparison(expr),
             Action::Update | Action::Write(_) => self.write(expr, action),
             Action::Call(callee) => return self.twin_call(expr, callee),

@@ -108,6 +108,7 @@ impl Function {
             body,
         };
         function.choose_inputs(errors);
+        function.find_aliased_pointers();
         function.validate(errors);
         if function.is_generic_over_floats() {
             function.validate_generic(errors);

@@ -37,6 +37,13 @@ pub fn known(invocation: &Macro) -> Option<Known> {
     })
 }
 
+/// Whether an unknown macro is named like one that only checks its arguments.
+pub fn is_assertion(invocation: &Macro) -> bool {
+    let name =
+        invocation.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+    name.split('_').any(|word| matches!(word, "assert" | "ensure" | "bail"))
+}
+
 /// The invocation as an expression that shows its arguments, if it is known and they parse.
 pub fn open(invocation: &Macro) -> Option<Expr> {
     let name = &invocation.path.segments.last()?.ident;

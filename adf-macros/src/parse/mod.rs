@@ -5,10 +5,12 @@ mod block;
 mod function;
 mod generic;
 mod limits;
+mod local_macros;
 pub mod macros;
 mod normalize;
 mod options;
 mod parameter;
+mod pointers;
 mod types;
 mod vectors;
 

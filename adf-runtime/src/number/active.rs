@@ -135,6 +135,13 @@ impl<M: Mode, F: Real> From<F> for Active<M, F> {
     }
 }
 
+impl<M: Mode> From<Active<M, f32>> for Active<M, f64> {
+    #[inline]
+    fn from(Active { value, tangent }: Active<M, f32>) -> Self {
+        Self { value: value.into(), tangent }
+    }
+}
+
 impl<M: Mode, F: Real> Default for Active<M, F> {
     #[inline]
     fn default() -> Self {

@@ -1,0 +1,157 @@
+//! Invocations of macros: those whose arguments are known, and those that hide what they do.
+
+use proc_macro2::{TokenStream, TokenTree};
+use syn::{Expr, ExprCall, Ident, Lit, Macro, UnOp};
+
+use super::{Action, Activity, Analyzer, Node, Shape, VariableId};
+use crate::parse::macros::{self, Known};
+
+impl<'a> Analyzer<'a> {
+    pub(super) fn known_macro(&mut self, call: &'a ExprCall, callee: &Macro) -> Shape {
+        let known = macros::known(callee);
+        match (known, call.args.first()) {
+            (Some(Known::Vec | Known::Debug), Some(only)) if call.args.len() == 1 => {
+                return self.value(only);
+            }
+            (Some(Known::Constant), Some(only)) => return self.cut(only),
+            _ => {}
+        }
+        let mut compared = Vec::new();
+        for argument in &call.args {
+            let argument = match argument {
+                Expr::Assign(named) => &*named.right,
+                _ => argument,
+            };
+            if let Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) = argument {
+                macros::captured_names(&format.value())
+                    .iter()
+                    .for_each(|name| self.capture(name, argument));
+            }
+            let shape = self.brief(argument);
+            self.note_printed(&shape);
+            if known == Some(Known::AssertEq) && compared.len() < 2 {
+                compared.push((argument, shape));
+            }
+        }
+        if !compared.iter().any(|(_, shape)| matches!(shape, Shape::Float(_) | Shape::Unknown(_))) {
+            self.unify(&compared);
+        }
+        match known {
+            Some(Known::Panic) => Shape::Never,
+            _ => Shape::Discrete,
+        }
+    }
+
+    /// Notes that a format string names a variable, where the macro cannot rewrite the use.
+    fn capture(&mut self, name: &str, user: &impl syn::spanned::Spanned) {
+        for id in self.names.get(name).cloned().unwrap_or_default() {
+            self.facts.variables[id.0].usage.is_captured = true;
+        }
+        if let Some(&id) = self.names.get(name).and_then(|all| all.last()) {
+            let shape = self.buffered(self.facts.variable(id).shape.clone(), user);
+            self.note_printed(&shape);
+        }
+    }
+
+    /// Notes that a value of this shape becomes text.
+    pub(super) fn note_printed(&mut self, shape: &Shape) {
+        if shape.activity() == Activity::Active {
+            self.learned |= !std::mem::replace(&mut self.memory.prints_active, true);
+        }
+    }
+
+    /// Analyses an expression that is a `bool`, so that a macro in it cannot return a float.
+    pub(super) fn condition(&mut self, expr: &'a Expr) {
+        let mut inner = expr;
+        while let Expr::Paren(syn::ExprParen { expr, .. })
+        | Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), expr, .. }) = inner
+        {
+            inner = expr;
+        }
+        self.conditions.insert(Node::of(inner));
+        self.value(expr);
+    }
+
+    /// An unknown macro. It gets plain copies of active floats if it only tests them or is constant.
+    pub(super) fn macro_expression(&mut self, expr: &Expr, invocation: &Macro) -> Shape {
+        let named = self.named_variables(invocation.tokens.clone());
+        let (active, passive): (Vec<_>, Vec<_>) = named
+            .into_iter()
+            .partition(|(_, id)| self.facts.variable(*id).shape.activity() == Activity::Active);
+        let is_copied = |(_, id): &(Ident, VariableId)| {
+            let shape = &self.facts.variable(*id).shape;
+            (shape.is_float() || shape.is_unknown()) && !matches!(shape, Shape::Exclusive(..))
+        };
+        let can_change = |(_, id): &(Ident, VariableId)| {
+            let variable = self.facts.variable(*id);
+            variable.shape != Shape::Discrete
+                && (variable.is_mutable || matches!(variable.shape, Shape::Exclusive(..)))
+        };
+        let only_tests =
+            self.conditions.contains(&Node::of(expr)) || macros::is_assertion(invocation);
+        if !active.is_empty()
+            && active.iter().all(is_copied)
+            && (self.is_cutting || only_tests && !passive.iter().any(can_change))
+        {
+            self.act(expr, Action::Isolate(active));
+            return Shape::UNKNOWN;
+        }
+        self.opaque_macro(invocation)
+    }
+
+    pub(super) fn opaque_macro(&mut self, invocation: &Macro) -> Shape {
+        let Some(name) = self.active_name(invocation.tokens.clone()) else { return Shape::UNKNOWN };
+        let message = match self.is_cutting {
+            true => {
+                format!("bind `constant!({name})` to a variable first, and give that to the macro")
+            }
+            false => format!(
+                "`{name}` is differentiated, and adf cannot see what this macro does with it; write the expansion out, \
+                 define the macro inside this function, or call it in a helper that states its derivative with \
+                 `#[differentiate(partials = [..])]`"
+            ),
+        };
+        self.reject(&name, message)
+    }
+
+    /// The first identifier in the tokens that names an active variable.
+    pub(super) fn active_name(&mut self, tokens: TokenStream) -> Option<Ident> {
+        let mut named = self.named_variables(tokens).into_iter();
+        let (name, _) =
+            named.find(|(_, id)| self.facts.variable(*id).shape.activity() == Activity::Active)?;
+        Some(name)
+    }
+
+    /// The variables that the tokens may name, which must therefore exist as the user wrote them.
+    pub(super) fn named_variables(&mut self, tokens: TokenStream) -> Vec<(Ident, VariableId)> {
+        let (mut named, mut dots) = (Vec::<(Ident, VariableId)>::new(), 0);
+        for token in tokens {
+            let found = match &token {
+                TokenTree::Group(group) => self.named_variables(group.stream()),
+                // After one dot it is a field or a method.
+                TokenTree::Ident(name) if dots != 1 => {
+                    self.lookup(name).map(|id| (name.clone(), id)).into_iter().collect()
+                }
+                TokenTree::Literal(text) => {
+                    for name in macros::captured_names(&text.to_string()) {
+                        self.capture(&name, text);
+                    }
+                    Vec::new()
+                }
+                _ => Vec::new(),
+            };
+            for (name, id) in found {
+                self.facts.variables[id.0].usage.is_captured = true;
+                if named.iter().all(|(_, other)| *other != id) {
+                    named.push((name, id));
+                }
+            }
+            dots = if matches!(&token, TokenTree::Punct(dot) if dot.as_char() == '.') {
+                dots + 1
+            } else {
+                0
+            };
+        }
+        named
+    }
+}

@@ -1,0 +1,184 @@
+//! Tuples, options and buffers: how they are made, and how floats come out of them.
+
+use super::Generator;
+use super::floats::{Binding, Expr};
+use super::scope::Type;
+
+impl Generator {
+    /// An expression of a type that can be owned.
+    pub(super) fn value(&mut self, ty: Type) -> Expr {
+        if ty == Type::Float {
+            return self.float();
+        }
+        let other = match self.below(8) {
+            0 if ty != Type::Unit => self.spend().map(|()| self.branch(ty)),
+            1..3 => self.readable(|own| own == ty).map(|variable| {
+                let copy = if ty == Type::Vec { ".clone()" } else { "" };
+                Expr::atom(format!("{}{copy}", variable.name), variable.is_typed)
+            }),
+            3..7 => self.helper_call(ty),
+            _ => None,
+        };
+        other.unwrap_or_else(|| match ty {
+            Type::Integer => Expr::atom(self.integer(), true),
+            Type::Pair if self.one_in(4) => {
+                let angle = self.float();
+                self.method(&angle, "sin_cos", "")
+            }
+            Type::Pair => {
+                let (a, b) = (self.float(), self.float());
+                Expr::atom(format!("({a}, {b})"), a.is_typed && b.is_typed)
+            }
+            Type::Tagged => {
+                let float = self.float();
+                Expr::atom(format!("({float}, {})", self.integer()), float.is_typed)
+            }
+            Type::Grid => {
+                let (a, b) = (self.float(), self.float());
+                Expr::atom(format!("[[{a}, {b}]; 3]"), a.is_typed)
+            }
+            Type::Array => self.array(),
+            Type::Vec => self.vector(),
+            Type::Option => self.option(),
+            _ => Expr::atom("()".to_owned(), true),
+        })
+    }
+
+    /// An `if` or a `match` whose arms are of this type.
+    pub(super) fn branch(&mut self, ty: Type) -> Expr {
+        let head = match self.below(6) {
+            0 => format!("match {} {{ 0 | 2 => ", self.integer()),
+            1 => format!(
+                "match {} % 3 {{ 0 | 1 if {} => ",
+                self.pure(Self::integer),
+                self.pure(Self::condition)
+            ),
+            _ => {
+                let (condition, a, b) = (self.condition(), self.value(ty), self.value(ty));
+                let text = format!("if {condition} {{ {a} }} else {{ {b} }}");
+                return Expr::block(text, a.is_typed && b.is_typed);
+            }
+        };
+        let (a, b) = (self.value(ty), self.value(ty));
+        Expr::block(format!("{head}{a}, _ => {b} }}"), a.is_typed && b.is_typed)
+    }
+
+    fn array(&mut self) -> Expr {
+        self.choose(&[
+            (2, |g| {
+                let item = g.literal();
+                Some(Expr::atom(format!("[{item}; 3]"), item.is_typed))
+            }),
+            (3, |g| {
+                let (a, b, c) = (g.float(), g.float(), g.float());
+                Some(Expr::atom(format!("[{a}, {b}, {c}]"), a.is_typed))
+            }),
+            (1, |g| {
+                let (index, item) = g.in_closure(|g| (g.bind(Type::Integer, true), g.float()));
+                let text = format!("std::array::from_fn::<_, 3, _>(|{index}| {item})");
+                Some(Expr::atom(text, item.is_typed))
+            }),
+            (2, |g| {
+                let array = g.readable(|ty| ty == Type::Array)?;
+                let (name, item) =
+                    g.in_closure(|g| (g.bind(Type::Float, array.is_typed), g.float()));
+                Some(Expr::atom(format!("{}.map(|{name}| {item})", array.name), item.is_typed))
+            }),
+        ])
+    }
+
+    fn vector(&mut self) -> Expr {
+        self.choose(&[
+            (2, |g| {
+                let item = if g.one_in(2) { g.literal() } else { g.float() };
+                let length = g.readable(Type::is_sequence).map(|v| format!("{}.len()", v.name));
+                let text = format!("vec![{item}; {}]", length.as_deref().unwrap_or("4"));
+                Some(Expr::atom(text, item.is_typed))
+            }),
+            (1, |g| {
+                let (a, b, c) = (g.float(), g.float(), g.float());
+                Some(Expr::atom(format!("vec![{a}, {b}, {c}]"), a.is_typed))
+            }),
+            (2, |g| {
+                let source = g.readable(Type::is_sequence)?;
+                Some(Expr::atom(format!("{}.to_vec()", source.name), source.is_typed))
+            }),
+            (3, |g| {
+                let (items, item) = (g.floats(true)?, g.pick(&["f64", "_"]));
+                Some(Expr::atom(format!("{items}.collect::<Vec<{item}>>()"), item == "f64"))
+            }),
+            (1, |g| {
+                let list = g.fresh("list");
+                let (index, item) = g.in_closure(|g| (g.bind(Type::Integer, true), g.float()));
+                let text = format!(
+                    "{{ let mut {list} = Vec::new(); for {index} in 0..4usize {{ {list}.push({item}); }} {list} }}"
+                );
+                Some(Expr::block(text, item.is_typed))
+            }),
+        ])
+    }
+
+    pub(super) fn option(&mut self) -> Expr {
+        self.choose(&[
+            (3, |g| {
+                let (condition, item) = (g.condition(), g.float());
+                let text = format!("if {condition} {{ Some({item}) }} else {{ None }}");
+                Some(Expr::block(text, item.is_typed))
+            }),
+            (1, |g| {
+                let (condition, item) = (g.condition(), g.in_closure(Self::float));
+                let head = g.pick(&["then(|| ", "then_some("]);
+                Some(Expr::atom(format!("({condition}).{head}{item})"), item.is_typed))
+            }),
+            (2, |g| {
+                let sequence = g.readable(Type::is_sequence)?;
+                let get = format!("get({})", g.pure(Self::integer));
+                let text =
+                    format!("{}.{}.copied()", sequence.name, g.pick(&["first()", "last()", &get]));
+                Some(Expr::atom(text, sequence.is_typed))
+            }),
+            (2, |g| {
+                g.spend()?;
+                let option = g.value(Type::Option);
+                let adapter = g.in_closure(|g| {
+                    let name = g.bind(Type::Float, option.is_typed);
+                    match g.below(3) {
+                        0 => format!("filter(|&{name}| {})", g.condition()),
+                        1 => format!("and_then(|{name}| {})", g.option()),
+                        _ => format!("map(|{name}| {})", g.float()),
+                    }
+                });
+                Some(Expr::atom(format!("{}.{adapter}", option.at(Binding::Atom)), false))
+            }),
+            (2, Self::search),
+        ])
+    }
+
+    /// A float out of an option.
+    pub(super) fn unwrapped(&mut self) -> Option<Expr> {
+        let option = self.value(Type::Option);
+        let receiver = option.at(Binding::Atom);
+        if self.scope.result == Some(Type::Option) && !self.one_in(3) {
+            return Some(Expr::atom(format!("{receiver}?"), option.is_typed));
+        }
+        let default = self.in_closure(Self::float);
+        let (name, some) = self.in_closure(|g| (g.bind(Type::Float, option.is_typed), g.float()));
+        let text = match self.below(6) {
+            0 | 1 => format!("{receiver}.unwrap_or({default})"),
+            2 => format!("{receiver}.unwrap_or_else(|| {default})"),
+            3 => format!("{receiver}.map_or({default}, |{name}| {some})"),
+            4 => format!("(match {receiver} {{ Some({name}) => {some}, None => {default} }})"),
+            _ => format!("(if let Some({name}) = {receiver} {{ {some} }} else {{ {default} }})"),
+        };
+        Some(Expr::atom(text, default.is_typed))
+    }
+
+    /// A float out of a temporary.
+    pub(super) fn part(&mut self) -> Option<Expr> {
+        let parts =
+            [(Type::Pair, ".1"), (Type::Tagged, ".0"), (Type::Array, "[1]"), (Type::Vec, "[2]")];
+        let (ty, part) = self.pick(&parts);
+        let whole = self.value(ty);
+        Some(Expr::atom(format!("{}{part}", whole.at(Binding::Atom)), whole.is_typed))
+    }
+}

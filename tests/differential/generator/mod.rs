@@ -1,0 +1,92 @@
+//! Writes random well-typed functions.
+//!
+//! A seed is generated twice with the same choices: once in plain Rust with the attribute, and
+//! once for the oracle, where `f64` names its number. Every sequence has at least three items.
+
+mod calls;
+mod chains;
+mod data;
+mod floats;
+mod functions;
+mod glue;
+mod scope;
+mod statements;
+
+use self::functions::Signature;
+use self::scope::Scope;
+
+/// The source of a module with a `PROGRAM` for the oracle crate to run.
+pub fn program(seed: u64) -> String {
+    let (subject, signature) = Generator::new(seed, false).functions();
+    let (oracle, _) = Generator::new(seed, true).functions();
+    format!(
+        "mod subject {{\nuse adf_oracle::{{noise, tick}};\nuse adf_runtime::differentiate;\n{subject}}}\n\n\
+         mod oracle {{\nuse adf_oracle::{{Number as f64, noise, tick}};\n{oracle}}}\n\n{}",
+        glue::descriptor(seed, &signature)
+    )
+}
+
+struct Generator {
+    random: fastrand::Rng,
+    for_oracle: bool,
+    scope: Scope,
+    helpers: Vec<Signature>,
+    /// How many more compound forms the current statement may have.
+    fuel: u32,
+    /// Numbers the names and the sites of side effects.
+    count: usize,
+}
+
+/// A way to write something, which fails if the scope lacks what it needs.
+type Form<T> = fn(&mut Generator) -> Option<T>;
+
+impl Generator {
+    fn new(seed: u64, for_oracle: bool) -> Self {
+        let random = fastrand::Rng::with_seed(seed);
+        Self { random, for_oracle, scope: Scope::default(), helpers: Vec::new(), fuel: 0, count: 0 }
+    }
+
+    fn below(&mut self, limit: usize) -> usize {
+        self.random.u32(..limit as u32) as usize
+    }
+
+    fn one_in(&mut self, odds: usize) -> bool {
+        self.below(odds) == 0
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+
+    /// Tries forms, each as often as its weight says, until one fits.
+    fn choose<T>(&mut self, forms: &[(usize, Form<T>)]) -> T {
+        let weighted: Vec<_> =
+            forms.iter().flat_map(|&(weight, form)| std::iter::repeat_n(form, weight)).collect();
+        loop {
+            if let Some(written) = self.pick(&weighted)(self) {
+                return written;
+            }
+        }
+    }
+
+    /// Takes the fuel for one compound form, if there is any.
+    fn spend(&mut self) -> Option<()> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        Some(())
+    }
+
+    fn fresh(&mut self, prefix: &str) -> String {
+        self.count += 1;
+        format!("{prefix}{}", self.count)
+    }
+
+    /// An expression of the primitive type, as a float of the program.
+    fn constant(&self, text: &str) -> String {
+        if self.for_oracle { format!("f64::of({text})") } else { text.to_owned() }
+    }
+
+    /// A float of the program, as one of the primitive type.
+    fn primitive(&self, text: &str) -> String {
+        if self.for_oracle { format!("({text}).value()") } else { text.to_owned() }
+    }
+}

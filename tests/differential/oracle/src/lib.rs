@@ -1,0 +1,11 @@
+//! What the random programs are linked with: a number on num-dual, and the comparison with it.
+
+mod arguments;
+mod compare;
+mod effects;
+mod number;
+
+pub use arguments::{Arguments, Flat, Flatten, Length, array, array_mut, flat, pairs};
+pub use compare::{Program, Seeded, report};
+pub use effects::{noise, tick};
+pub use number::Number;

@@ -299,3 +299,12 @@ apply_rule!([x X] [x X y Y] [x X y Y z Z]);
     note = "mark a function that calls it with the closure written out, and take the derivative of that"
 )]
 pub trait SeesInside {}
+
+/// Never implemented: the bound of a method that adf does not know, on an active number.
+#[diagnostic::on_unimplemented(
+    message = "adf has no derivative for this method",
+    label = "called on a differentiated float",
+    note = "write a function that calls it, state its derivative there with `#[differentiate(partials = [..])]`, \
+            and add `using(method = that_function)` to this attribute"
+)]
+pub trait HasRule {}

@@ -219,3 +219,19 @@ fn a_branch_picks_a_slice() {
         false => when(i == 0, x[2]) + when(i == 2, x[0]),
     });
 }
+
+#[test]
+fn a_table_is_searched_and_interpolated() {
+    const KNOTS: [f64; 3] = [0.0, 1.0, 3.0];
+    #[differentiate]
+    fn f(x: f64, values: &[f64; 3]) -> f64 {
+        let i = match KNOTS.binary_search_by(|knot| knot.partial_cmp(&x).unwrap()) {
+            Ok(i) => return values[i],
+            Err(i) => i,
+        };
+        assert_eq!(i, KNOTS.partition_point(|&knot| knot < x));
+        let t = (x - KNOTS[i - 1]) / (KNOTS[i] - KNOTS[i - 1]);
+        values[i - 1] * (1.0 - t) + values[i] * t + i as f64
+    }
+    gradient!(f(1.5, &[1.0, 2.0, 6.0]); [2.0, 0.0, 0.75, 0.25]);
+}

@@ -6,6 +6,7 @@
 #[macro_use]
 mod compare;
 
+mod callers;
 mod calls;
 mod control;
 mod data;

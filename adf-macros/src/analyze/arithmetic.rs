@@ -168,7 +168,8 @@ impl<'a> Analyzer<'a> {
                 self.act(expr, Action::CastToFloat);
                 Shape::Float(if operand.is_float() { activity } else { Activity::Unsure })
             }
-            Kind::Float => Shape::Float(activity),
+            // What is cast out of an `Err` is an integer, such as the position from a binary search.
+            Kind::Float => Shape::Float(Activity::Passive),
             Kind::Discrete => {
                 if activity.may_be_active() {
                     self.act(expr, Action::CastToDiscrete);
@@ -209,7 +210,7 @@ impl<'a> Analyzer<'a> {
         let is_float = is_certain
             || shapes.iter().any(Shape::is_float)
             || !intrinsics::is_shared_with_integers(&text);
-        if !is_float && !(is_one_sided && activity.may_be_active()) {
+        if !(is_float || is_one_sided && activity.may_be_active()) {
             // Integers and the runtime's number both have the method, but a plain receiver takes no active argument.
             if shapes.iter().any(|shape| *shape.referent() == Shape::Discrete) {
                 return Shape::Discrete;

@@ -50,8 +50,9 @@ impl<'a> Analyzer<'a> {
         let name = segments.next()?;
         let (text, owner) =
             (name.to_string(), segments.next().map(Ident::to_string).unwrap_or_default());
+        let is_primitive = segments.next().is_none_or(|module| module == "primitive");
         let intrinsic = match owner.as_str() {
-            "f64" | "f32" => arguments
+            "f64" | "f32" if is_primitive => arguments
                 .len()
                 .checked_sub(1)
                 .and_then(|count| intrinsics::method(&text, count))
@@ -72,13 +73,9 @@ impl<'a> Analyzer<'a> {
         Some(match (owner.as_str(), text.as_str(), arguments) {
             (_, "Some" | "Ok", [item]) => self.flowing(item).wrapped(),
             (_, "Err", [error]) => {
-                let before = self.facts.adjustments.len();
-                self.cut(error);
-                // Each value that loses its derivative has an adjustment.
-                if self.facts.adjustments.len() > before {
-                    self.learned |= !std::mem::replace(&mut self.memory.fails_with_active, true);
-                }
-                Shape::Never.wrapped()
+                // Its success type is the twin's, so that a helper that unpacks it knows what was lost.
+                let is_severed = self.failing(|this| drop(this.cut(error)));
+                if is_severed { Shape::Unknown(Activity::Active) } else { Shape::Never }.wrapped()
             }
             ("f64" | "f32", "from", [number]) => {
                 let shape = self.value(number);
@@ -218,6 +215,7 @@ impl<'a> Analyzer<'a> {
             || owner.is_some_and(|owner| CELLS.iter().any(|cell| owner == cell));
         let is_plain = substitute.is_none()
             && match certainty {
+                Certainty::Unsure if name == "transmute_copy" => false,
                 Certainty::Unsure => is_foreign || is_standard || may_be_type(name),
                 Certainty::MayBeDiscrete => is_library && !is_escape,
                 Certainty::Active => false,
@@ -225,7 +223,7 @@ impl<'a> Analyzer<'a> {
         if !activity.may_be_active() || self.is_cutting || is_plain {
             return self.plain_call(arguments, activity.min(Activity::Unsure));
         }
-        if activity == Activity::Active && substitute.is_none() {
+        if (activity == Activity::Active || is_escape) && substitute.is_none() {
             let text = name.to_string();
             if owner.is_some_and(|owner| !is_capitalised(owner))
                 && DERIVATIVE_CALLS.contains(&&*text)

@@ -142,6 +142,9 @@ impl<'a> Analyzer<'a> {
             self.value(otherwise);
             shape = self.buffered(shape, pattern);
         }
+        if shape.may_be_active() && annotation.is_some_and(|ty| self.fails_with_floats(ty)) {
+            self.note_active_failure();
+        }
         if let Some(declared) = &declared {
             shape = if annotation.is_some_and(|ty| types.is_discrete(ty)) {
                 declared.clone()

@@ -1,5 +1,7 @@
 //! Decides where a value must be read from its slice, made active, or made plain.
 
+use std::collections::btree_map::Entry;
+
 use syn::spanned::Spanned;
 use syn::{Block, Expr, Stmt};
 
@@ -78,8 +80,8 @@ impl<'a> Analyzer<'a> {
     }
 
     pub(super) fn buffer(&mut self, parameter: usize, user: &impl Spanned) {
-        if !self.memory.buffered.contains_key(&parameter) {
-            self.memory.buffered.insert(parameter, user.span());
+        if let Entry::Vacant(reason) = self.memory.buffered.entry(parameter) {
+            reason.insert(user.span());
             self.learned = true;
         }
     }
@@ -260,8 +262,24 @@ impl<'a> Analyzer<'a> {
         let shape = self.adjusted_shape(expr);
         if shape.may_be_active() {
             self.adjust(expr, Adjustment::Strip(shape.clone()));
+            self.cuts += usize::from(shape.activity() == Activity::Active);
         }
         shape.with_activity(Activity::Passive)
+    }
+
+    /// Analyses what goes into an `Err`, and returns whether that loses a derivative.
+    pub(super) fn failing(&mut self, analyse: impl FnOnce(&mut Self)) -> bool {
+        let (outer, cuts) = (std::mem::replace(&mut self.is_cutting, true), self.cuts);
+        analyse(self);
+        self.is_cutting = outer;
+        if self.cuts > cuts {
+            self.note_active_failure();
+        }
+        self.cuts > cuts
+    }
+
+    pub(super) fn note_active_failure(&mut self) {
+        self.learned |= !std::mem::replace(&mut self.memory.fails_with_active, true);
     }
 
     /// Analyses an expression whose derivatives are cut on purpose.

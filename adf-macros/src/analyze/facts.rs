@@ -186,6 +186,8 @@ pub struct Facts {
     pub buffered: BTreeMap<usize, Span>,
     /// The function parameters that take and return active floats.
     pub active_functions: BTreeSet<usize>,
+    /// The methods without a rule that are called on what may be an active float, and their arities.
+    pub unknown_methods: BTreeMap<Ident, usize>,
     /// The plain names of the functions whose twins are needed.
     pub called: BTreeSet<String>,
 }

@@ -75,10 +75,15 @@ impl<'a> Analyzer<'a> {
     /// An unknown macro. It gets plain copies of active floats if it only tests them or is constant.
     pub(super) fn macro_expression(&mut self, expr: &Expr, invocation: &Macro) -> Shape {
         let named = self.named_variables(invocation.tokens.clone());
-        let (active, passive): (Vec<_>, Vec<_>) = named
-            .into_iter()
-            .partition(|(_, id)| self.facts.variable(*id).shape.activity() == Activity::Active);
-        let is_copied = |(_, id): &(Ident, VariableId)| {
+        let is_active = |(_, id): &(Ident, VariableId)| {
+            self.facts.variable(*id).shape.activity() == Activity::Active
+        };
+        let has_active = named.iter().any(is_active);
+        // A copy is immutable, so the macro cannot leave a result in it.
+        let (copied, others): (Vec<_>, Vec<_>) = named.into_iter().partition(|it| {
+            is_active(it) || matches!(self.facts.variable(it.1).shape, Shape::Float(_))
+        });
+        let is_scalar = |(_, id): &(Ident, VariableId)| {
             let shape = &self.facts.variable(*id).shape;
             (shape.is_float() || shape.is_unknown()) && !matches!(shape, Shape::Exclusive(..))
         };
@@ -89,11 +94,11 @@ impl<'a> Analyzer<'a> {
         };
         let only_tests =
             self.conditions.contains(&Node::of(expr)) || macros::is_assertion(invocation);
-        if !active.is_empty()
-            && active.iter().all(is_copied)
-            && (self.is_cutting || only_tests && !passive.iter().any(can_change))
+        if has_active
+            && copied.iter().all(is_scalar)
+            && (self.is_cutting || only_tests && !others.iter().any(can_change))
         {
-            self.act(expr, Action::Isolate(active));
+            self.act(expr, Action::Isolate(copied));
             return Shape::UNKNOWN;
         }
         self.opaque_macro(invocation)

@@ -110,6 +110,8 @@ struct Analyzer<'a> {
     move_depth: usize,
     /// Inside `constant!` or an `Err`, where calls take plain values.
     is_cutting: bool,
+    /// The number of active values whose derivatives were dropped so far.
+    cuts: usize,
     /// The expressions that are known to be of type `bool`.
     conditions: HashSet<Node>,
 }
@@ -128,6 +130,7 @@ impl<'a> Analyzer<'a> {
             depth: 0,
             move_depth: 0,
             is_cutting: false,
+            cuts: 0,
             conditions: HashSet::new(),
         }
     }

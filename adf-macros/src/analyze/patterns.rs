@@ -156,9 +156,16 @@ impl<'a> Analyzer<'a> {
         }
     }
 
+    /// Whether a type looks free of floats only because they are in its `Err`.
+    pub(super) fn fails_with_floats(&self, ty: &syn::Type) -> bool {
+        self.function.types.is_discrete(ty) && crate::parse::names_floats(ty)
+    }
+
     /// What the `Err` of a value of this shape holds.
     pub(super) fn failure(&self, result: &Shape) -> Shape {
-        let is_severed = self.memory.fails_with_active || result.activity() > Activity::Passive;
+        let is_severed = self.memory.fails_with_active
+            || result.activity() > Activity::Passive
+            || self.function.parameters.iter().any(|it| self.fails_with_floats(&it.ty));
         Shape::Unknown(if is_severed { Activity::Severed } else { Activity::Passive })
     }
 

@@ -163,3 +163,6 @@ impl<'a> Emitter<'a> {
         quote!(#private::core::unreachable!())
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -83,7 +83,7 @@ impl Lowerer<'_> {
             (None, None, Some(last)) => {
                 let alias = Ident::new(&names::alias(&last.ident).to_string(), span);
                 let named = quote_spanned! {span=> {
-                    #alias::__via::<__M, _>(&__Plain);
+                    let _ = #alias::__via::<__M, _>(&__Plain);
                     __adf::Named(#alias::__pointer(#via), &__Plain)
                 }};
                 let named = self.with_companion(path.clone(), 0, &named);

@@ -7,7 +7,7 @@ use syn::{Expr, GenericArgument, Ident, PathArguments};
 
 use super::conversions::read;
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{Action, Callee};
+use crate::analyze::{Action, Callee, Facts};
 use crate::names::{self, TWIN};
 
 impl Lowerer<'_> {
@@ -103,6 +103,25 @@ impl Lowerer<'_> {
             _ => {}
         }
     }
+}
+
+/// Gives active numbers each unknown method, with a bound that fails and says what to do. It also
+/// comes before any method that the number has and a float has not, such as `value`.
+pub(super) fn refusals(facts: &Facts) -> TokenStream {
+    let refusal = |(method, &arity): (&Ident, &usize)| {
+        let name = quote::format_ident!("__AdfLacks_{}", method, span = Span::call_site());
+        let method =
+            Ident::new_raw(&syn::ext::IdentExt::unraw(method).to_string(), Span::call_site());
+        let parameters = vec![quote!(_: impl __adf::core::marker::Sized); arity];
+        quote! {
+            #[allow(non_camel_case_types, dead_code)]
+            trait #name: __adf::core::marker::Sized {
+                fn #method(self, #(#parameters),*) -> Self where Self: __adf::HasRule { self }
+            }
+            impl<M: __adf::Mode, F> #name for __adf::Active<M, F> {}
+        }
+    };
+    facts.unknown_methods.iter().map(refusal).collect()
 }
 
 /// A twin's first argument.

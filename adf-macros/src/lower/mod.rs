@@ -43,9 +43,10 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
     let rebound: TokenStream =
         (0..function.parameters.len()).map(|index| lowerer.rebind(VariableId(index))).collect();
     lowerer.statements(&mut statements);
-    let keeps = &lowerer.keeps;
+    let (keeps, refusals) = (&lowerer.keeps, calls::refusals(facts));
     quote! {
         #(let #keeps = &__adf::Keep::default();)*
+        #refusals
         #rebound
         { #(#statements)* }
     }

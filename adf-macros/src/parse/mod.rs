@@ -24,3 +24,6 @@ pub use options::{Options, Rule};
 pub use parameter::{Form, Parameter, Passing, Role, is_named};
 pub use types::{Kind, Types, mentions, names_floats};
 pub use vectors::{Vectors, is_vector};
+
+#[cfg(test)]
+pub mod tests;

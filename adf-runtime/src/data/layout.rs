@@ -176,7 +176,8 @@ macro_rules! tuple {
 /// Calls a macro once for each length of tuple, with an index and two type names for each field.
 macro_rules! with_tuples {
     ($callback:ident) => {
-        with_tuples!($callback [] 0 L0 A0 1 L1 A1 2 L2 A2 3 L3 A3 4 L4 A4 5 L5 A5 6 L6 A6 7 L7 A7 8 L8 A8 9 L9 A9 10 L10 A10 11 L11 A11);
+        with_tuples!($callback [] 0 L0 A0 1 L1 A1 2 L2 A2 3 L3 A3 4 L4 A4 5 L5 A5 6 L6 A6 7 L7 A7 8 L8 A8 9 L9 A9 10 L10 A10 11 L11 A11
+            12 L12 A12 13 L13 A13 14 L14 A14 15 L15 A15 16 L16 A16 17 L17 A17 18 L18 A18 19 L19 A19);
     };
     ($callback:ident [$($done:tt)*]) => {};
     ($callback:ident [$($done:tt)*] $index:tt $L:ident $A:ident $($rest:tt)*) => {

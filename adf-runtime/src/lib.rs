@@ -27,7 +27,9 @@ mod real;
 mod report;
 mod rules;
 
-pub use adf_macros::{Differentiable, differentiate};
+pub use adf_macros::Differentiable;
+#[doc = include_str!("differentiate.md")]
+pub use adf_macros::differentiate;
 pub use data::{Differentiable, DualOf};
 #[cfg(feature = "argmin")]
 pub use integrations::argmin::Objective;

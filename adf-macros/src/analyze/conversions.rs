@@ -122,7 +122,15 @@ impl<'a> Analyzer<'a> {
     /// Works inwards as far as the syntax shows how the value is built, since rustc cannot infer
     /// the type of a lifted `None` or `Vec::new()`.
     fn lift_within(&mut self, expr: &'a Expr, target: &Shape, brief: bool) {
-        let own = self.adjusted_shape(expr);
+        let own = match (self.adjusted_shape(expr), expr) {
+            // An active struct may have passive fields.
+            (Shape::Unknown(Activity::Active), Expr::Field(_))
+                if self.facts.adjustments(expr).is_empty() =>
+            {
+                Shape::Unknown(Activity::Unsure)
+            }
+            (own, _) => own,
+        };
         if target.is_float() {
             self.assume_scalar(expr);
         }
@@ -151,6 +159,14 @@ impl<'a> Analyzer<'a> {
         }
     }
 
+    /// Notes that a value, which is converted for its place, goes into a field.
+    pub(super) fn note_field(&mut self, value: &Expr) {
+        let adjustments = self.facts.adjustments.get_mut(&Node::of(value));
+        if let Some(last @ Adjustment::Fit) = adjustments.and_then(|all| all.last_mut()) {
+            *last = Adjustment::FitField;
+        }
+    }
+
     pub(super) fn reject_severed(&mut self, expr: &Expr) -> Shape {
         let message = "this comes out of an `Err`, which carries no derivatives; return the value in `Ok`, \
                        or wrap it in `adf_runtime::constant!(..)` if it is constant";
@@ -169,7 +185,7 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Pointer => shape,
                 Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
                 Adjustment::Deref => shape.referent().clone().shared(),
-                Adjustment::Declare(_) | Adjustment::Offer => shape,
+                Adjustment::Declare(_) | Adjustment::Offer | Adjustment::FitField => shape,
                 Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit

@@ -149,6 +149,8 @@ pub enum Adjustment {
     Lift { from: Shape, brief: bool },
     /// Makes a float active if its destination is.
     Fit,
+    /// The same for a struct's field, whose type is known, so that a misfit gets a clear message.
+    FitField,
     /// Makes the floats of any value active if those of its destination are.
     Place,
     /// Drops the derivatives of a value of this shape.

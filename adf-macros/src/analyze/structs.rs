@@ -22,7 +22,8 @@ impl<'a> Analyzer<'a> {
         }
         if activity.may_be_active() {
             self.act(expr, Action::Construct);
-            fields.into_iter().for_each(|field| self.place(field, activity));
+            fields.iter().for_each(|field| self.place(field, activity));
+            fields.iter().for_each(|field| self.note_field(field));
         }
         Shape::Unknown(activity)
     }

@@ -1,6 +1,6 @@
 //! Assignments, and how activity spreads through them.
 
-use syn::{BinOp, Expr, ExprAssign, ExprBinary};
+use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member};
 
 use super::{Action, Activity, Analyzer, Shape, VariableId};
 
@@ -102,6 +102,10 @@ impl<'a> Analyzer<'a> {
             target @ Shape::Unknown(_) if self.facts.variable_of(&assignment.left).is_none() => {
                 if target.may_be_active() {
                     self.fit(&assignment.right, target.activity());
+                }
+                if matches!(&*assignment.left, Expr::Field(field) if matches!(field.member, Member::Named(_)))
+                {
+                    self.note_field(&assignment.right);
                 }
             }
             target => self.lift(&assignment.right, &target),

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::{Expr, Ident};
 
 use super::Lowerer;
-use super::callee::MAX_ARITY;
+use super::callee::{MAX_ARITY, at};
 use crate::analyze::{Adjustment, Container, Shape, VariableId};
 use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
@@ -20,6 +20,7 @@ impl Lowerer<'_> {
         let value = quote_spanned!(span=> (#expr));
         match adjustment {
             Adjustment::Read(parameter) => read(*parameter, &value, span),
+            Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#value)),
             Adjustment::Deref => quote_spanned!(span=> &**#value),
             Adjustment::Declare(position) if *position < MAX_ARITY => {
                 let (parameters, position) = (local("parameters", 0), syn::Index::from(*position));
@@ -27,7 +28,7 @@ impl Lowerer<'_> {
             }
             Adjustment::Declare(_) => value,
             Adjustment::Offer => {
-                let via = local("via", 0);
+                let via = at(span, "via");
                 quote_spanned!(span=> __adf::Passes::pass(#via, #value))
             }
             Adjustment::Borrow => quote_spanned!(span=> &#value),

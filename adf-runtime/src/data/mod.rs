@@ -30,7 +30,7 @@ pub use keep::Keep;
 pub use layout::{Floats, Layout, Opaque, Twin};
 pub use lift::{Lift, Natural, Share};
 pub use output::{Outputs, RowStore, Rows, Sink, Written};
-pub use passive::{Constant, Fit, Passive, PassiveSlice};
+pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::Pooled;
 pub use probe::{Cast, Choice, Choose, Fallback, Probe};

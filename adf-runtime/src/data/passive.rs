@@ -72,6 +72,45 @@ impl<M: Mode, F: Real> Fit<Active<M, F>> for F {
     }
 }
 
+/// [`Fit`] for a place whose type rustc knows without the value.
+#[diagnostic::on_unimplemented(
+    message = "a differentiated value goes into a field that holds a plain `{T}`, and would lose its derivative",
+    label = "this is differentiated",
+    note = "put `#[derive(Differentiable)]` on the struct",
+    note = "to cut the derivative on purpose, wrap the value in `adf_runtime::constant!(..)`"
+)]
+pub trait FitField<T> {
+    /// The value, made active if the field is.
+    fn fit(self) -> T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> FitField<T> for T {
+    #[inline(always)]
+    fn fit(self) -> T {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<M: Mode, F: Real> FitField<Active<M, F>> for F {
+    #[inline(always)]
+    fn fit(self) -> Active<M, F> {
+        Active::constant(self)
+    }
+}
+
+// With a single impl for an active number, rustc would equate the types and report a bare mismatch.
+#[diagnostic::do_not_recommend]
+impl<M: Mode, F: Real> FitField<Decoy> for Active<M, F> {
+    fn fit(self) -> Decoy {
+        Decoy
+    }
+}
+
+/// The type of no field.
+pub struct Decoy;
+
 /// An operand that the macro takes for passive. If it is wrong, the build must fail.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` meets a differentiated float here, and adf expected a plain float",

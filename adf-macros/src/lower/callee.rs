@@ -130,7 +130,7 @@ impl Lowerer<'_> {
 }
 
 /// A variable of the call's own, which errors place at the user's token.
-pub(super) fn at(span: Span, name: &str) -> Ident {
+fn at(span: Span, name: &str) -> Ident {
     let mut variable = local(name, 0);
     variable.set_span(variable.span().located_at(span));
     variable

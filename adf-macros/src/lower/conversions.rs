@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::{Expr, Ident};
 
 use super::Lowerer;
-use super::callee::{MAX_ARITY, at};
+use super::callee::MAX_ARITY;
 use crate::analyze::{Adjustment, Container, Shape, VariableId};
 use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
@@ -18,9 +18,11 @@ impl Lowerer<'_> {
         span: Span,
     ) -> TokenStream {
         let value = quote_spanned!(span=> (#expr));
+        // rustc blames an argument, and this call gives it the user's place.
+        let blamed = quote_spanned!(span=> __adf::core::convert::identity);
         match adjustment {
             Adjustment::Read(parameter) => read(*parameter, &value, span),
-            Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#value)),
+            Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#blamed(#value))),
             Adjustment::Deref => quote_spanned!(span=> &**#value),
             Adjustment::Declare(position) if *position < MAX_ARITY => {
                 let (parameters, position) = (local("parameters", 0), syn::Index::from(*position));
@@ -28,8 +30,8 @@ impl Lowerer<'_> {
             }
             Adjustment::Declare(_) => value,
             Adjustment::Offer => {
-                let via = at(span, "via");
-                quote_spanned!(span=> __adf::Passes::pass(#via, #value))
+                let via = local("via", 0);
+                quote_spanned!(span=> __adf::Passes::pass(#blamed(#via), #value))
             }
             Adjustment::Borrow => quote_spanned!(span=> &#value),
             Adjustment::Buffer(parameter) => {

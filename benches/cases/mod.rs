@@ -61,17 +61,7 @@ fn wave(n: usize) -> Vec<f64> {
     (0..n).map(|i| 1.0 + 0.5 * (0.3 * i as f64).sin()).collect()
 }
 
-pub fn all() -> Vec<Case> {
-    let mut cases = vec![
-        pes_case(),
-        cluster_case(),
-        diffusion_case(),
-        network_case::<10>(),
-        network_case::<1000>(),
-        brusselator_case(),
-    ];
-    cases.extend(other_styles());
-    cases
+pub fn all() -> Vec<Case> { vec![pes_case(), cluster_case(), diffusion_case(), network_case::<10>(), network_case::<1000>(), brusselator_case(), burgers_case(), bratu_case(), front_case(), reactors_case(), springs_case(), mesh_case(), returned_mesh_case()]
 }
 
 fn pes_case() -> Case {
@@ -108,25 +98,51 @@ fn brusselator_case() -> Case {
         brusselator::brusselator, brusselator::brusselator::jacobian_into, brusselator::brusselator::jvp, (w, *n, *alpha, dw))
 }
 
-fn other_styles() -> [Case; 7] {
-    const N: usize = 9000;
-    let (u, out, p, inflows) = (wave(N), vec![0.0; N], [0.7, 0.1, 1.3], wave(N / 3));
-    let (rows, wide, inner) = (vec![[0.0; 3]; N], vec![[0.0; 6]; N], vec![0.0; N - 2]);
-    let chain = springs::Chain { stiffness: 2.0, softening: 0.3, mass: 1.5 };
+/// The number of inputs of the one-dimensional problems.
+const POINTS: usize = 9000;
+
+fn burgers_case() -> Case {
+    let (u, nu, dx, du, rows) = (wave(POINTS), 0.7, 0.1, wave(POINTS), vec![[0.0; 3]; POINTS]);
+    case!("burgers", [u nu dx du rows], burgers::analytic(u, *nu, *dx, du, rows),
+        burgers::burgers, burgers::burgers::jacobian_into, burgers::burgers::jvp, (u, *nu, *dx, du))
+}
+
+fn bratu_case() -> Case {
+    let (u, lambda, rows) = (wave(POINTS), 0.7, vec![[0.0; 3]; POINTS]);
+    case!("bratu", [u lambda rows], bratu::analytic(u, *lambda, rows),
+        bratu::bratu, bratu::bratu::jacobian_into, bratu::bratu::jvp, (u, *lambda))
+}
+
+fn front_case() -> Case {
+    let (u, p, out, rows) = (wave(POINTS), [0.7, 0.1, 1.3], wave(POINTS - 2), vec![[0.0; 6]; POINTS]);
+    case!("front", [u p out rows], front::analytic(u, *p, out, rows),
+        front::front, front::front::jacobian_into, front::front::jvp, (u, *p, out))
+}
+
+fn reactors_case() -> Case {
+    let (y, inflows, dy, rows) = (wave(POINTS), wave(POINTS / 3), wave(POINTS), vec![[0.0; 3]; POINTS]);
+    case!("reactors", [y inflows dy rows], reactors::analytic(y, inflows, dy, rows),
+        reactors::reactors, reactors::reactors::jacobian_into, reactors::reactors::jvp, (y, inflows, dy))
+}
+
+fn springs_case() -> Case {
+    use springs::Chain;
+    let chain = Chain { stiffness: 2.0, softening: 0.3, mass: 1.5 };
+    let (x, out, rows) = (wave(POINTS), wave(POINTS - 2), vec![[0.0; 3]; POINTS]);
+    case!("springs", [chain x out rows], chain.analytic(x, out, rows),
+        Chain::accelerate, Chain::accelerate_jacobian_into, Chain::accelerate_jvp, (chain, x, out))
+}
+
+fn mesh_case() -> Case {
     let (t, edges) = (wave(100 * 100), mesh::edges(100));
     let (heat, diagonal, couplings) = (t.clone(), t.clone(), vec![[0.0; 2]; edges.len()]);
-    [
-        case!("burgers", [u p out rows], burgers::analytic(u, p[0], p[1], out, rows),
-            burgers::burgers, burgers::burgers::jacobian_into, burgers::burgers::jvp, (u, p[0], p[1], out)),
-        case!("bratu", [u p rows], bratu::analytic(u, p[0], rows), bratu::bratu, bratu::bratu::jacobian_into, bratu::bratu::jvp, (u, p[0])),
-        case!("front", [u p inner wide], front::analytic(u, *p, inner, wide), front::front, front::front::jacobian_into, front::front::jvp, (u, *p, inner)),
-        case!("reactors", [u inflows out rows], reactors::analytic(u, inflows, out, rows),
-            reactors::reactors, reactors::reactors::jacobian_into, reactors::reactors::jvp, (u, inflows, out)),
-        case!("springs", [chain u inner rows], chain.analytic(u, inner, rows),
-            springs::Chain::accelerate, springs::Chain::accelerate_jacobian_into, springs::Chain::accelerate_jvp, (chain, u, inner)),
-        case!("mesh", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
-            mesh::mesh, mesh::mesh::jacobian_into, mesh::mesh::jvp, (t, edges, heat)),
-        case!("mesh, returned", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
-            mesh::returned, mesh::returned::jacobian_into, mesh::returned::jvp, (t, edges)),
-    ]
+    case!("mesh", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
+        mesh::mesh, mesh::mesh::jacobian_into, mesh::mesh::jvp, (t, edges, heat))
+}
+
+fn returned_mesh_case() -> Case {
+    let (t, edges) = (wave(100 * 100), mesh::edges(100));
+    let (heat, diagonal, couplings) = (t.clone(), t.clone(), vec![[0.0; 2]; edges.len()]);
+    case!("mesh, returned", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
+        mesh::returned, mesh::returned::jacobian_into, mesh::returned::jvp, (t, edges))
 }

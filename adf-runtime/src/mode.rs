@@ -138,8 +138,20 @@ pub struct Operation {
 
 /// See [`Mode::Note`].
 pub trait Note<M: Mode>: Copy {
-    /// The note of a region's leaf or constant.
+    /// The note of a region's leaf.
     fn leaf(tangent: M::Tangent) -> Self;
+
+    /// The note of a region's passive operand.
+    #[inline(always)]
+    fn constant() -> Self {
+        Self::leaf(M::CONSTANT)
+    }
+
+    /// The tangent of a region's result, if the note has it, and its partials are then not needed.
+    #[inline(always)]
+    fn tangent<const K: usize>(self, _terms: &[Term<M>; K]) -> Option<M::Tangent> {
+        None
+    }
 
     /// The note of an operation.
     #[track_caller]

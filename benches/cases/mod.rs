@@ -61,7 +61,22 @@ fn wave(n: usize) -> Vec<f64> {
     (0..n).map(|i| 1.0 + 0.5 * (0.3 * i as f64).sin()).collect()
 }
 
-pub fn all() -> Vec<Case> { vec![pes_case(), cluster_case(), diffusion_case(), network_case::<10>(), network_case::<1000>(), brusselator_case(), burgers_case(), bratu_case(), front_case(), reactors_case(), springs_case(), mesh_case(), returned_mesh_case()]
+pub fn all() -> Vec<Case> {
+    vec![
+        pes_case(),
+        cluster_case(),
+        diffusion_case(),
+        network_case::<10>(),
+        network_case::<1000>(),
+        brusselator_case(),
+        burgers_case(),
+        bratu_case(),
+        front_case(),
+        reactors_case(),
+        springs_case(),
+        mesh_case(),
+        returned_mesh_case(),
+    ]
 }
 
 fn pes_case() -> Case {
@@ -114,13 +129,15 @@ fn bratu_case() -> Case {
 }
 
 fn front_case() -> Case {
-    let (u, p, out, rows) = (wave(POINTS), [0.7, 0.1, 1.3], wave(POINTS - 2), vec![[0.0; 6]; POINTS]);
+    let (u, p, out, rows) =
+        (wave(POINTS), [0.7, 0.1, 1.3], wave(POINTS - 2), vec![[0.0; 6]; POINTS]);
     case!("front", [u p out rows], front::analytic(u, *p, out, rows),
         front::front, front::front::jacobian_into, front::front::jvp, (u, *p, out))
 }
 
 fn reactors_case() -> Case {
-    let (y, inflows, dy, rows) = (wave(POINTS), wave(POINTS / 3), wave(POINTS), vec![[0.0; 3]; POINTS]);
+    let (y, inflows, dy, rows) =
+        (wave(POINTS), wave(POINTS / 3), wave(POINTS), vec![[0.0; 3]; POINTS]);
     case!("reactors", [y inflows dy rows], reactors::analytic(y, inflows, dy, rows),
         reactors::reactors, reactors::reactors::jacobian_into, reactors::reactors::jvp, (y, inflows, dy))
 }

@@ -129,40 +129,88 @@ impl Graph {
             return quote!(__adf::Target::<__M, _>::put(#target, #name.value, [#((#tangents, 1.0)),*]));
         }
 
-        let mut contributions = BTreeMap::from([(result, vec![quote!(1.0f64)])]);
-        let (mut sweep, mut links) = (TokenStream::new(), Vec::new());
-        for &id in operations.iter().rev() {
-            let Step::Operation(operands) = self.steps[id.0] else { continue };
-            let (step, adjoint, sum) = (id.name(), id.adjoint(), &contributions[&id]);
-            sweep.extend(quote!(let #adjoint = #(#sum)+*;));
-            for (side, operand) in operands.iter().enumerate() {
-                contributions
-                    .entry(operand.unwrap_or(id))
-                    .or_default()
-                    .push(quote!(#adjoint * #step.slopes.partials[#side]));
-            }
-            let position = |operand: Option<StepId>| {
-                let leaf = leaves.iter().position(|group| group.contains(&operand.unwrap_or(id)));
-                let operation = || Some(leaves.len() + operations.binary_search(&operand?).ok()?);
-                Literal::usize_unsuffixed(leaf.or_else(operation).unwrap_or(u8::MAX.into()))
-            };
-            let [a, b] = operands.map(position);
-            links.push(quote!(#step.link(#a, #b)));
-        }
-        links.reverse();
-        let weights = leaves.iter().map(|group| {
-            let sum = group.iter().flat_map(|leaf| &contributions[leaf]);
-            quote!(#(#sum)+*)
-        });
+        let (sweep, weights) = self.sweep(result, &operations, &leaves);
+        let position = |operand: Option<StepId>| {
+            let leaf =
+                leaves.iter().position(|group| operand.is_some_and(|id| group.contains(&id)));
+            let operation = || Some(leaves.len() + operations.binary_search(&operand?).ok()?);
+            Literal::usize_unsuffixed(leaf.or_else(operation).unwrap_or(u8::MAX.into()))
+        };
+        let link = |&id: &StepId| {
+            let (step, [a, b]) = (id.name(), self.operands(id).map(position));
+            quote!(#step.link(#a, #b))
+        };
+        let links: Vec<_> = operations.iter().map(link).collect();
         let count = leaves.len() + links.len();
         quote! {
             if #name.fuses() {
                 #sweep
-                __adf::Target::<__M, _>::put(#target, #name.value, [#((#tangents, #weights)),*])
+                #name.finish(#target, [#((#tangents, #weights)),*])
             } else {
                 __adf::Target::<__M, _>::put_retraced::<#count>(#target, #name.value, &[#(#tangents),*], &[#(#links),*])
             }
         }
+    }
+
+    /// The active operands of a step.
+    fn operands(&self, id: StepId) -> [Option<StepId>; 2] {
+        let Step::Operation(operands) = self.steps[id.0] else { return [None; 2] };
+        operands.map(|operand| operand.filter(|operand| !self.is_constant(*operand)))
+    }
+
+    /// The backward sweep: its statements, and the partial derivative with respect to each leaf.
+    ///
+    /// The slopes along a chain are multiplied together, and parallel ones added, before they meet
+    /// an adjoint. They are known sooner, and often when the loop begins.
+    fn sweep(
+        &self,
+        result: StepId,
+        operations: &[StepId],
+        leaves: &[Vec<StepId>],
+    ) -> (TokenStream, Vec<TokenStream>) {
+        // For each step, the factor that each later adjoint has in its own. `None` is the result's.
+        type Factors = BTreeMap<Option<StepId>, Vec<TokenStream>>;
+        let total = |factors: &Factors| {
+            let term = |(source, factors): (&Option<StepId>, &Vec<TokenStream>)| {
+                let adjoint = source.map(StepId::adjoint).into_iter();
+                quote!(#(#adjoint *)* (#(#factors)+*))
+            };
+            let terms = factors.iter().map(term);
+            quote!(#(#terms)+*)
+        };
+        let first_of_group = |id: StepId| {
+            leaves.iter().find(|group| group.contains(&id)).map_or(id, |group| group[0])
+        };
+        let mut pending = BTreeMap::from([(result, Factors::from([(None, vec![quote!(1.0f64)])]))]);
+        let mut statements = TokenStream::new();
+        for &id in operations.iter().rev() {
+            let (step, adjoint, own) =
+                (id.name(), id.adjoint(), pending.remove(&id).unwrap_or_default());
+            let operands = self.operands(id).map(|operand| operand.map(first_of_group));
+            let slope = |side: usize| quote!(#step.slopes.partials[#side]);
+            let slopes = match operands {
+                [Some(a), Some(b)] if a == b => vec![(a, [slope(0), slope(1)].to_vec())],
+                _ => (0..2).filter_map(|side| Some((operands[side]?, vec![slope(side)]))).collect(),
+            };
+            if let ([(operand, slopes)], Some((source, factors)), 1) =
+                (&slopes[..], own.first_key_value(), own.len())
+            {
+                statements.extend(quote!(let #adjoint = (#(#factors)+*) * (#(#slopes)+*);));
+                pending
+                    .entry(*operand)
+                    .or_default()
+                    .entry(*source)
+                    .or_default()
+                    .push(adjoint.into_token_stream());
+                continue;
+            }
+            let sum = total(&own);
+            statements.extend(quote!(let #adjoint = #sum;));
+            for (operand, slopes) in slopes {
+                pending.entry(operand).or_default().entry(Some(id)).or_default().extend(slopes);
+            }
+        }
+        (statements, leaves.iter().map(|group| total(&pending[&group[0]])).collect())
     }
 
     /// A result as a new active number.

@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::recording::{Recording, push_gently};
 use crate::jacobian::csr::{Csr, position};
@@ -21,6 +22,8 @@ pub(super) struct Placement {
     node_writes: Vec<NodeWrite>,
     /// The (slot, value) pairs that the nodes expand to.
     expanded: Vec<(usize, f64)>,
+    /// For each column, its slot in the row at hand, or any slot outside that row.
+    slots: Vec<u32>,
 }
 
 impl Placement {
@@ -31,37 +34,56 @@ impl Placement {
     /// Turns the recording into a plan and fills the matrix, unless the pattern lacks an entry.
     pub fn place(&mut self, recording: &mut Recording, matrix: &mut Csr, tape: &mut Tape) -> bool {
         self.forget();
+        self.slots.clear();
+        self.slots.resize(matrix.ncols, u32::MAX);
+        for row in 0..matrix.nrows() {
+            let own = self.enter_row(matrix, row);
+            let is_placed = recording.all_live_entries(row, |record, _| {
+                let Some(&slot) = self.slots.get(record.key as usize) else { return true };
+                record.word = slot;
+                own.contains(&(slot as usize))
+            });
+            if !is_placed {
+                return false;
+            }
+        }
+
+        // The sums are taken in the order of the writes, as a replay will take them.
         matrix.values.clear();
         matrix.values.resize(matrix.columns.len(), 0.0);
-        let (mut row, mut live, mut entries) = (0, true, 0);
+        let (mut row, mut is_live, mut entries) = (0, true, 0);
         for at in 0..recording.records.len() {
             let record = recording.records[at];
             if let Some((_, header_row)) = record.header() {
-                (row, live) = (header_row, recording.is_live(header_row, at));
+                (row, is_live) = (header_row, recording.is_live(header_row, at));
                 continue;
             }
-            let slot = if live && record.key & NODE == 0 {
-                let Some(slot) = matrix.find(row, record.key) else { return false };
-                slot
-            } else {
-                // A write that was overwritten keeps a slot of its own, as the next call may need it.
-                push_gently(&mut matrix.values, 0.0);
-                let slot = matrix.values.len() - 1;
-                if live {
-                    self.node_writes.push(NodeWrite {
-                        row: row as u32,
-                        slot: position(slot),
-                        node: record.key,
-                    });
-                }
-                slot
-            };
-            matrix.values[slot] += recording.weights[entries];
-            recording.records[at].word = position(slot);
+            let weight = recording.weights[entries];
             entries += 1;
+            if is_live && record.key & NODE == 0 {
+                matrix.values[record.word as usize] += weight;
+                continue;
+            }
+            // A write that was overwritten gets a slot of its own, as the next call may need it.
+            let slot = position(matrix.values.len());
+            push_gently(&mut matrix.values, weight);
+            recording.records[at].word = slot;
+            if is_live {
+                self.node_writes.push(NodeWrite { row: row as u32, slot, node: record.key });
+            }
         }
         self.node_writes.sort_unstable();
         self.add_nodes(matrix, tape)
+    }
+
+    /// Notes the slot of each column of a row, and returns the row's slots.
+    #[inline(always)]
+    fn enter_row(&mut self, matrix: &Csr, row: usize) -> Range<usize> {
+        let own = matrix.row(row);
+        for (slot, &column) in own.clone().zip(&matrix.columns[own.clone()]) {
+            self.slots[column as usize] = slot as u32;
+        }
+        own
     }
 
     /// Adds the expansion of each node to its row, or nothing if the pattern lacks an entry.
@@ -98,7 +120,7 @@ impl Placement {
 }
 
 /// The pattern of `old` and of the recording together, without values.
-pub(super) fn grown(old: &Csr, nrows: usize, recording: &Recording, tape: &mut Tape) -> Csr {
+pub(super) fn grown(old: &Csr, nrows: usize, recording: &mut Recording, tape: &mut Tape) -> Csr {
     let mut matrix = Csr::with_columns(old.ncols);
     matrix.row_starts.reserve_exact(nrows);
     let mut last_row_of = vec![u32::MAX; old.ncols];
@@ -113,18 +135,37 @@ pub(super) fn grown(old: &Csr, nrows: usize, recording: &Recording, tape: &mut T
         if row < old.nrows() {
             old.columns[old.row(row)].iter().copied().for_each(&mut include);
         }
-        recording.live_entries(row).for_each(|record| match record.key & NODE {
-            0 => include(record.key),
-            _ => nodes.push((Sparse::single(record.key), 1.0)),
+        recording.all_live_entries(row, |record, _| {
+            match record.key & NODE {
+                0 => include(record.key),
+                _ => nodes.push((Sparse::single(record.key), 1.0)),
+            }
+            true
         });
         if !nodes.is_empty() {
             tape.with_totals(nodes.drain(..), |totals| {
                 totals.iter().for_each(|entry| include(entry.id))
             });
         }
-        matrix.columns[start..].sort_unstable();
+        sort(&mut matrix.columns[start..]);
         matrix.end_row();
     }
     matrix.columns.shrink_to_fit();
     matrix
+}
+
+/// Most rows are so short that calling the library's sort costs more than sorting them.
+#[inline(always)]
+fn sort(columns: &mut [u32]) {
+    if columns.len() > 16 {
+        return columns.sort_unstable();
+    }
+    for unsorted in 1..columns.len() {
+        let (column, mut at) = (columns[unsorted], unsorted);
+        while at > 0 && columns[at - 1] > column {
+            columns[at] = columns[at - 1];
+            at -= 1;
+        }
+        columns[at] = column;
+    }
 }

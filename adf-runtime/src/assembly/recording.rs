@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 use core::cell::Cell;
-use core::iter::successors;
 use core::ops::Range;
 
 use crate::jacobian::csr::{MAX_DIMENSION, position};
@@ -37,11 +36,19 @@ impl Action {
 }
 
 impl Record {
-    #[inline]
+    #[inline(always)]
+    pub fn is_header(self) -> bool {
+        self.key >= Action::Set as u32
+    }
+
+    /// The action and the row, if this is a header.
+    #[inline(always)]
     pub fn header(self) -> Option<(Action, usize)> {
-        let action = [Action::Set, Action::Add, Action::Clear, Action::FindEmpty]
-            .get((self.key >> 29).wrapping_sub(4) as usize)?;
-        Some((*action, self.key as usize % MAX_DIMENSION))
+        let action = || {
+            [Action::Set, Action::Add, Action::Clear, Action::FindEmpty]
+                [(self.key >> 29 & 3) as usize]
+        };
+        self.is_header().then(|| (action(), self.key as usize % MAX_DIMENSION))
     }
 }
 
@@ -73,7 +80,9 @@ impl Recording {
         self.rows.clear();
         for record in followed {
             match record.header() {
-                Some((action @ (Action::Set | Action::Add), row)) => self.begin_write(action, row),
+                Some((action @ (Action::Set | Action::Add), row)) => {
+                    self.push_write(action, row, &[])
+                }
                 Some((action, row)) => self.push_range(action, row..row + record.word as usize),
                 // Writes that share a slot live or die together, so the first may take all of it.
                 None => self.push_entry(Entry {
@@ -84,23 +93,30 @@ impl Recording {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn states(&mut self, rows: Range<usize>) -> &mut [RowState] {
         if self.rows.len() < rows.end {
-            self.rows.resize(rows.end, EMPTY_ROW);
+            self.rows.resize(rows.end + rows.end / 4, EMPTY_ROW);
         }
         &mut self.rows[rows]
     }
 
-    #[inline]
-    pub fn begin_write(&mut self, action: Action, row: usize) {
-        let here = position(self.records.len());
+    #[inline(always)]
+    pub fn push_write(&mut self, action: Action, row: usize, entries: &[Entry]) {
+        let here = position(self.records.len() + entries.len()) - entries.len() as u32;
         let state = &mut self.states(row..row + 1)[0];
         if action == Action::Set {
             *state = RowState { latest: NONE, live_from: here };
         }
         let previous = core::mem::replace(&mut state.latest, here);
-        push_gently(&mut self.records, Record { key: action.key(row), word: previous });
+        make_room(&mut self.records, entries.len() + 1);
+        make_room(&mut self.weights, entries.len());
+        self.records.push(Record { key: action.key(row), word: previous });
+        let first = self.weights.len();
+        let record =
+            |(at, entry): (usize, &Entry)| Record { key: entry.id, word: (first + at) as u32 };
+        self.records.extend(entries.iter().enumerate().map(record));
+        self.weights.extend(entries.iter().map(|entry| entry.weight));
     }
 
     #[inline]
@@ -126,25 +142,39 @@ impl Recording {
         self.rows.get(row).is_none_or(|state| state.live_from as usize <= position)
     }
 
-    /// The entries of a row that have not been overwritten.
-    #[inline]
-    pub fn live_entries(&self, row: usize) -> impl Iterator<Item = Record> + '_ {
-        let some = |position: u32| (position != NONE).then_some(position as usize);
-        let latest = self.rows.get(row).and_then(|state| some(state.latest));
-        successors(latest, move |&header| some(self.records[header].word)).flat_map(|header| {
-            self.records[header + 1..]
-                .iter()
-                .copied()
-                .take_while(|record| record.header().is_none())
-        })
+    /// Visits the entries of a row that have not been overwritten, as long as `visit` returns true.
+    #[inline(always)]
+    pub fn all_live_entries(
+        &mut self,
+        row: usize,
+        mut visit: impl FnMut(&mut Record, &[f64]) -> bool,
+    ) -> bool {
+        let mut header = self.rows.get(row).map_or(NONE, |state| state.latest);
+        while let Some([first, rest @ ..]) = self.records.get_mut(header as usize..) {
+            for record in rest {
+                if record.is_header() {
+                    break;
+                }
+                if !visit(record, &self.weights) {
+                    return false;
+                }
+            }
+            header = first.word;
+        }
+        true
     }
 }
 
-/// Grows by a quarter, since these lists set the peak memory of a first call.
+/// Grows a list by a quarter, since these lists set the peak memory of a first call.
+#[inline(always)]
+fn make_room<T>(list: &mut Vec<T>, count: usize) {
+    if list.capacity() - list.len() < count {
+        list.reserve_exact(list.len() / 4 + count + 64);
+    }
+}
+
 #[inline(always)]
 pub(super) fn push_gently<T>(list: &mut Vec<T>, item: T) {
-    if list.len() == list.capacity() {
-        list.reserve_exact(list.len() / 4 + 64);
-    }
+    make_room(list, 1);
     list.push(item);
 }

@@ -6,7 +6,7 @@ use core::ops::Range;
 use super::recording::{Action, Record, Recording};
 use crate::data::RowStore;
 use crate::mode::Term;
-use crate::modes::sparse::{Entry, Sparse, with_tape};
+use crate::modes::sparse::{Entry, FEW_TERMS, INLINE, Sparse, with_tape};
 
 /// Takes the writes of one call.
 pub struct Assembly<'a> {
@@ -55,12 +55,6 @@ impl<'a> Assembly<'a> {
         recording
     }
 
-    #[inline(always)]
-    fn add_to_slot(&self, record: Record, weight: f64) {
-        let slot = &self.values[record.word as usize];
-        slot.set(slot.get() + weight);
-    }
-
     /// Steps over the next record if it has this key.
     #[inline(always)]
     fn follow(remaining: &mut &[Record], key: u32) -> Option<Record> {
@@ -79,98 +73,129 @@ impl<'a> Assembly<'a> {
         follows
     }
 
-    /// Replaces a row.
-    #[inline]
-    pub(crate) fn set_row(&self, row: usize, entries: impl Iterator<Item = Entry>) {
-        let mut remaining = self.remaining.get();
-        match Self::follow(&mut remaining, Action::Set.key(row)) {
-            Some(_) => self.remaining.set(remaining),
-            None => self.recording().begin_write(Action::Set, row),
+    /// Adds entries into their slots, if the plan has just these next.
+    #[inline(always)]
+    fn follow_entries(&self, header: u32, entries: &[Entry]) -> bool {
+        let Some((records, rest)) = self.remaining.get().split_at_checked(entries.len() + 1) else {
+            return false;
+        };
+        if records[0].key != header {
+            return false;
         }
-        for entry in entries {
-            let mut remaining = self.remaining.get();
-            match Self::follow(&mut remaining, entry.id) {
-                Some(record) => {
-                    self.add_to_slot(record, entry.weight);
-                    self.remaining.set(remaining);
-                }
-                None => self.recording().push_entry(entry),
+        for at in 0..entries.len() {
+            if records[at + 1].key != entries[at].id {
+                return false;
             }
         }
+        let values = self.values;
+        for at in 0..entries.len() {
+            add_to_slot(values, records[at + 1], entries[at].weight);
+        }
+        self.remaining.set(rest);
+        true
     }
 
-    /// A write whose operands have lists of entries on the tape.
-    #[inline]
-    fn write_lists<const K: usize>(&self, action: Action, row: usize, terms: &[Term<Sparse>; K]) {
-        let before = self.remaining.get();
-        let mut remaining = before;
-        let follows = Self::follow(&mut remaining, action.key(row)).is_some()
-            && with_tape(
-                #[inline(always)]
-                |tape| {
-                    tape.all_entries(
-                        terms,
-                        #[inline(always)]
-                        |entry| {
-                            Self::follow(&mut remaining, entry.id)
-                                .map(|record| self.add_to_slot(record, entry.weight))
-                                .is_some()
-                        },
-                    )
-                },
-            );
-        self.remaining.set(remaining);
-        if !follows {
-            self.record(action, row, &{ *terms }, before.len() - remaining.len());
+    /// Replaces a row.
+    #[inline(always)]
+    pub(crate) fn set_row(&self, row: usize, entries: &[Entry]) {
+        if !self.follow_entries(Action::Set.key(row), entries) {
+            self.record_entries(Action::Set, row, entries);
         }
     }
 
-    /// Records a write, of whose header and entries the first `followed` matched the plan.
     #[cold]
     #[inline(never)]
-    fn record(&self, action: Action, row: usize, terms: &[Term<Sparse>], followed: usize) {
-        let mut recording = self.recording();
-        if followed == 0 {
-            recording.begin_write(action, row);
+    fn record_entries(&self, action: Action, row: usize, entries: &[Entry]) {
+        self.recording().push_write(action, row, entries);
+    }
+
+    /// [`Self::follow_entries`] for tangents of any inline length.
+    #[inline(always)]
+    fn follow_inline<const K: usize>(&self, header: u32, terms: &[Term<Sparse>; K]) -> bool {
+        let remaining = self.remaining.get();
+        let Some(records) = remaining.get(..=K * INLINE) else { return false };
+        if records[0].key != header {
+            return false;
         }
-        let mut seen = 0;
+        let mut count = 0;
+        for (tangent, _) in terms {
+            if tangent.len() > INLINE {
+                return false;
+            }
+            for at in 0..INLINE {
+                if at < tangent.len() {
+                    count += 1;
+                    if records[count].key != tangent.entry(at, 0.0).id {
+                        return false;
+                    }
+                }
+            }
+        }
+        let (values, mut count) = (self.values, 0);
+        for (tangent, weight) in terms {
+            for at in 0..INLINE {
+                if at < tangent.len() {
+                    count += 1;
+                    add_to_slot(values, records[count], tangent.entry(at, *weight).weight);
+                }
+            }
+        }
+        self.remaining.set(&remaining[count + 1..]);
+        true
+    }
+
+    /// Any write.
+    #[inline(never)]
+    fn write_lists(&self, action: Action, row: usize, terms: &[Term<Sparse>]) {
         with_tape(|tape| {
+            let (mut remaining, values) = (self.remaining.get(), self.values);
+            let mut followed = None;
+            if Self::follow(&mut remaining, action.key(row)).is_some() {
+                let followed = followed.insert(0);
+                let follows = tape.all_entries(terms, |entry| {
+                    let Some(record) = Self::follow(&mut remaining, entry.id) else { return false };
+                    add_to_slot(values, record, entry.weight);
+                    *followed += 1;
+                    true
+                });
+                self.remaining.set(remaining);
+                if follows {
+                    return;
+                }
+            }
+            let (mut recording, mut seen) = (self.recording(), 0);
+            if followed.is_none() {
+                recording.push_write(action, row, &[]);
+            }
             tape.all_entries(terms, |entry| {
                 seen += 1;
-                if seen >= followed {
+                if seen > followed.unwrap_or(0) {
                     recording.push_entry(entry);
                 }
                 true
-            })
+            });
         });
     }
+}
+
+#[inline(always)]
+fn add_to_slot(values: &[Cell<f64>], record: Record, weight: f64) {
+    let slot = &values[record.word as usize];
+    slot.set(slot.get() + weight);
 }
 
 impl RowStore<Sparse> for &Assembly<'_> {
     #[inline(always)]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<Sparse>; K]) {
         let action = if ADD { Action::Add } else { Action::Set };
-        let Some(entries) = Sparse::singles(&terms) else {
-            return self.write_lists(action, row, &{ terms });
-        };
-        'planned: {
-            let Some((records, rest)) = self.remaining.get().split_at_checked(K + 1) else {
-                break 'planned;
-            };
-            if records[0].key != action.key(row) {
-                break 'planned;
+        if let Some(entries) = Sparse::singles(&terms) {
+            if !self.follow_entries(action.key(row), &entries) {
+                // A copy, so that the entries need no place in memory on the way that is taken.
+                self.record_entries(action, row, &{ entries });
             }
-            for k in 0..K {
-                if records[k + 1].key != entries[k].id {
-                    break 'planned;
-                }
-            }
-            for k in 0..K {
-                self.add_to_slot(records[k + 1], entries[k].weight);
-            }
-            return self.remaining.set(rest);
+        } else if K > FEW_TERMS || !self.follow_inline(action.key(row), &terms) {
+            self.write_lists(action, row, &{ terms });
         }
-        self.record(action, row, &{ terms }, 0);
     }
 
     fn clear(self, rows: Range<usize>) {
@@ -184,7 +209,7 @@ impl RowStore<Sparse> for &Assembly<'_> {
             return true;
         }
         let mut recording = self.recording();
-        let empty = rows.clone().all(|row| recording.live_entries(row).next().is_none());
+        let empty = rows.clone().all(|row| recording.all_live_entries(row, |_, _| false));
         if empty {
             recording.push_range(Action::FindEmpty, rows);
         }
@@ -192,11 +217,13 @@ impl RowStore<Sparse> for &Assembly<'_> {
     }
 
     fn read(self, row: usize) -> Sparse {
-        let recording = self.recording();
-        let entry = |record: Record| Entry {
-            id: record.key,
-            weight: recording.weights[record.word as usize],
-        };
-        with_tape(|tape| tape.push_merged(recording.live_entries(row).map(entry)))
+        with_tape(|tape| {
+            tape.merged(|add| {
+                self.recording().all_live_entries(row, |record, weights| {
+                    add(Entry { id: record.key, weight: weights[record.word as usize] });
+                    true
+                });
+            })
+        })
     }
 }

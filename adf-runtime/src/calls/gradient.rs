@@ -80,9 +80,7 @@ pub fn sparse_gradient<R>(
     with_spare_tape(|tape| {
         let (result, row) = tape.record(ncols, || last_row(run));
         let mut gradient = vec![0.0; ncols];
-        tape.with_totals([(row, 1.0)].into_iter(), |totals| {
-            totals.iter().for_each(|entry| gradient[entry.id as usize] = entry.weight);
-        });
+        tape.add_totals(row, &mut gradient);
         (result, gradient)
     })
 }

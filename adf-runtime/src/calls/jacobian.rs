@@ -69,8 +69,16 @@ impl<const N: usize> Driver for DenseRows<'_, '_, N> {
 
     #[inline]
     fn finish_row(self, row: usize, tangent: Dense<N>) {
-        let lanes = (0..N).filter(|&lane| tangent.has(lane));
-        self.0
-            .set_row(row, lanes.map(|lane| Entry { id: lane as u32, weight: tangent.lanes[lane] }));
+        let entry = |lane: usize| Entry { id: lane as u32, weight: tangent.lanes[lane] };
+        let mut entries: [Entry; N] = core::array::from_fn(entry);
+        if (0..N).all(|lane| tangent.has(lane)) {
+            return self.0.set_row(row, &entries);
+        }
+        let mut len = 0;
+        for lane in (0..N).filter(|&lane| tangent.has(lane)) {
+            entries[len] = entry(lane);
+            len += 1;
+        }
+        self.0.set_row(row, &entries[..len]);
     }
 }

@@ -1,50 +1,99 @@
 //! The derivative along one direction, for J v.
 
-use crate::mode::{Mode, PlainSum, Term, tied};
+use crate::mode::{Mode, Note, Operation, PlainSum, Term, tied};
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]
 pub struct Directional {
     pub(crate) rate: f64,
-    /// Whether the number depends on an input that the direction moves.
-    pub(crate) moves: bool,
+    /// The number depends on an input that the direction moves, though its rate may be zero. It
+    /// need not be set for any other rate, which spares most results the work.
+    pub(crate) moves_anyway: bool,
+}
+
+impl Directional {
+    /// The tangent with this rate, whose operands are those of `terms`.
+    #[inline(always)]
+    fn with_rate<const K: usize>(rate: f64, terms: &[Term<Self>; K]) -> Self {
+        Self { rate, moves_anyway: rate == 0.0 && terms.iter().any(|term| Self::varies(term.0)) }
+    }
 }
 
 impl Mode for Directional {
     type Tangent = Self;
-    type Note = ();
+    type Note = Rate;
     type Sum = PlainSum<Self>;
 
-    const CONSTANT: Self = Self { rate: 0.0, moves: false };
+    const CONSTANT: Self = Self { rate: 0.0, moves_anyway: false };
 
     #[inline(always)]
     fn varies(tangent: Self) -> bool {
-        tangent.moves
+        tangent.rate != 0.0 || tangent.moves_anyway
     }
 
     #[inline(always)]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
-        let (mut rate, mut moves) = (-0.0, false);
-        for (tangent, weight) in &terms {
-            rate += weight * tangent.rate;
-            moves |= tangent.moves;
+        if K == 1 && terms[0].1 == 1.0 {
+            return terms[0].0;
         }
+        let mut rate =
+            terms.iter().fold(-0.0, |sum, (tangent, weight)| sum + weight * tangent.rate);
         if rate.is_nan() {
             rate = moving_rate(&{ terms });
         }
-        Self { rate, moves }
+        Self::with_rate(rate, &terms)
     }
 
     fn tie(a: Self, b: Self) -> Self {
-        Self { rate: tied(a.rate, b.rate), moves: a.moves | b.moves }
+        Self::with_rate(tied(a.rate, b.rate), &[(a, 1.0), (b, 1.0)])
     }
 }
 
 /// The sum without the operands that stand still, whose weights may be infinite.
 #[cold]
 fn moving_rate(terms: &[Term<Directional>]) -> f64 {
-    terms
-        .iter()
-        .filter(|term| term.0.moves)
-        .fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.rate)
+    let moving = terms.iter().filter(|term| Directional::varies(term.0));
+    moving.fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.rate)
+}
+
+/// The rate of a step, carried forwards beside its value; `None` for a passive one. That is less
+/// work than a region's partials, and does not wait for its result.
+#[derive(Clone, Copy)]
+pub struct Rate(Option<f64>);
+
+impl Note<Directional> for Rate {
+    #[inline(always)]
+    fn leaf(tangent: Directional) -> Self {
+        Self(Some(tangent.rate))
+    }
+
+    #[inline(always)]
+    fn constant() -> Self {
+        Self(None)
+    }
+
+    #[inline(always)]
+    fn step(operation: Operation, _: impl FnOnce() -> [f64; 3], [a, b]: [Self; 2]) -> Self {
+        let [da, db] = operation.slopes.partials;
+        Self(match (a.0, b.0) {
+            (Some(a), Some(b)) => Some(da * a + db * b),
+            (Some(a), None) => Some(da * a),
+            (None, b) => b.map(|b| db * b),
+        })
+    }
+
+    /// A NaN may be 0 · ∞ from an operand that stands still, which only the partials can tell.
+    #[inline(always)]
+    fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
+        match self.0 {
+            Some(rate) if !rate.is_nan() => Some(Directional::with_rate(rate, terms)),
+            _ => none_rarely(),
+        }
+    }
+}
+
+#[cold]
+#[inline(always)]
+fn none_rarely() -> Option<Directional> {
+    None
 }

@@ -33,7 +33,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// A passive operand of a region.
     #[inline(always)]
     pub fn constant(value: F) -> Self {
-        Self::leaf(value, M::CONSTANT)
+        Self { note: Note::constant(), ..Self::leaf(value, M::CONSTANT) }
     }
 
     /// Whether the value depends on an input.
@@ -95,6 +95,19 @@ impl<M: Mode, F: Real> Step<M, F> {
     #[inline(always)]
     pub fn fuses(&self) -> bool {
         M::FUSED && self.regular
+    }
+
+    /// Ends a region that fuses, given its partial derivatives with respect to its leaves.
+    #[inline(always)]
+    pub fn finish<T: Target<M, F>, const K: usize>(
+        &self,
+        target: T,
+        terms: [Term<M>; K],
+    ) -> T::Output {
+        match self.note.tangent(&terms) {
+            Some(tangent) => target.put(self.value, [(tangent, 1.0)]),
+            None => target.put(self.value, terms),
+        }
     }
 
     /// This operation, for the path that does not fuse.

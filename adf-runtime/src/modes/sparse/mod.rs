@@ -1,8 +1,9 @@
-//! The indexed tangent for any number of inputs.
+//! The indexed tangent for any number of inputs: a list of (id, weight) entries.
 //!
-//! An input's tangent is just its column. Any other is a list of (id, weight) entries on the
-//! thread's [`Tape`]. A narrow list is copied into the results that use it. A wide one becomes a
-//! *node*, which they name by one id, and a backward sweep expands it when a row is wanted.
+//! A short list is part of the number, so the compiler can keep it in registers, and knows its
+//! length for an input or for what an inlined helper makes of a few. A longer one is on the
+//! thread's [`Tape`], and is copied into the results that use it. A wide one becomes a *node*,
+//! which they name by one id, and a backward sweep expands it when a row is wanted.
 
 mod sum;
 mod sweep;
@@ -13,40 +14,61 @@ use crate::mode::{Mode, Term};
 
 /// Set in the id of a node, and clear in that of a column.
 pub(crate) const NODE: u32 = 1 << 30;
+/// The most entries that a tangent holds itself.
+pub(crate) const INLINE: usize = 3;
+/// Regions with more leaves than this do not get code of their own for each length of tangent.
+pub(crate) const FEW_TERMS: usize = 4;
 
-/// The sparse mode, and its tangent: a handle that means something during one derivative call.
+/// The sparse mode, and its tangent, which means something during one derivative call.
 ///
-/// A twin is generic over its mode, so it has nowhere to keep a handle for longer.
-#[derive(Clone, Copy, PartialEq)]
+/// A twin is generic over its mode, so it has nowhere to keep a tangent for longer.
+#[derive(Clone, Copy)]
 pub struct Sparse {
-    /// The first entry's position on the tape, or the id itself if `len` is `SINGLE`.
-    start: u32,
+    weights: [f64; INLINE],
+    /// For a list on the tape, the first is where it starts.
+    ids: [u32; INLINE],
     len: u32,
 }
 
 impl Sparse {
-    const SINGLE: u32 = u32::MAX;
-
     /// The tangent of one column or node.
     #[inline(always)]
     pub(crate) const fn single(id: u32) -> Self {
-        Self { start: id, len: Self::SINGLE }
+        let mut tangent = Self::CONSTANT;
+        (tangent.ids[0], tangent.weights[0], tangent.len) = (id, 1.0, 1);
+        tangent
+    }
+
+    /// The tangent of at most [`INLINE`] entries.
+    #[inline(always)]
+    fn of_entries(entries: &[Entry]) -> Self {
+        let mut tangent = Self { len: entries.len() as u32, ..Self::CONSTANT };
+        for (at, entry) in entries.iter().enumerate().take(INLINE) {
+            (tangent.ids[at], tangent.weights[at]) = (entry.id, entry.weight);
+        }
+        tangent
     }
 
     #[inline(always)]
-    fn is_single(self) -> bool {
-        self.len == Self::SINGLE
+    pub(crate) fn len(&self) -> usize {
+        self.len as usize
     }
 
-    /// The terms as entries, if each is one column or node. For inputs that are read in place the
-    /// compiler knows the answer, and drops the other path.
+    /// An inline entry, weighted.
+    #[inline(always)]
+    pub(crate) fn entry(&self, at: usize, weight: f64) -> Entry {
+        Entry { id: self.ids[at], weight: weight * self.weights[at] }
+    }
+
+    /// The terms as entries, if each has just one. For inputs that are read in place the compiler
+    /// knows the answer, and drops the other paths.
     #[inline(always)]
     pub(crate) fn singles<const K: usize>(terms: &[Term<Self>; K]) -> Option<[Entry; K]> {
         let mut entries = [Entry { id: 0, weight: 0.0 }; K];
         let mut all = true;
         for k in 0..K {
-            all &= terms[k].0.is_single();
-            entries[k] = Entry { id: terms[k].0.start, weight: terms[k].1 };
+            all &= terms[k].0.len == 1;
+            entries[k] = terms[k].0.entry(0, terms[k].1);
         }
         all.then_some(entries)
     }
@@ -57,7 +79,7 @@ impl Mode for Sparse {
     type Note = ();
     type Sum = sum::SparseSum;
 
-    const CONSTANT: Self = Self { start: 0, len: 0 };
+    const CONSTANT: Self = Self { weights: [0.0; INLINE], ids: [0; INLINE], len: 0 };
 
     #[inline(always)]
     fn varies(tangent: Self) -> bool {
@@ -66,15 +88,20 @@ impl Mode for Sparse {
 
     #[inline(always)]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
+        if K == 1 && terms[0].0.len() <= INLINE {
+            let (mut scaled, factor) = terms[0];
+            scaled.weights.iter_mut().for_each(|weight| *weight *= factor);
+            return scaled;
+        }
         match Self::singles(&terms) {
-            _ if K == 0 => Self::CONSTANT,
-            Some(entries) => with_tape(|tape| tape.push_list(&entries)),
+            Some(entries) if K <= INLINE => Self::of_entries(&entries),
+            Some(entries) => tape::push_list(&{ entries }),
             None => tape::combine(&{ terms }),
         }
     }
 
     fn combine_singular(terms: [Term<Self>; 2]) -> Self {
-        Self::combine(terms.map(|(tangent, weight)| match weight.is_finite() {
+        tape::combine(&terms.map(|(tangent, weight)| match weight.is_finite() {
             true => (tangent, weight),
             false => (with_tape(|tape| tape.totalled(tangent)), weight),
         }))

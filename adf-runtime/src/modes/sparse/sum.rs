@@ -4,95 +4,75 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::{Entry, NODE, Sparse, Tape, with_tape};
-use crate::mode::{Mode, Sum, Term};
+use super::{Entry, Sparse, Tape, with_tape};
+use crate::mode::{Sum, Term};
 
-/// A NaN that no arithmetic makes, which marks a column that the sum has not met.
-const ABSENT: u64 = 0x7ff8_0000_0adf_0adf;
-/// How many additions a sum takes before it is worth a dense row.
-const SHORT: u32 = 3;
+/// Reading a dense row costs a pass over all the columns. A sum has paid for that once it has as
+/// many entries; but the first few sums of a call get a row as soon as they are this long.
+const LONG: usize = 48;
+const FREE_ROWS: usize = 4;
 
-#[derive(Default)]
-pub(super) struct Accumulator {
-    /// One for each column, or none while the sum is short.
-    row: Vec<f64>,
-    /// The columns that are not absent from `row`, whose weights are there, and the nodes.
-    met: Vec<Entry>,
+/// One column of a dense row.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cell {
+    weight: f64,
+    is_met: bool,
 }
 
-impl Accumulator {
+impl Cell {
     #[inline(always)]
-    fn add(&mut self, entry: Entry) {
-        match self.row.get_mut(entry.id as usize) {
-            Some(slot) if slot.to_bits() != ABSENT => *slot += entry.weight,
-            Some(slot) => {
-                *slot = entry.weight;
-                self.met.push(entry);
-            }
-            None => match self.met.last_mut() {
-                Some(last) if last.id == entry.id => last.weight += entry.weight,
-                _ => self.met.push(entry),
-            },
-        }
+    fn add(&mut self, weight: f64) {
+        *self = Self { weight: self.weight + weight, is_met: true };
     }
+}
 
-    /// Moves the sum to the tape, which keeps the cleared storage for the next one.
-    fn finish(mut self, tape: &mut Tape) -> Sparse {
-        for entry in self.met.iter_mut().filter(|entry| entry.id & NODE == 0) {
-            entry.weight =
-                core::mem::replace(&mut self.row[entry.id as usize], f64::from_bits(ABSENT));
-        }
-        let tangent = tape.push_list(&self.met);
-        self.met.clear();
-        tape.spare_accumulators.push(self);
-        tangent
-    }
+/// What a sum holds outside its dense row.
+#[derive(Clone, Copy)]
+struct Rest {
+    tangent: Sparse,
+    /// How many entries were added to it.
+    count: usize,
 }
 
 /// See [`Mode::Sum`].
 ///
 /// The slow paths take its parts by value, so that a loop can keep them in registers.
 pub struct SparseSum {
-    /// What was added before the dense row began.
-    head: Sparse,
-    additions: u32,
-    rest: Accumulator,
+    /// One cell for each column, or none while the sum is short.
+    row: Vec<Cell>,
+    rest: Rest,
 }
 
 impl Sum<Sparse> for SparseSum {
     #[inline(always)]
-    fn start(head: Sparse) -> Self {
-        Self { head, additions: 0, rest: Accumulator::default() }
+    fn start(tangent: Sparse) -> Self {
+        Self { row: Vec::new(), rest: Rest { tangent, count: 0 } }
     }
 
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
-        if self.rest.row.is_empty() {
-            if self.additions < SHORT {
-                self.additions += 1;
-                self.head = add_to_head(self.head, &{ terms });
-                return;
+        let row = &mut self.row[..];
+        'in_row: {
+            let Some(entries) = Sparse::singles(&terms) else { break 'in_row };
+            for entry in entries {
+                if entry.id as usize >= row.len() {
+                    break 'in_row;
+                }
             }
-            self.rest = new_accumulator();
-        }
-        let Some(entries) = Sparse::singles(&terms) else {
-            self.rest = add_lists(take(&mut self.rest), &{ terms });
+            for entry in entries {
+                row[entry.id as usize].add(entry.weight);
+            }
             return;
-        };
-        for entry in entries {
-            match self.rest.row.get_mut(entry.id as usize) {
-                Some(slot) if slot.to_bits() != ABSENT => *slot += entry.weight,
-                _ => self.rest = add_new(take(&mut self.rest), entry.id, entry.weight),
-            }
         }
+        (self.row, self.rest) = add_lists(take(&mut self.row), self.rest, &{ terms });
     }
 
     #[inline(always)]
     fn tangent(&mut self) -> Sparse {
-        if !self.rest.row.is_empty() {
-            (self.head, self.additions) = (gather(self.head, take(&mut self.rest)), 0);
+        if !self.row.is_empty() {
+            self.rest = Rest { tangent: gather(take(&mut self.row), self.rest.tangent), count: 0 };
         }
-        self.head
+        self.rest.tangent
     }
 }
 
@@ -100,50 +80,54 @@ impl Drop for SparseSum {
     /// Hands back the row of a sum that was never read.
     #[inline(always)]
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            self.tangent();
+        if !self.row.is_empty() {
+            release(take(&mut self.row));
         }
     }
 }
 
+#[cold]
 #[inline(never)]
-fn add_to_head(head: Sparse, terms: &[Term<Sparse>]) -> Sparse {
+fn add_lists(mut row: Vec<Cell>, rest: Rest, terms: &[Term<Sparse>]) -> (Vec<Cell>, Rest) {
     with_tape(|tape| {
-        let added = tape.combine(terms);
-        if Sparse::varies(head) { tape.combine(&[(head, 1.0), (added, 1.0)]) } else { added }
+        let count = rest.count + terms.iter().map(|term| term.0.len()).sum::<usize>();
+        if row.is_empty() && count >= LONG && (count >= tape.ncols || tape.rows_taken < FREE_ROWS) {
+            tape.rows_taken += 1;
+            row = tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols]);
+        }
+        // The rest is copied only if something must be merged into it.
+        let mut start = None;
+        for term in terms {
+            for at in 0..term.0.len() {
+                let entry = tape.entry(term, at);
+                match row.get_mut(entry.id as usize) {
+                    Some(cell) => cell.add(entry.weight),
+                    None => {
+                        let start =
+                            *start.get_or_insert_with(|| tape.push_terms(&[(rest.tangent, 1.0)]));
+                        tape.merge(start, entry);
+                    }
+                }
+            }
+        }
+        (row, Rest { tangent: start.map_or(rest.tangent, |start| tape.seal(start)), count })
+    })
+}
+
+#[inline(never)]
+fn gather(mut row: Vec<Cell>, rest: Sparse) -> Sparse {
+    with_tape(|tape: &mut Tape| {
+        let start = tape.push_terms(&[(rest, 1.0)]);
+        let met = row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met);
+        tape.entries
+            .extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.weight }));
+        tape.spare_rows.push(row);
+        tape.seal(start)
     })
 }
 
 #[cold]
-fn new_accumulator() -> Accumulator {
-    with_tape(|tape| {
-        let row = || vec![f64::from_bits(ABSENT); tape.ncols.max(1)];
-        tape.spare_accumulators.pop().unwrap_or_else(|| Accumulator { row: row(), met: Vec::new() })
-    })
-}
-
-#[cold]
-#[inline(never)]
-fn add_new(mut sum: Accumulator, id: u32, weight: f64) -> Accumulator {
-    sum.add(Entry { id, weight });
-    sum
-}
-
-#[inline(never)]
-fn add_lists(mut sum: Accumulator, terms: &[Term<Sparse>]) -> Accumulator {
-    with_tape(|tape| {
-        tape.all_entries(terms, |entry| {
-            sum.add(entry);
-            true
-        })
-    });
-    sum
-}
-
-#[inline(never)]
-fn gather(head: Sparse, rest: Accumulator) -> Sparse {
-    with_tape(|tape| {
-        let rest = rest.finish(tape);
-        tape.combine(&[(head, 1.0), (rest, 1.0)])
-    })
+fn release(mut row: Vec<Cell>) {
+    row.fill(Cell::default());
+    with_tape(|tape| tape.spare_rows.push(row));
 }

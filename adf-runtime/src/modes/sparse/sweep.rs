@@ -18,26 +18,32 @@ impl Tape {
         result
     }
 
+    /// Adds the total derivatives of a tangent to a dense row.
+    pub fn add_totals(&mut self, tangent: Sparse, row: &mut [f64]) {
+        self.sweep([(tangent, 1.0)].into_iter(), |_, entry| row[entry.id as usize] += entry.weight);
+    }
+
     /// The same tangent with each column once and no nodes inside.
     pub(super) fn totalled(&mut self, tangent: Sparse) -> Sparse {
-        if Some(tangent) == self.all_undefined {
+        if self.is_all_undefined(tangent) {
             return tangent;
         }
         self.flatten_ahead();
         let start = self.push_totals([(tangent, 1.0)].into_iter());
-        self.seal(start, self.entries.len() - start)
+        self.seal(start)
     }
 
     /// See [`Mode::tie`]: `a`, with NaN added for each input where `b` differs from it.
     pub(super) fn tie(&mut self, a: Sparse, b: Sparse) -> Sparse {
         // A running maximum over equal values ties again and again, and must not expand it all each time.
-        let undefined = self
-            .all_undefined
-            .filter(|&undefined| self.is_copy(a, undefined) || self.is_copy(b, undefined));
-        let (a, b) = match undefined {
-            Some(undefined) if self.is_copy(a, undefined) => (Sparse::CONSTANT, b),
-            Some(_) => (Sparse::CONSTANT, a),
-            None => (self.totalled(a), self.totalled(b)),
+        let (kept, a, b) = match (self.is_all_undefined(a), self.is_all_undefined(b)) {
+            (true, true) => return a,
+            (true, false) => (a, Sparse::CONSTANT, b),
+            (false, true) => (b, Sparse::CONSTANT, a),
+            (false, false) => {
+                let a = self.totalled(a);
+                (a, a, self.totalled(b))
+            }
         };
         let start = self.push_totals([(a, 1.0), (b, -1.0)].into_iter());
         let mut all_differ = true;
@@ -45,28 +51,45 @@ impl Tape {
             all_differ &= entry.weight != 0.0;
             entry.weight = if entry.weight == 0.0 { 0.0 } else { f64::NAN };
         }
-        let marks = self.seal(start, self.entries.len() - start);
-        let result = self.combine(&[(undefined.unwrap_or(a), 1.0), (marks, 1.0)]);
-        self.all_undefined = all_differ.then_some(result);
-        result
+        let marks = self.seal(start);
+        let start = self.push_terms(&[(kept, 1.0), (marks, 1.0)]);
+        if !all_differ || self.entries[start..].iter().all(|entry| entry.id & NODE == 0) {
+            return self.seal(start);
+        }
+        let node = self.push_node(start);
+        self.all_undefined = Some(node);
+        Sparse::single(node)
     }
 
-    /// Whether `tangent` is `node`, or a multiple of it.
-    fn is_copy(&self, tangent: Sparse, node: Sparse) -> bool {
-        node.is_single()
-            && Sparse::varies(tangent)
-            && self.all_entries(&[(tangent, 1.0)], |entry| entry.id == node.start)
+    fn is_all_undefined(&self, tangent: Sparse) -> bool {
+        Sparse::varies(tangent)
+            && self.all_entries(&[(tangent, 1.0)], |entry| Some(entry.id) == self.all_undefined)
     }
 
     /// Appends the total derivatives of a weighted sum, and returns where they start.
     fn push_totals(&mut self, terms: impl Iterator<Item = Term<Sparse>>) -> usize {
         let start = self.entries.len();
-        for (tangent, weight) in terms {
-            if tangent.is_single() {
-                self.spread(start, Entry { id: tangent.start, weight });
-            } else {
-                self.spread_list(start, tangent.start..tangent.start + tangent.len, weight);
-            }
+        self.sweep(terms, |tape, entry| tape.merge(start, entry));
+        self.sweep_debt -= (self.entries.len() - start) as isize;
+        start
+    }
+
+    /// Hands each contribution of a column to a weighted sum to `take`.
+    #[inline(always)]
+    fn sweep(
+        &mut self,
+        terms: impl Iterator<Item = Term<Sparse>>,
+        mut take: impl FnMut(&mut Self, Entry),
+    ) {
+        let mut spread = |tape: &mut Self, entry: Entry| match entry.id & NODE {
+            0 => take(tape, entry),
+            _ => tape.enqueue(entry),
+        };
+        for term in terms {
+            (0..term.0.len()).for_each(|at| {
+                let entry = self.entry(&term, at);
+                spread(self, entry);
+            });
         }
         // Latest first, so that each node is expanded once, with its whole weight.
         while let Some(index) = self.queue.pop() {
@@ -74,24 +97,14 @@ impl Tape {
             let (entries, adjoint) =
                 (node.entries.clone(), node.adjoint.take().unwrap_or_default());
             self.sweep_debt += entries.len() as isize;
-            self.spread_list(start, entries, adjoint);
-        }
-        self.sweep_debt -= (self.entries.len() - start) as isize;
-        start
-    }
-
-    fn spread_list(&mut self, start: usize, entries: core::ops::Range<u32>, weight: f64) {
-        for at in entries {
-            let entry = self.entries[at as usize];
-            self.spread(start, Entry { id: entry.id, weight: weight * entry.weight });
+            for at in entries {
+                let entry = self.entries[at as usize];
+                spread(self, Entry { id: entry.id, weight: adjoint * entry.weight });
+            }
         }
     }
 
-    #[inline(always)]
-    fn spread(&mut self, start: usize, entry: Entry) {
-        if entry.id & NODE == 0 {
-            return self.merge(start, entry);
-        }
+    fn enqueue(&mut self, entry: Entry) {
         let index = entry.id ^ NODE;
         match &mut self.nodes[index as usize].adjoint {
             Some(adjoint) => *adjoint += entry.weight,

@@ -6,15 +6,13 @@ use core::cell::RefCell;
 use core::mem::{ManuallyDrop, swap};
 use core::ops::Range;
 
-use super::sum::Accumulator;
-use super::{NODE, Sparse};
+use super::sum::Cell;
+use super::{INLINE, NODE, Sparse};
 use crate::jacobian::csr::position;
 use crate::mode::{Mode, Term};
 
 /// The longest list that is copied rather than made a node.
 const NARROW: usize = 16;
-/// The longest list whose repeated ids are not worth merging.
-const UNMERGED: usize = 8;
 
 /// A derivative with respect to one column or node.
 #[derive(Clone, Copy)]
@@ -45,9 +43,12 @@ pub(crate) struct Tape {
     pub(super) flattened: usize,
     /// Entries that sweeps have visited and that flattening has not yet matched.
     pub(super) sweep_debt: isize,
-    /// The result of the last tie, if all its entries are NaN.
-    pub(super) all_undefined: Option<Sparse>,
-    pub(super) spare_accumulators: Vec<Accumulator>,
+    /// The node that the last tie made, if all its entries are NaN.
+    pub(super) all_undefined: Option<u32>,
+    /// Cleared rows for long sums.
+    pub(super) spare_rows: Vec<Vec<Cell>>,
+    /// How many sums of this call have taken a row.
+    pub(super) rows_taken: usize,
 }
 
 std::thread_local! {
@@ -69,6 +70,15 @@ pub(super) fn combine(terms: &[Term<Sparse>]) -> Sparse {
     with_tape(|tape| tape.combine(terms))
 }
 
+#[inline(never)]
+pub(super) fn push_list(entries: &[Entry]) -> Sparse {
+    with_tape(|tape| {
+        let start = tape.entries.len();
+        tape.entries.extend_from_slice(entries);
+        tape.seal(start)
+    })
+}
+
 impl Tape {
     const EMPTY: Self = Self {
         ncols: 0,
@@ -79,7 +89,8 @@ impl Tape {
         flattened: 0,
         sweep_debt: 0,
         all_undefined: None,
-        spare_accumulators: Vec::new(),
+        spare_rows: Vec::new(),
+        rows_taken: 0,
     };
 
     /// Runs `call` with this as the thread's tape. An enclosing call gets its own back afterwards,
@@ -101,11 +112,12 @@ impl Tape {
 
     fn reset(&mut self, ncols: usize) {
         if self.ncols != ncols {
-            self.spare_accumulators.clear();
+            self.spare_rows.clear();
         }
         self.entries.clear();
         self.nodes.clear();
         self.queue.clear();
+        self.rows_taken = 0;
         (self.ncols, self.flattened, self.sweep_debt, self.all_undefined) = (ncols, 0, 0, None);
     }
 
@@ -114,10 +126,14 @@ impl Tape {
         self.entries.capacity() * size_of::<Entry>()
     }
 
-    /// The entries of a tangent that is not a single id.
+    /// One of a tangent's entries, weighted.
     #[inline(always)]
-    fn list(&self, tangent: Sparse) -> &[Entry] {
-        &self.entries[tangent.start as usize..][..tangent.len as usize]
+    pub(super) fn entry(&self, (tangent, weight): &Term<Sparse>, at: usize) -> Entry {
+        if tangent.len() <= INLINE {
+            return tangent.entry(at, *weight);
+        }
+        let entry = self.entries[tangent.ids[0] as usize + at];
+        Entry { id: entry.id, weight: weight * entry.weight }
     }
 
     /// Visits the weighted entries of `terms`, as long as `visit` returns true.
@@ -127,79 +143,64 @@ impl Tape {
         terms: &[Term<Sparse>],
         mut visit: impl FnMut(Entry) -> bool,
     ) -> bool {
-        for &(tangent, weight) in terms {
-            if tangent.is_single() {
-                if !visit(Entry { id: tangent.start, weight }) {
-                    return false;
-                }
-                continue;
-            }
-            for entry in self.list(tangent) {
-                if !visit(Entry { id: entry.id, weight: weight * entry.weight }) {
-                    return false;
-                }
-            }
-        }
-        true
+        terms.iter().all(|(tangent, weight)| match tangent.len() {
+            len @ ..=INLINE => (0..len).all(|at| visit(tangent.entry(at, *weight))),
+            len => self.entries[tangent.ids[0] as usize..][..len]
+                .iter()
+                .all(|entry| visit(Entry { id: entry.id, weight: weight * entry.weight })),
+        })
     }
 
-    /// A tangent with these entries.
-    #[inline(always)]
-    pub fn push_list(&mut self, entries: &[Entry]) -> Sparse {
+    /// A tangent with the entries that `fill` adds, of which there may be many with one id.
+    pub fn merged(&mut self, fill: impl FnOnce(&mut dyn FnMut(Entry))) -> Sparse {
         let start = self.entries.len();
-        self.entries.extend_from_slice(entries);
-        self.seal(start, entries.len())
+        fill(&mut |entry| self.merge(start, entry));
+        self.seal(start)
     }
 
-    /// A tangent with these entries, of which there may be many with one id.
-    pub fn push_merged(&mut self, entries: impl Iterator<Item = Entry>) -> Sparse {
-        let start = self.entries.len();
-        entries.for_each(|entry| self.merge(start, entry));
-        self.seal(start, self.entries.len() - start)
-    }
-
-    /// The tangent of the last `len` entries, which begin at `start`.
+    /// The tangent of the entries from `start` to the end of the tape.
     #[inline(always)]
-    pub(super) fn seal(&mut self, start: usize, len: usize) -> Sparse {
-        let end = position(start + len);
-        if len <= NARROW {
-            Sparse { start: start as u32, len: len as u32 }
-        } else {
-            self.push_node(start as u32..end)
+    pub(super) fn seal(&mut self, start: usize) -> Sparse {
+        let mut tangent = Sparse::CONSTANT;
+        match self.entries.len() - start {
+            ..=INLINE => {
+                tangent = Sparse::of_entries(&self.entries[start..]);
+                self.entries.truncate(start);
+            }
+            len @ ..=NARROW => {
+                (tangent.ids[0], tangent.len) = (position(start + len) - len as u32, len as u32)
+            }
+            _ => tangent = Sparse::single(self.push_node(start)),
         }
+        tangent
     }
 
-    fn push_node(&mut self, entries: Range<u32>) -> Sparse {
+    /// Makes a node of the entries from `start` to the end of the tape, and returns its id.
+    pub(super) fn push_node(&mut self, start: usize) -> u32 {
         let index = self.nodes.len();
         assert!(
             index < NODE as usize,
             "{index} intermediate results are more than adf can address"
         );
+        let entries = start as u32..position(self.entries.len());
         self.nodes.push(Node { entries, adjoint: None, position: 0 });
-        Sparse::single(NODE | index as u32)
+        NODE | index as u32
     }
 
     #[inline]
     pub fn combine(&mut self, terms: &[Term<Sparse>]) -> Sparse {
-        let width = |tangent: Sparse| if tangent.is_single() { 1 } else { tangent.len as usize };
-        let total: usize = terms.iter().map(|term| width(term.0)).sum();
-        if total == 0 {
-            return Sparse::CONSTANT;
-        }
+        let start = self.push_terms(terms);
+        self.seal(start)
+    }
+
+    /// Appends the merged entries of `terms`, and returns where they start.
+    #[inline(always)]
+    pub(super) fn push_terms(&mut self, terms: &[Term<Sparse>]) -> usize {
         let start = self.entries.len();
-        self.entries.reserve(total);
-        for &(tangent, weight) in terms {
-            for offset in 0..width(tangent) {
-                let entry = if tangent.is_single() {
-                    Entry { id: tangent.start, weight }
-                } else {
-                    let entry = self.entries[tangent.start as usize + offset];
-                    Entry { id: entry.id, weight: weight * entry.weight }
-                };
-                if total <= UNMERGED { self.entries.push(entry) } else { self.merge(start, entry) }
-            }
+        for term in terms {
+            (0..term.0.len()).for_each(|at| self.merge(start, self.entry(term, at)));
         }
-        self.seal(start, self.entries.len() - start)
+        start
     }
 
     /// Adds an entry to the list that runs from `start` to the end of the tape.

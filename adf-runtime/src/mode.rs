@@ -71,6 +71,13 @@ pub trait Mode: Copy + 'static {
     #[track_caller]
     fn locate() {}
 
+    /// A retraced tangent, in the form that [`Mode::combine`] would have given to one with these
+    /// leaves, so that the rare way does not hide from the compiler what it knows of the usual one.
+    #[inline(always)]
+    fn reformed(retraced: Self::Tangent, _leaves: &[Self::Tangent]) -> Self::Tangent {
+        retraced
+    }
+
     /// Hears of a comparison or a step function that sits exactly on its boundary.
     #[inline(always)]
     #[track_caller]

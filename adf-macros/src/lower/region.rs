@@ -141,13 +141,13 @@ impl Graph {
             quote!(#step.link(#a, #b))
         };
         let links: Vec<_> = operations.iter().map(link).collect();
-        let count = leaves.len() + links.len();
+        let (count, width) = (leaves.len() + links.len(), leaves.len());
         quote! {
             if #name.fuses() {
                 #sweep
                 #name.finish(#target, [#((#tangents, #weights)),*])
             } else {
-                __adf::Target::<__M, _>::put_retraced::<#count>(#target, #name.value, &[#(#tangents),*], &[#(#links),*])
+                __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(#tangents),*], &[#(#links),*])
             }
         }
     }

@@ -49,7 +49,11 @@ pub(crate) fn assemble<R>(
         memory.forget_plan();
         *matrix = Csr::with_columns(ncols);
     }
-    matrix.values.fill(0.0);
+    if memory.plan.is_empty() {
+        matrix.values.fill(0.0);
+    } else {
+        memory.placement.clear_sums(&mut matrix.values);
+    }
     let assembly = Assembly::new(&memory.plan, &mut matrix.values, &mut memory.recording);
     let (result, nrows) = run(&assembly, &mut memory.tape);
 
@@ -91,6 +95,11 @@ impl Memory {
             );
         }
         swap(&mut self.plan, &mut self.recording.records);
+        if self.recording.was_read {
+            // The next call will record too, and should find room.
+            self.recording.records.clear();
+            self.recording.records.reserve(self.plan.len());
+        }
         changed
     }
 }

@@ -24,11 +24,30 @@ pub(super) struct Placement {
     expanded: Vec<(usize, f64)>,
     /// For each column, its slot in the row at hand, or any slot outside that row.
     slots: Vec<u32>,
+    /// The slots that a replay adds to, and so must find zero.
+    sums: Vec<Range<usize>>,
 }
 
 impl Placement {
     pub fn forget(&mut self) {
         self.node_writes.clear();
+        self.sums.clear();
+    }
+
+    /// Readies the slots for a replay.
+    #[inline]
+    pub fn clear_sums(&self, values: &mut [f64]) {
+        self.sums.iter().for_each(|slots| values[slots.clone()].fill(0.0));
+    }
+
+    /// Notes slots that are added to. Clearing a few more costs less than another call of `fill`.
+    #[inline(always)]
+    fn note_sums(&mut self, slots: Range<usize>) {
+        match self.sums.last_mut() {
+            _ if slots.is_empty() => {}
+            Some(last) if slots.start - last.end <= 32 => last.end = slots.end,
+            _ => self.sums.push(slots),
+        }
     }
 
     /// Turns the recording into a plan and fills the matrix, unless the pattern lacks an entry.
@@ -38,13 +57,21 @@ impl Placement {
         self.slots.resize(matrix.ncols, u32::MAX);
         for row in 0..matrix.nrows() {
             let own = self.enter_row(matrix, row);
+            // `filled` has a bit for each entry only if no two share a slot and none is a node.
+            let (mut count, mut filled) = (0, 0_u64);
             let is_placed = recording.all_live_entries(row, |record, _| {
+                count += 1;
                 let Some(&slot) = self.slots.get(record.key as usize) else { return true };
                 record.word = slot;
+                filled |= 1 << (slot % 64);
                 own.contains(&(slot as usize))
             });
             if !is_placed {
                 return false;
+            }
+            let is_stored = count == own.len() && count == filled.count_ones() as usize;
+            if !recording.mark_only_set(row, is_stored) {
+                self.note_sums(own);
             }
         }
 
@@ -72,6 +99,7 @@ impl Placement {
                 self.node_writes.push(NodeWrite { row: row as u32, slot, node: record.key });
             }
         }
+        self.note_sums(matrix.columns.len()..matrix.values.len());
         self.node_writes.sort_unstable();
         self.add_nodes(matrix, tape)
     }

@@ -53,6 +53,8 @@ impl Record {
 }
 
 const NONE: u32 = u32::MAX;
+/// In a plan, the word of a `Set` whose entries are its whole row, each once: they need no zeros to add to.
+pub(super) const STORES: u32 = u32::MAX - 1;
 
 #[derive(Clone, Copy)]
 struct RowState {
@@ -70,6 +72,8 @@ pub(super) struct Recording {
     /// One for each entry, in order.
     pub weights: Vec<f64>,
     rows: Vec<RowState>,
+    /// A row was read back, which no plan can serve.
+    pub was_read: bool,
 }
 
 impl Recording {
@@ -78,6 +82,7 @@ impl Recording {
         self.records.clear();
         self.weights.clear();
         self.rows.clear();
+        self.was_read = false;
         for record in followed {
             match record.header() {
                 Some((action @ (Action::Set | Action::Add), row)) => {
@@ -134,6 +139,18 @@ impl Recording {
         if action == Action::Clear {
             self.states(rows).fill(RowState { latest: NONE, live_from: here });
         }
+    }
+
+    /// If a row's only live write is a `Set`, notes whether it [`STORES`], and returns that.
+    #[inline(always)]
+    pub fn mark_only_set(&mut self, row: usize, stores: bool) -> bool {
+        let header =
+            self.rows.get(row).and_then(|state| self.records.get_mut(state.latest as usize));
+        let Some(header) = header.filter(|header| header.key == Action::Set.key(row)) else {
+            return false;
+        };
+        header.word = if stores { STORES } else { NONE };
+        stores
     }
 
     /// Whether the write to `row` at `position` reaches the result.

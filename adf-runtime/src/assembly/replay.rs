@@ -1,9 +1,9 @@
-//! The hot path: checks each write against the plan, and adds it into its slots.
+//! The hot path: checks each write against the plan, and puts it into its slots.
 
 use core::cell::{Cell, RefCell, RefMut};
 use core::ops::Range;
 
-use super::recording::{Action, Record, Recording};
+use super::recording::{Action, Record, Recording, STORES};
 use crate::data::RowStore;
 use crate::mode::Term;
 use crate::modes::sparse::{Entry, FEW_TERMS, INLINE, Sparse, with_tape};
@@ -16,6 +16,53 @@ pub struct Assembly<'a> {
     plan: &'a [Record],
     missed: Cell<bool>,
     recording: RefCell<&'a mut Recording>,
+}
+
+/// The way through the plan during one write.
+struct Cursor<'a> {
+    remaining: &'a [Record],
+    values: &'a [Cell<f64>],
+    /// Whether the slots hold last call's values, and are not to be added to.
+    stores: bool,
+}
+
+impl Cursor<'_> {
+    /// Puts entries into their slots and steps over them, if the plan has just these next.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn follow(&mut self, entries: &[Entry]) -> bool {
+        let Some((records, rest)) = self.remaining.split_at_checked(entries.len()) else {
+            return false;
+        };
+        for (record, entry) in records.iter().zip(entries) {
+            if record.key != entry.id {
+                return false;
+            }
+        }
+        let slots = records
+            .iter()
+            .zip(entries)
+            .map(|(record, entry)| (&self.values[record.word as usize], entry.weight));
+        if self.stores {
+            slots.for_each(|(slot, weight)| slot.set(weight));
+        } else {
+            slots.for_each(|(slot, weight)| slot.set(slot.get() + weight));
+        }
+        self.remaining = rest;
+        true
+    }
+
+    /// [`Self::follow`] for a term's entries, with straight code for each inline length.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn follow_term(&mut self, (tangent, weight): &Term<Sparse>) -> bool {
+        let entry = |at| tangent.entry(at, *weight);
+        match tangent.len() {
+            0 => true,
+            1 => self.follow(&[entry(0)]),
+            2 => self.follow(&[entry(0), entry(1)]),
+            INLINE => self.follow(&[entry(0), entry(1), entry(2)]),
+            _ => false,
+        }
+    }
 }
 
 impl<'a> Assembly<'a> {
@@ -55,146 +102,119 @@ impl<'a> Assembly<'a> {
         recording
     }
 
-    /// Steps over the next record if it has this key.
-    #[inline(always)]
-    fn follow(remaining: &mut &[Record], key: u32) -> Option<Record> {
-        let (&record, rest) = remaining.split_first().filter(|(record, _)| record.key == key)?;
-        *remaining = rest;
-        Some(record)
+    /// The way on from the next header, if it is this one. The caller commits to it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn cursor(&self, action: Action, row: usize) -> Option<Cursor<'a>> {
+        let (header, remaining) = self.remaining.get().split_first()?;
+        let stores = action == Action::Set && header.word == STORES;
+        (header.key == action.key(row)).then_some(Cursor { remaining, values: self.values, stores })
     }
 
     fn follow_range(&self, action: Action, rows: &Range<usize>) -> bool {
-        let mut remaining = self.remaining.get();
-        let follows = Self::follow(&mut remaining, action.key(rows.start))
-            .is_some_and(|record| record.word as usize == rows.len());
+        match self.remaining.get() {
+            [header, rest @ ..]
+                if header.key == action.key(rows.start) && header.word as usize == rows.len() =>
+            {
+                self.remaining.set(rest);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn follow_entries(&self, action: Action, row: usize, entries: &[Entry]) -> bool {
+        let Some(mut cursor) = self.cursor(action, row) else { return false };
+        let follows = cursor.follow(entries);
         if follows {
-            self.remaining.set(remaining);
+            self.remaining.set(cursor.remaining);
         }
         follows
     }
 
-    /// Adds entries into their slots, if the plan has just these next.
-    #[inline(always)]
-    fn follow_entries(&self, header: u32, entries: &[Entry]) -> bool {
-        let Some((records, rest)) = self.remaining.get().split_at_checked(entries.len() + 1) else {
-            return false;
-        };
-        if records[0].key != header {
-            return false;
-        }
-        for at in 0..entries.len() {
-            if records[at + 1].key != entries[at].id {
-                return false;
-            }
-        }
-        let values = self.values;
-        for at in 0..entries.len() {
-            add_to_slot(values, records[at + 1], entries[at].weight);
-        }
-        self.remaining.set(rest);
-        true
-    }
-
     /// Replaces a row.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn set_row(&self, row: usize, entries: &[Entry]) {
-        if !self.follow_entries(Action::Set.key(row), entries) {
-            self.record_entries(Action::Set, row, entries);
+        if !self.follow_entries(Action::Set, row, entries) {
+            self.record(Action::Set, row, entries);
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn record_entries(&self, action: Action, row: usize, entries: &[Entry]) {
+    fn record(&self, action: Action, row: usize, entries: &[Entry]) {
         self.recording().push_write(action, row, entries);
     }
 
-    /// [`Self::follow_entries`] for tangents of any inline length.
-    #[inline(always)]
-    fn follow_inline<const K: usize>(&self, header: u32, terms: &[Term<Sparse>; K]) -> bool {
-        let remaining = self.remaining.get();
-        let Some(records) = remaining.get(..=K * INLINE) else { return false };
-        if records[0].key != header {
-            return false;
-        }
-        let mut count = 0;
-        for (tangent, _) in terms {
-            if tangent.len() > INLINE {
-                return false;
-            }
-            for at in 0..INLINE {
-                if at < tangent.len() {
-                    count += 1;
-                    if records[count].key != tangent.entry(at, 0.0).id {
-                        return false;
-                    }
-                }
+    /// Follows the plan as far as the terms are inline and match it. If that is not all the way,
+    /// returns how many records it followed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn follow_terms<const K: usize>(
+        &self,
+        action: Action,
+        row: usize,
+        terms: &[Term<Sparse>; K],
+    ) -> Result<(), usize> {
+        let mut cursor = self.cursor(action, row).ok_or(0_usize)?;
+        for term in terms {
+            if !cursor.follow_term(term) {
+                return Err(self.remaining.get().len() - cursor.remaining.len());
             }
         }
-        let (values, mut count) = (self.values, 0);
-        for (tangent, weight) in terms {
-            for at in 0..INLINE {
-                if at < tangent.len() {
-                    count += 1;
-                    add_to_slot(values, records[count], tangent.entry(at, *weight).weight);
-                }
-            }
-        }
-        self.remaining.set(&remaining[count + 1..]);
-        true
+        self.remaining.set(cursor.remaining);
+        Ok(())
     }
 
-    /// Any write.
+    /// Any write, of which the first `followed` records are in their slots but not yet committed.
     #[inline(never)]
-    fn write_lists(&self, action: Action, row: usize, terms: &[Term<Sparse>]) {
+    fn write_lists(&self, action: Action, row: usize, terms: &[Term<Sparse>], followed: usize) {
         with_tape(|tape| {
-            let (mut remaining, values) = (self.remaining.get(), self.values);
-            let mut followed = None;
-            if Self::follow(&mut remaining, action.key(row)).is_some() {
-                let followed = followed.insert(0);
+            let (mut done, mut seen) = (followed.saturating_sub(1), 0);
+            if let Some(mut cursor) = self.cursor(action, row) {
+                cursor.remaining = &cursor.remaining[done..];
                 let follows = tape.all_entries(terms, |entry| {
-                    let Some(record) = Self::follow(&mut remaining, entry.id) else { return false };
-                    add_to_slot(values, record, entry.weight);
-                    *followed += 1;
-                    true
+                    seen += 1;
+                    seen <= done || cursor.follow(&[entry])
                 });
-                self.remaining.set(remaining);
+                self.remaining.set(cursor.remaining);
                 if follows {
                     return;
                 }
+                (done, seen) = (seen - 1, 0);
+            } else {
+                self.recording().push_write(action, row, &[]);
             }
-            let (mut recording, mut seen) = (self.recording(), 0);
-            if followed.is_none() {
-                recording.push_write(action, row, &[]);
-            }
+            let mut recording = self.recording();
             tape.all_entries(terms, |entry| {
                 seen += 1;
-                if seen > followed.unwrap_or(0) {
+                if seen > done {
                     recording.push_entry(entry);
                 }
                 true
             });
         });
     }
-}
 
-#[inline(always)]
-fn add_to_slot(values: &[Cell<f64>], record: Record, weight: f64) {
-    let slot = &values[record.word as usize];
-    slot.set(slot.get() + weight);
+    #[cold]
+    #[inline(never)]
+    fn write_rest(&self, action: Action, row: usize, terms: &[Term<Sparse>], followed: usize) {
+        self.write_lists(action, row, terms, followed);
+    }
 }
 
 impl RowStore<Sparse> for &Assembly<'_> {
-    #[inline(always)]
+    // The slow ways get copies, so that the fast ones need no place in memory for their operands.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<Sparse>; K]) {
         let action = if ADD { Action::Add } else { Action::Set };
         if let Some(entries) = Sparse::singles(&terms) {
-            if !self.follow_entries(action.key(row), &entries) {
-                // A copy, so that the entries need no place in memory on the way that is taken.
-                self.record_entries(action, row, &{ entries });
+            if !self.follow_entries(action, row, &entries) {
+                self.record(action, row, &{ entries });
             }
-        } else if K > FEW_TERMS || !self.follow_inline(action.key(row), &terms) {
-            self.write_lists(action, row, &{ terms });
+        } else if K > FEW_TERMS {
+            self.write_lists(action, row, &{ terms }, 0);
+        } else if let Err(followed) = self.follow_terms(action, row, &terms) {
+            self.write_rest(action, row, &{ terms }, followed);
         }
     }
 
@@ -217,9 +237,11 @@ impl RowStore<Sparse> for &Assembly<'_> {
     }
 
     fn read(self, row: usize) -> Sparse {
+        let mut recording = self.recording();
+        recording.was_read = true;
         with_tape(|tape| {
             tape.merged(|add| {
-                self.recording().all_live_entries(row, |record, weights| {
+                recording.all_live_entries(row, |record, weights| {
                     add(Entry { id: record.key, weight: weights[record.word as usize] });
                     true
                 });

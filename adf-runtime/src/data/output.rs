@@ -31,7 +31,7 @@ pub trait Sink<M: Mode, F: Real>: Copy {
     fn load(self, elements: &mut [Self::Element]) -> Loaded<'_, M, F, Self>;
 
     /// The target of `element = …`, or of `element += …` if `ADD`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn target<const ADD: bool>(
         self,
         element: &mut Self::Element,
@@ -48,7 +48,7 @@ impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M,
 {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
         self.0.write::<ADD, K>(self.1, value, terms);
     }
@@ -79,7 +79,7 @@ pub struct InPlace;
 impl<M: Mode, F: Real> Sink<M, F> for InPlace {
     type Element = Active<M, F>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(
         self,
         element: &mut Active<M, F>,
@@ -94,12 +94,12 @@ impl<M: Mode, F: Real> Sink<M, F> for InPlace {
         };
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill(self, elements: &mut [Active<M, F>], value: F) {
         elements.fill(Active::constant(value));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn load(self, elements: &mut [Active<M, F>]) -> Loaded<'_, M, F, Self> {
         Loaded { items: Exclusive::borrowed(elements) }
     }
@@ -127,7 +127,7 @@ pub struct Rows<S, F> {
 }
 
 impl<S, F> Rows<S, F> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(store: S, elements: &[F], first_row: usize) -> Self {
         Self {
             store,
@@ -136,7 +136,7 @@ impl<S, F> Rows<S, F> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rows(&self, elements: &[F]) -> Range<usize> {
         let first = elements.as_ptr().addr().wrapping_sub(self.base) / size_of::<F>();
         first..first + elements.len()
@@ -147,7 +147,7 @@ impl<S, F> Rows<S, F> {
 impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
     type Element = F;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(
         self,
         element: &mut F,
@@ -160,7 +160,7 @@ impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill(self, elements: &mut [F], value: F) {
         elements.fill(value);
         self.store.clear(self.rows(elements));
@@ -205,7 +205,7 @@ macro_rules! buffer {
             type Sink = InPlace;
             type Element = Active<M, F>;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn open(&mut self) -> (InPlace, &mut [Active<M, F>]) {
                 (InPlace, self)
             }
@@ -222,7 +222,7 @@ impl<M: Mode, F: Real, S: Outputs<M, F> + ?Sized> Outputs<M, F> for &mut S {
     type Sink = S::Sink;
     type Element = S::Element;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self) -> (S::Sink, &mut [S::Element]) {
         S::open(self)
     }
@@ -236,7 +236,7 @@ impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E> Outputs<M, F> for Written<
     type Sink = S;
     type Element = E;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self) -> (S, &mut [E]) {
         (self.0, self.1)
     }

@@ -19,7 +19,7 @@ pub trait Origin<M: Mode, R: Layout>: Copy {
     fn buffer(self, elements: &[Self::Element]) -> Held<'_, R::Twin<M>>;
 
     /// One of the slice's elements, active.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(self, element: &Self::Element) -> R::Twin<M>
     where
         R::Twin<M>: Copy,
@@ -42,7 +42,7 @@ impl<A> Copy for Direct<A> {}
 impl<M: Mode, R: Layout, A: Share<M, R>> Origin<M, R> for Direct<A> {
     type Element = A;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn buffer(self, elements: &[A]) -> Held<'_, R::Twin<M>> {
         A::share(elements)
     }
@@ -68,7 +68,7 @@ macro_rules! sequence {
             type Origin = Direct<A>;
             type Element = A;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn open(&self) -> (Direct<A>, &[A]) {
                 (Direct(PhantomData), self)
             }
@@ -86,7 +86,7 @@ macro_rules! reference {
             type Origin = S::Origin;
             type Element = S::Element;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn open(&self) -> (S::Origin, &[S::Element]) {
                 S::open(self)
             }
@@ -103,7 +103,7 @@ impl<M: Mode, R: Layout, O: Origin<M, R, Element = E>, E> Elements<M, R> for Vie
     type Origin = O;
     type Element = E;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&self) -> (O, &[E]) {
         (self.0, self.1)
     }

@@ -14,12 +14,12 @@ pub struct Dense<const N: usize> {
 }
 
 impl<const N: usize> Dense<N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn unit(column: usize) -> Self {
         Self { lanes: from_fn(|lane| if lane == column { 1.0 } else { 0.0 }), present: 1 << column }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn has(&self, lane: usize) -> bool {
         self.present >> lane & 1 == 1
     }
@@ -40,12 +40,12 @@ impl<const N: usize> Mode for Dense<N> {
 
     const CONSTANT: Self = Self { lanes: [0.0; N], present: 0 };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
         tangent.present != 0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
         if K == 0 {
             return Self::CONSTANT;

@@ -1,6 +1,7 @@
 //! The derivative along one direction, for J v.
 
 use crate::mode::{Mode, Note, Operation, PlainSum, Term, tied};
+use crate::rules::Curvature;
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]
@@ -13,7 +14,7 @@ pub struct Directional {
 
 impl Directional {
     /// The tangent with this rate, whose operands are those of `terms`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_rate<const K: usize>(rate: f64, terms: &[Term<Self>; K]) -> Self {
         Self { rate, moves_anyway: rate == 0.0 && terms.iter().any(|term| Self::varies(term.0)) }
     }
@@ -26,12 +27,12 @@ impl Mode for Directional {
 
     const CONSTANT: Self = Self { rate: 0.0, moves_anyway: false };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
         tangent.rate != 0.0 || tangent.moves_anyway
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
         if K == 1 && terms[0].1 == 1.0 {
             return terms[0].0;
@@ -62,18 +63,18 @@ fn moving_rate(terms: &[Term<Directional>]) -> f64 {
 pub struct Rate(Option<f64>);
 
 impl Note<Directional> for Rate {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(tangent: Directional) -> Self {
         Self(Some(tangent.rate))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn constant() -> Self {
         Self(None)
     }
 
-    #[inline(always)]
-    fn step(operation: Operation, _: impl FnOnce() -> [f64; 3], [a, b]: [Self; 2]) -> Self {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(operation: Operation, _: impl FnOnce() -> Curvature, [a, b]: [Self; 2]) -> Self {
         let [da, db] = operation.slopes.partials;
         Self(match (a.0, b.0) {
             (Some(a), Some(b)) => Some(da * a + db * b),
@@ -83,7 +84,7 @@ impl Note<Directional> for Rate {
     }
 
     /// A NaN may be 0 · ∞ from an operand that stands still, which only the partials can tell.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
         match self.0 {
             Some(rate) if !rate.is_nan() => Some(Directional::with_rate(rate, terms)),
@@ -93,7 +94,7 @@ impl Note<Directional> for Rate {
 }
 
 #[cold]
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn none_rarely() -> Option<Directional> {
     None
 }

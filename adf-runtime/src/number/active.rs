@@ -16,33 +16,33 @@ pub struct Active<M: Mode, F = f64> {
 
 impl<M: Mode, F: Real> Active<M, F> {
     /// A number that depends on no input.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn constant(value: F) -> Self {
         Self { value, tangent: M::CONSTANT }
     }
 
     /// The value, without its derivatives.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn value(&self) -> F {
         self.value
     }
 
     /// This number as the leaf of a region.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(self) -> Step<M, F> {
         Step::leaf(self.value, self.tangent)
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn tangent(self) -> M::Tangent {
         self.tangent
     }
 
     /// Takes the value from another library's version of the same function.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn with_value(self, value: F) -> Self {
         Self { value, ..self }
     }
@@ -52,25 +52,25 @@ impl<M: Mode, F: Real> Active<M, F> {
     pub const NEW: PhantomData<Self> = PhantomData;
 
     /// Ends a region of one operation on `self`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn after_unary(self, step: Step<M, F>) -> Self {
         if step.fuses() {
             Self::NEW.put(step.value, [(self.tangent, step.slopes.partials[0])])
         } else {
-            Self::NEW.put_retraced::<2>(step.value, &[self.tangent], &[step.link(0, u8::MAX)])
+            Self::NEW.put_retraced::<2, 1>(step.value, [self.tangent], &[step.link(0, u8::MAX)])
         }
     }
 
     /// Ends a region of one operation on `self` and `other`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn after_binary(self, other: Self, step: Step<M, F>) -> Self {
         let [da, db] = step.slopes.partials;
         if step.fuses() {
             Self::NEW.put(step.value, [(self.tangent, da), (other.tangent, db)])
         } else {
-            Self::NEW.put_retraced::<3>(
+            Self::NEW.put_retraced::<3, 2>(
                 step.value,
-                &[self.tangent, other.tangent],
+                [self.tangent, other.tangent],
                 &[step.link(0, 1)],
             )
         }
@@ -80,9 +80,14 @@ impl<M: Mode, F: Real> Active<M, F> {
 impl<M: Mode, F> Target<M, F> for PhantomData<Active<M, F>> {
     type Output = Active<M, F>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Active<M, F> {
         Active { value, tangent: M::combine(terms) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(retraced: M::Tangent, leaves: &[M::Tangent]) -> M::Tangent {
+        M::reformed(retraced, leaves)
     }
 }
 
@@ -98,14 +103,14 @@ pub trait Scalar<M: Mode, F> {
 }
 
 impl<M: Mode, F: Real> Scalar<M, F> for F {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn active(&self) -> Active<M, F> {
         Active::constant(*self)
     }
 }
 
 impl<M: Mode, F: Real> Scalar<M, F> for Active<M, F> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn active(&self) -> Self {
         *self
     }
@@ -119,7 +124,7 @@ macro_rules! scalar_behind {
     )*};
     (@one $type:ty) => {
         impl<M: Mode, F: Real> Scalar<M, F> for $type {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn active(&self) -> Active<M, F> {
                 Scalar::active(&**self)
             }

@@ -13,19 +13,19 @@ pub struct Total<M: Mode, F> {
 
 impl<M: Mode, F: Real> Total<M, F> {
     /// A sum that starts from `first`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(first: Active<M, F>) -> Self {
         Self { value: first.value, sum: Sum::start(first.tangent) }
     }
 
     /// The sum of nothing, with the zero that `Iterator::sum` starts from.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn empty() -> Self {
         Self::new(Active::constant(core::iter::empty::<F>().sum()))
     }
 
     /// The sum so far.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&mut self) -> Active<M, F> {
         Active { value: self.value, tangent: self.sum.tangent() }
     }
@@ -34,7 +34,7 @@ impl<M: Mode, F: Real> Total<M, F> {
 impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
         self.value = self.value + value;
         self.sum.add(terms);

@@ -7,7 +7,7 @@ use crate::real::Real;
 const LONGEST_PRODUCT: i32 = 16;
 
 /// n xⁿ⁻¹. For a literal `n` only one arm remains.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
     let factor = f64::from(n);
     match n {
@@ -28,7 +28,7 @@ pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
 }
 
 /// n (n − 1) xⁿ⁻².
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
     match n {
         2..=LONGEST_PRODUCT => f64::from(n * (n - 1)) * Real::powi(x, n - 2),
@@ -37,7 +37,7 @@ pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
 }
 
 /// ∂xʸ/∂x, given r = xʸ.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
     // The compiler makes a product of a literal square, and a division would dwarf that.
     if y == 2.0 {
@@ -50,13 +50,13 @@ pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
 }
 
 /// ∂xʸ/∂y, given r = xʸ.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn exponent_slope(x: f64, y: f64, r: f64) -> f64 {
     if r.is_normal() { r * Real::ln(x) } else { rarely(move || with_logarithm(x, y, Real::ln(x))) }
 }
 
 /// ∂²xʸ/∂x², given ∂xʸ/∂x.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn base_curvature(x: f64, y: f64, slope: f64) -> f64 {
     if is_moderate(slope) && x != 0.0 {
         (y - 1.0) * slope / x

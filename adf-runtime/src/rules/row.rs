@@ -32,7 +32,7 @@ macro_rules! unary {
 
         impl<M: Mode, F: Real> Step<M, F> {$(
             #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             #[track_caller]
             pub fn $name(self $(, $n: i32)?) -> Self {
                 let value = self.value.$name($($n)?);
@@ -85,7 +85,7 @@ macro_rules! binary {
 
         impl<M: Mode, F: Real> Step<M, F> {$(
             #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             #[track_caller]
             #[allow(clippy::should_implement_trait)]
             pub fn $name(self, other: Self) -> Self {
@@ -111,7 +111,7 @@ macro_rules! binary {
 pub(super) use {binary, unary};
 
 /// A result as `f64`. One that left the range of `f32` is computed again, since its slope may fit.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn widened<F: Real>(value: F, in_f64: impl FnOnce() -> f64) -> f64 {
     if F::MANTISSA_DIGITS == f64::MANTISSA_DIGITS || value.is_normal() {
         value.widen()
@@ -122,7 +122,7 @@ pub(super) fn widened<F: Real>(value: F, in_f64: impl FnOnce() -> f64) -> f64 {
 
 impl<M: Mode, F: Real> Step<M, F> {
     /// [`Step::then`] for an operation with one operand and no kink.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub(crate) fn then_unary(
         self,

@@ -19,7 +19,7 @@ pub struct Step<M: Mode, F> {
 
 impl<M: Mode, F: Real> Step<M, F> {
     /// An active operand of a region.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn leaf(value: F, tangent: M::Tangent) -> Self {
         Self {
             value,
@@ -31,13 +31,13 @@ impl<M: Mode, F: Real> Step<M, F> {
     }
 
     /// A passive operand of a region.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn constant(value: F) -> Self {
         Self { note: Note::constant(), ..Self::leaf(value, M::CONSTANT) }
     }
 
     /// Whether the value depends on an input.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn varies(&self) -> bool {
         self.varies
     }
@@ -45,7 +45,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// The result of an operation on `self` and `other`.
     ///
     /// `may_be_singular` says whether finite operands can give a slope that is not finite.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub(crate) fn then(
         self,
@@ -75,13 +75,13 @@ impl<M: Mode, F: Real> Step<M, F> {
     }
 
     /// Takes the value from another library's version of the same function, which may round otherwise.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn with_value(self, value: F) -> Self {
         Self { value, ..self }
     }
 
     /// The values of two compared operands.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn compared(self, operator: &'static str, other: Self) -> (F, F) {
         if (self.varies | other.varies) && self.value == other.value {
@@ -92,13 +92,13 @@ impl<M: Mode, F: Real> Step<M, F> {
 
     /// Whether the region's partials may be accumulated backwards. At a kink or an infinite
     /// slope the answer depends on each operand's total derivative, so they may not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fuses(&self) -> bool {
         M::FUSED && self.regular
     }
 
     /// Ends a region that fuses, given its partial derivatives with respect to its leaves.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn finish<T: Target<M, F>, const K: usize>(
         &self,
         target: T,
@@ -111,7 +111,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     }
 
     /// This operation, for the path that does not fuse.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn link(&self, a: u8, b: u8) -> Link<M> {
         Link { operands: [a, b], slopes: self.slopes, note: self.note }
     }
@@ -125,24 +125,30 @@ pub trait Target<M: Mode, F>: Sized {
     /// Takes a value and its partial derivatives with respect to the region's leaves.
     fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Self::Output;
 
+    /// See [`Mode::reformed`]. It matters only where the tangent lives on.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(retraced: M::Tangent, _leaves: &[M::Tangent]) -> M::Tangent {
+        retraced
+    }
+
     /// Takes a value whose region did not fuse. `N` counts the leaves and the links.
-    #[inline(always)]
-    fn put_retraced<const N: usize>(
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_retraced<const N: usize, const K: usize>(
         self,
         value: F,
-        leaves: &[M::Tangent],
+        leaves: [M::Tangent; K],
         links: &[Link<M>],
     ) -> Self::Output {
         let tangent = if M::FUSED {
-            retrace_rarely::<M, N>(leaves, links)
+            Self::reformed(retrace_rarely::<M, N>(&{ leaves }, links), &leaves)
         } else {
-            retrace::<M, N>(leaves, links)
+            retrace::<M, N>(&leaves, links)
         };
         self.put(value, [(tangent, 1.0)])
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn retrace<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) -> M::Tangent {
     let mut tangents = [M::CONSTANT; N];
     tangents[..leaves.len()].copy_from_slice(leaves);

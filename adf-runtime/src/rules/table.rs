@@ -128,19 +128,19 @@ binary! {
 }
 
 /// 1 − x², without cancellation near ±1.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn one_minus_square(x: f64) -> f64 {
     (1.0 - x) * (1.0 + x)
 }
 
 /// √(1 + x²).
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn hypot_with_one(x: f64) -> f64 {
     if x.abs() < HUGE { Real::sqrt(1.0 + x * x) } else { x.abs() }
 }
 
 /// 1 / cosh² x. In the tails 1 − tanh² x cancels, and cosh² x overflows.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn sech_squared(x: f64, tanh: f64) -> f64 {
     if x.abs() < 1.25 {
         return 1.0 - tanh * tanh;
@@ -150,7 +150,7 @@ fn sech_squared(x: f64, tanh: f64) -> f64 {
 }
 
 /// The partials of x / y. They do not use the quotient, which may have underflowed.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn quotient_slopes(x: f64, y: f64) -> [f64; 2] {
     let inverse = 1.0 / y;
     if is_moderate(y) {
@@ -161,7 +161,7 @@ fn quotient_slopes(x: f64, y: f64) -> [f64; 2] {
 }
 
 /// The partials of r = x − n y, for a whole n.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn remainder_slopes(x: f64, y: f64, r: f64) -> [f64; 2] {
     // Adding this and taking it off rounds to a whole number, with no math library.
     const WHOLE_FROM: f64 = (1u64 << 52) as f64;
@@ -179,7 +179,7 @@ fn direction(x: f64, y: f64) -> [f64; 2] {
 }
 
 /// The partials of atan2(y, x).
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
     let square = x * x + y * y;
     if is_moderate(square) {
@@ -195,7 +195,7 @@ fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
 /// The rules that do not fit a row.
 impl<M: Mode, F: Real> Step<M, F> {
     /// The rule for unary minus.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     #[allow(clippy::should_implement_trait)]
     pub fn neg(self) -> Self {
@@ -203,14 +203,14 @@ impl<M: Mode, F: Real> Step<M, F> {
     }
 
     /// The rule for `mul_add`, given the product of the first two operands.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn fused_add(self, addend: Self, a: F, b: F) -> Self {
         self.add(addend).with_value(a.mul_add(b, addend.value))
     }
 
     /// The rule for `abs`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn abs(self) -> Self {
         let x = self.value.widen();
@@ -224,7 +224,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     }
 
     /// The rule for `abs` with `kinks = "one_sided"`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn abs_one_sided(self) -> Self {
         // Adding zero turns −0.0 into 0.0.

@@ -32,7 +32,7 @@ pub struct Sparse {
 
 impl Sparse {
     /// The tangent of one column or node.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn single(id: u32) -> Self {
         let mut tangent = Self::CONSTANT;
         (tangent.ids[0], tangent.weights[0], tangent.len) = (id, 1.0, 1);
@@ -40,7 +40,7 @@ impl Sparse {
     }
 
     /// The tangent of at most [`INLINE`] entries.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn of_entries(entries: &[Entry]) -> Self {
         let mut tangent = Self { len: entries.len() as u32, ..Self::CONSTANT };
         for (at, entry) in entries.iter().enumerate().take(INLINE) {
@@ -49,20 +49,20 @@ impl Sparse {
         tangent
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn len(&self) -> usize {
         self.len as usize
     }
 
     /// An inline entry, weighted.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn entry(&self, at: usize, weight: f64) -> Entry {
         Entry { id: self.ids[at], weight: weight * self.weights[at] }
     }
 
     /// The terms as entries, if each has just one. For inputs that are read in place the compiler
     /// knows the answer, and drops the other paths.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn singles<const K: usize>(terms: &[Term<Self>; K]) -> Option<[Entry; K]> {
         let mut entries = [Entry { id: 0, weight: 0.0 }; K];
         let mut all = true;
@@ -81,12 +81,12 @@ impl Mode for Sparse {
 
     const CONSTANT: Self = Self { weights: [0.0; INLINE], ids: [0; INLINE], len: 0 };
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
         tangent.len != 0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
         if K == 1 && terms[0].0.len() <= INLINE {
             let (mut scaled, factor) = terms[0];
@@ -100,6 +100,20 @@ impl Mode for Sparse {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(retraced: Self, leaves: &[Self]) -> Self {
+        let len = match leaves {
+            [only] => only.len(),
+            _ if leaves.iter().all(|leaf| leaf.len == 1) => leaves.len(),
+            _ => return retraced,
+        };
+        if (1..=INLINE).contains(&len) {
+            Self { len: len as u32, ..padded(retraced, len, leaves[0].ids[0]) }
+        } else {
+            retraced
+        }
+    }
+
     fn combine_singular(terms: [Term<Self>; 2]) -> Self {
         tape::combine(&terms.map(|(tangent, weight)| match weight.is_finite() {
             true => (tangent, weight),
@@ -110,4 +124,18 @@ impl Mode for Sparse {
     fn tie(a: Self, b: Self) -> Self {
         with_tape(|tape| tape.tie(a, b))
     }
+}
+
+/// The same tangent in exactly `len` inline entries. It depends on `spare`, if on nothing else.
+#[cold]
+#[inline(never)]
+fn padded(mut tangent: Sparse, len: usize, spare: u32) -> Sparse {
+    if tangent.len() > len {
+        tangent = with_tape(|tape| tape.as_node(tangent));
+    }
+    let id = if tangent.len == 0 { spare } else { tangent.ids[0] };
+    for at in tangent.len()..len {
+        (tangent.ids[at], tangent.weights[at]) = (id, 0.0);
+    }
+    tangent
 }

@@ -20,7 +20,7 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, weight: f64) {
         *self = Self { weight: self.weight + weight, is_met: true };
     }
@@ -44,12 +44,12 @@ pub struct SparseSum {
 }
 
 impl Sum<Sparse> for SparseSum {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(tangent: Sparse) -> Self {
         Self { row: Vec::new(), rest: Rest { tangent, count: 0 } }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
         let row = &mut self.row[..];
         'in_row: {
@@ -67,7 +67,7 @@ impl Sum<Sparse> for SparseSum {
         (self.row, self.rest) = add_lists(take(&mut self.row), self.rest, &{ terms });
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
         if !self.row.is_empty() {
             self.rest = Rest { tangent: gather(take(&mut self.row), self.rest.tangent), count: 0 };
@@ -78,7 +78,7 @@ impl Sum<Sparse> for SparseSum {
 
 impl Drop for SparseSum {
     /// Hands back the row of a sum that was never read.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if !self.row.is_empty() {
             release(take(&mut self.row));

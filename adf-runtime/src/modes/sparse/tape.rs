@@ -59,10 +59,12 @@ std::thread_local! {
 /// Runs `action` on the tape of the thread's innermost derivative call.
 #[inline(always)]
 pub(crate) fn with_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
-    TAPE.with(
+    // Unlike `with`, this is inlined into every codegen unit.
+    let result = TAPE.try_with(
         #[inline(always)]
         |tape| action(&mut tape.borrow_mut()),
-    )
+    );
+    result.expect("a thread local with no destructor is always there")
 }
 
 #[inline(never)]
@@ -173,6 +175,12 @@ impl Tape {
             _ => tangent = Sparse::single(self.push_node(start)),
         }
         tangent
+    }
+
+    /// The same tangent as one node.
+    pub(super) fn as_node(&mut self, tangent: Sparse) -> Sparse {
+        let start = self.push_terms(&[(tangent, 1.0)]);
+        Sparse::single(self.push_node(start))
     }
 
     /// Makes a node of the entries from `start` to the end of the tape, and returns its id.

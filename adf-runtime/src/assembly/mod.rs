@@ -5,13 +5,17 @@
 //! straight into the slots. On the first difference they go back to recording, from what the slots
 //! hold, so the function never runs twice.
 
+mod cursor;
+mod detour;
 mod placement;
 mod recording;
 mod replay;
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::mem::swap;
 
+use self::detour::Detour;
 use self::placement::Placement;
 use self::recording::{Record, Recording};
 pub use self::replay::Assembly;
@@ -41,7 +45,7 @@ impl Clone for Memory {
 pub(crate) fn assemble<R>(
     jacobian: &mut Jacobian,
     ncols: usize,
-    run: impl FnOnce(&Assembly<'_>, &mut Tape) -> (R, usize),
+    run: impl FnOnce(Assembly<'_, '_>, &mut Tape) -> (R, usize),
 ) -> R {
     let Jacobian { matrix, memory, pattern_changed, .. } = jacobian;
     let reshaped = matrix.ncols != ncols;
@@ -54,10 +58,13 @@ pub(crate) fn assemble<R>(
     } else {
         memory.placement.clear_sums(&mut matrix.values);
     }
-    let assembly = Assembly::new(&memory.plan, &mut matrix.values, &mut memory.recording);
-    let (result, nrows) = run(&assembly, &mut memory.tape);
+    let (remaining, values) =
+        (Cell::new(&memory.plan[..]), Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells());
+    let detour = Detour::new(&memory.plan, values, &mut memory.recording);
+    let (result, nrows) =
+        run(Assembly { remaining: &remaining, values, detour: &detour }, &mut memory.tape);
 
-    let replayed = assembly.finish(nrows == matrix.row_starts.len() - 1);
+    let replayed = detour.finish(remaining.get().len(), nrows == matrix.row_starts.len() - 1);
     *pattern_changed = reshaped;
     if !(replayed && memory.placement.add_nodes(matrix, &mut memory.tape)) {
         *pattern_changed |= memory.replan(matrix, nrows, replayed);
@@ -75,10 +82,8 @@ impl Memory {
     #[cold]
     fn replan(&mut self, matrix: &mut Csr, nrows: usize, replayed: bool) -> bool {
         if replayed {
-            self.recording.restart(
-                &self.plan,
-                core::cell::Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells(),
-            );
+            self.recording
+                .restart(&self.plan, Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells());
         }
         self.forget_plan();
         let Self { placement, recording, tape, .. } = self;

@@ -9,12 +9,13 @@ use crate::modes::sparse::Entry;
 
 /// A header, or one of the entries that follow it.
 #[derive(Clone, Copy)]
+#[repr(C, align(8))]
 pub(super) struct Record {
-    /// An [`Action`] and a row, or an entry's id. No header equals an id.
-    pub key: u32,
     /// For `Set` and `Add`, the position of the row's previous header; for the others, the number
     /// of rows. For an entry, the index of its weight in a recording, and its slot in a plan.
     pub word: u32,
+    /// An [`Action`] and a row, or an entry's id. No header equals an id.
+    pub key: u32,
 }
 
 /// What a header does to its row.
@@ -36,6 +37,11 @@ impl Action {
 }
 
 impl Record {
+    /// The slot if the key is `id`, and else a number past all slots: one test serves for both.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn slot_for(self, id: u32) -> u64 {
+        (u64::from(self.key) << 32 | u64::from(self.word)) ^ u64::from(id) << 32
+    }
     #[inline(always)]
     pub fn is_header(self) -> bool {
         self.key >= Action::Set as u32

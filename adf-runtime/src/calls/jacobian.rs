@@ -13,7 +13,7 @@ use crate::modes::sparse::{Entry, Sparse};
 pub fn sparse_jacobian<R>(
     widths: &Widths,
     jacobian: &mut Jacobian,
-    run: impl FnOnce(&mut Call<&Assembly<'_>>) -> R,
+    run: impl FnOnce(&mut Call<Assembly<'_, '_>>) -> R,
 ) -> R {
     let ncols = count_columns(widths);
     jacobian.set_widths(widths);
@@ -23,7 +23,7 @@ pub fn sparse_jacobian<R>(
     })
 }
 
-impl Driver for &Assembly<'_> {
+impl Driver for Assembly<'_, '_> {
     type Mode = Sparse;
 
     direct_sink!();
@@ -41,7 +41,7 @@ impl Driver for &Assembly<'_> {
 
 /// The driver of [`dense_jacobian`].
 #[derive(Clone, Copy)]
-pub struct DenseRows<'a, 'b, const N: usize>(&'a Assembly<'b>);
+pub struct DenseRows<'a, 'b, const N: usize>(Assembly<'a, 'b>);
 
 /// Runs a twin with at most `N` inputs, and assembles its rows.
 #[inline]
@@ -70,15 +70,6 @@ impl<const N: usize> Driver for DenseRows<'_, '_, N> {
     #[inline]
     fn finish_row(self, row: usize, tangent: Dense<N>) {
         let entry = |lane: usize| Entry { id: lane as u32, weight: tangent.lanes[lane] };
-        let mut entries: [Entry; N] = core::array::from_fn(entry);
-        if (0..N).all(|lane| tangent.has(lane)) {
-            return self.0.set_row(row, &entries);
-        }
-        let mut len = 0;
-        for lane in (0..N).filter(|&lane| tangent.has(lane)) {
-            entries[len] = entry(lane);
-            len += 1;
-        }
-        self.0.set_row(row, &entries[..len]);
+        self.0.set_row::<N>(row, core::array::from_fn(entry), |lane| tangent.has(lane));
     }
 }

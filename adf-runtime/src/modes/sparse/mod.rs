@@ -16,8 +16,6 @@ use crate::mode::{Mode, Term};
 pub(crate) const NODE: u32 = 1 << 30;
 /// The most entries that a tangent holds itself.
 pub(crate) const INLINE: usize = 3;
-/// Regions with more leaves than this do not get code of their own for each length of tangent.
-pub(crate) const FEW_TERMS: usize = 4;
 
 /// The sparse mode, and its tangent, which means something during one derivative call.
 ///
@@ -52,6 +50,14 @@ impl Sparse {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn len(&self) -> usize {
         self.len as usize
+    }
+
+    /// A copy of what a call returned. Without it the call writes straight to the result's place,
+    /// which then cannot be in registers on the ways that make no call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn by_fields(self) -> Self {
+        let Self { weights: [a, b, c], ids: [i, j, k], len } = self;
+        Self { weights: [a, b, c], ids: [i, j, k], len }
     }
 
     /// An inline entry, weighted.
@@ -93,24 +99,30 @@ impl Mode for Sparse {
             scaled.weights.iter_mut().for_each(|weight| *weight *= factor);
             return scaled;
         }
-        match Self::singles(&terms) {
-            Some(entries) if K <= INLINE => Self::of_entries(&entries),
-            Some(entries) => tape::push_list(&{ entries }),
-            None => tape::combine(&{ terms }),
+        if terms.iter().map(|term| term.0.len()).sum::<usize>() > INLINE {
+            return match Self::singles(&terms) {
+                Some(entries) => tape::push_list(&{ entries }).by_fields(),
+                None => tape::combine(&{ terms }).by_fields(),
+            };
         }
+        let (mut entries, mut len) = ([Entry { id: 0, weight: 0.0 }; INLINE], 0);
+        for (tangent, weight) in &terms {
+            for at in 0..INLINE {
+                if at < tangent.len() {
+                    entries[len.min(INLINE - 1)] = tangent.entry(at, *weight);
+                    len += 1;
+                }
+            }
+        }
+        Self { len: len as u32, ..Self::of_entries(&entries) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reformed(retraced: Self, leaves: &[Self]) -> Self {
-        let len = match leaves {
-            [only] => only.len(),
-            _ if leaves.iter().all(|leaf| leaf.len == 1) => leaves.len(),
-            _ => return retraced,
-        };
-        if (1..=INLINE).contains(&len) {
-            Self { len: len as u32, ..padded(retraced, len, leaves[0].ids[0]) }
-        } else {
-            retraced
+        match leaves.iter().map(Self::len).sum() {
+            0 => Self::CONSTANT,
+            len @ ..=INLINE => Self { len: len as u32, ..padded(retraced, len).by_fields() },
+            _ => retraced.by_fields(),
         }
     }
 
@@ -126,16 +138,15 @@ impl Mode for Sparse {
     }
 }
 
-/// The same tangent in exactly `len` inline entries. It depends on `spare`, if on nothing else.
+/// The same tangent in exactly `len` inline entries.
 #[cold]
 #[inline(never)]
-fn padded(mut tangent: Sparse, len: usize, spare: u32) -> Sparse {
-    if tangent.len() > len {
+fn padded(mut tangent: Sparse, len: usize) -> Sparse {
+    if !(1..=len).contains(&tangent.len()) {
         tangent = with_tape(|tape| tape.as_node(tangent));
     }
-    let id = if tangent.len == 0 { spare } else { tangent.ids[0] };
     for at in tangent.len()..len {
-        (tangent.ids[at], tangent.weights[at]) = (id, 0.0);
+        (tangent.ids[at], tangent.weights[at]) = (tangent.ids[0], 0.0);
     }
     tangent
 }

@@ -145,12 +145,23 @@ impl Tape {
         terms: &[Term<Sparse>],
         mut visit: impl FnMut(Entry) -> bool,
     ) -> bool {
-        terms.iter().all(|(tangent, weight)| match tangent.len() {
-            len @ ..=INLINE => (0..len).all(|at| visit(tangent.entry(at, *weight))),
-            len => self.entries[tangent.ids[0] as usize..][..len]
-                .iter()
-                .all(|entry| visit(Entry { id: entry.id, weight: weight * entry.weight })),
-        })
+        for (tangent, weight) in terms {
+            let (inline, listed) = match tangent.len() {
+                len @ ..=INLINE => (len, &[][..]),
+                len => (0, &self.entries[tangent.ids[0] as usize..][..len]),
+            };
+            for at in 0..inline {
+                if !visit(tangent.entry(at, *weight)) {
+                    return false;
+                }
+            }
+            for entry in listed {
+                if !visit(Entry { id: entry.id, weight: weight * entry.weight }) {
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// A tangent with the entries that `fill` adds, of which there may be many with one id.

@@ -26,6 +26,7 @@ mod real;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
+mod unrolled;
 
 pub use adf_macros::Differentiable;
 #[doc = include_str!("differentiate.md")]

@@ -176,7 +176,11 @@ impl Emitter<'_> {
     fn jacobian(&self) -> Entry {
         let (runtime, output, matrix) =
             (self.function.options.runtime(), &self.function.result, hygienic("jacobian"));
-        let (value, call) = (local("value", 0), self.assemble(&quote!(&mut #matrix)));
+        let (value, into, generics) =
+            (local("value", 0), self.member("jacobian_into"), self.generic_arguments());
+        let (own, arguments) =
+            (self.receiver().1, self.function.parameters.iter().map(|parameter| &parameter.name));
+        let call = quote!(Self::#into::<#generics>(#own #(#arguments,)* &mut #matrix));
         let returns_nothing = matches!(self.function.signature.output, ReturnType::Default)
             || output.to_token_stream().to_string() == "()";
         let (result, returned) = match returns_nothing {

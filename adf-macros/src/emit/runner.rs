@@ -63,10 +63,12 @@ impl Emitter<'_> {
             .implemented
             .is_none()
             .then(|| quote!(if false { let _ = #plain(#own #(#names),*); loop {} }));
+        // Naming the driver gives each call a twin of its own, which is then inlined and sees its seeds.
+        let via = quote!(#private::Via::new(#private::core::marker::PhantomData::<__D>));
         let body = self.trusted(&quote! {
             #mention
             #(#before)*
-            let #result = Self::#twin::<__D::Mode, #generic_arguments>(#own #private::Via::new(()), #(#arguments),*);
+            let #result = Self::#twin::<__D::Mode, #generic_arguments>(#own #via, #(#arguments),*);
             #(#after)*
             #finished
         });

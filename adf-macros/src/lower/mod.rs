@@ -5,6 +5,7 @@
 mod boundaries;
 mod callee;
 mod calls;
+mod captures;
 mod conversions;
 mod objects;
 mod patterns;

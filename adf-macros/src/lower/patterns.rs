@@ -86,6 +86,7 @@ impl Lowerer<'_> {
     }
 
     fn closure(&mut self, closure: &mut ExprClosure) {
+        self.capture_by_value(closure);
         let prelude = closure.inputs.iter_mut().map(|input| self.prelude_of(input)).collect();
         if let (Some(unpacking), ReturnType::Type(_, ty)) =
             (self.facts.unpackings.get(&Node::of(&closure.output)), &mut closure.output)

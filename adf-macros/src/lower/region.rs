@@ -194,8 +194,9 @@ impl Graph {
             };
             if let ([(operand, slopes)], Some((source, factors)), 1) =
                 (&slopes[..], own.first_key_value(), own.len())
+                && let [factor] = &factors[..]
             {
-                statements.extend(quote!(let #adjoint = (#(#factors)+*) * (#(#slopes)+*);));
+                statements.extend(quote!(let #adjoint = #factor * (#(#slopes)+*);));
                 pending
                     .entry(*operand)
                     .or_default()

@@ -9,6 +9,7 @@ use super::recording::{Action, Record};
 use crate::data::RowStore;
 use crate::mode::{Mode, Term};
 use crate::modes::sparse::{Entry, INLINE, Sparse};
+use crate::unrolled::unrolled;
 
 /// Takes the writes of one call.
 ///
@@ -73,11 +74,11 @@ impl Assembly<'_, '_> {
             4..=6 => 2,
             _ => 1,
         };
-        for term in terms {
-            if !cursor.follow_term(term, longest) {
+        unrolled!(for k in 0..K {
+            if !cursor.follow_term(&terms[k], longest) {
                 return Err(remaining.len() - 1 - cursor.remaining.len());
             }
-        }
+        });
         self.remaining.set(cursor.remaining);
         Ok(())
     }

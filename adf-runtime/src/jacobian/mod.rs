@@ -53,8 +53,10 @@ impl Jacobian {
     #[cfg(feature = "std")]
     #[inline]
     pub(crate) fn set_widths(&mut self, widths: &[Option<usize>]) {
-        self.widths.clear();
-        self.widths.extend(widths.iter().flatten());
+        if !widths.iter().copied().eq(self.widths.iter().copied().map(Some)) {
+            self.widths.clear();
+            self.widths.extend(widths.iter().flatten());
+        }
     }
 
     /// The matrix whose rows are the derivatives of `rows`.

@@ -9,6 +9,7 @@
 //! | --- | --- |
 //! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
 //! | `where v` | binary rows only: which operands depend on an input |
+//! | `if p` | binary rows only: whether the first operand is passive, which costs nothing to test |
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
@@ -74,7 +75,7 @@ macro_rules! binary {
         }
     };
     ($(
-        $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) $(-> $r:ident)? $(where $varies:ident)? {
+        $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) $(-> $r:ident)? $(where $varies:ident)? $(if $passive:ident)? {
             slope $d:pat = $slope:expr;
             curvature $curvature:expr;
             $(singular $singular:expr;)?
@@ -95,6 +96,7 @@ macro_rules! binary {
                 let ($x, $y) = operands;
                 $(let $r = $crate::rules::row::widened(value, move || operands.0.$name(operands.1));)?
                 $(let $varies = [self.varies(), other.varies()];)?
+                $(let $passive = self.is_passive;)?
                 $(if (self.varies() || other.varies()) && $jumps {
                     M::on_boundary(name, operands.0);
                 })?

@@ -12,6 +12,8 @@ pub struct Step<M: Mode, F> {
     /// The partial derivatives with respect to the operation's operands.
     pub slopes: Slopes,
     varies: bool,
+    /// It is a passive operand. Unlike `varies`, the compiler always knows this.
+    pub(crate) is_passive: bool,
     /// No operation so far met a kink or an infinite slope.
     regular: bool,
     note: M::Note,
@@ -25,6 +27,7 @@ impl<M: Mode, F: Real> Step<M, F> {
             value,
             slopes: Slopes::smooth([0.0; 2]),
             varies: M::varies(tangent),
+            is_passive: false,
             regular: true,
             note: Note::leaf(tangent),
         }
@@ -33,7 +36,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// A passive operand of a region.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn constant(value: F) -> Self {
-        Self { note: Note::constant(), ..Self::leaf(value, M::CONSTANT) }
+        Self { note: Note::constant(), is_passive: true, ..Self::leaf(value, M::CONSTANT) }
     }
 
     /// Whether the value depends on an input.
@@ -69,6 +72,7 @@ impl<M: Mode, F: Real> Step<M, F> {
             value,
             slopes,
             varies: self.varies | other.varies,
+            is_passive: false,
             regular: self.regular & other.regular & !singular & slopes.beyond_kink.is_none(),
             note: Note::step(operation, curvature, [self.note, other.note]),
         }

@@ -4,7 +4,7 @@
 //! and leaves the ranges where that formula fails to `rarely`.
 
 use core::f64::consts::{LN_2, LOG2_E, LOG10_E, PI};
-use core::ops::Rem;
+use core::ops::{Div, Rem};
 
 use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
 use super::row::{binary, unary};
@@ -71,8 +71,9 @@ binary! {
     add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature Curvature::FLAT; }
     sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature Curvature::FLAT; }
     mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; }
-    div as "/" (x, y) {
-        slope [dx, dy] = quotient_slopes(x, y);
+    div as "/" (x, y) -> r if is_passive {
+        // The quotient of a literal ±1 is the reciprocal already.
+        slope [dx, dy] = quotient_slopes(x, y, if is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y });
         curvature [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
         singular !is_moderate(y);
     }
@@ -149,10 +150,9 @@ fn sech_squared(x: f64, tanh: f64) -> f64 {
     4.0 * decay / (1.0 + decay * (2.0 + decay))
 }
 
-/// The partials of x / y. They do not use the quotient, which may have underflowed.
+/// The partials of x / y, given 1 / y. They do not use the quotient, which may have underflowed.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn quotient_slopes(x: f64, y: f64) -> [f64; 2] {
-    let inverse = 1.0 / y;
+fn quotient_slopes(x: f64, y: f64, inverse: f64) -> [f64; 2] {
     if is_moderate(y) {
         [inverse, -x * (inverse * inverse)]
     } else {

@@ -11,11 +11,14 @@ mod tape;
 
 pub(crate) use self::tape::{Entry, Tape, with_tape};
 use crate::mode::{Mode, Term};
+use crate::unrolled::unrolled;
 
 /// Set in the id of a node, and clear in that of a column.
 pub(crate) const NODE: u32 = 1 << 30;
 /// The most entries that a tangent holds itself.
 pub(crate) const INLINE: usize = 3;
+/// A result with more terms than this is seldom inline, and gets no code for the case.
+const FEW_TERMS: usize = 6;
 
 /// The sparse mode, and its tangent, which means something during one derivative call.
 ///
@@ -72,10 +75,10 @@ impl Sparse {
     pub(crate) fn singles<const K: usize>(terms: &[Term<Self>; K]) -> Option<[Entry; K]> {
         let mut entries = [Entry { id: 0, weight: 0.0 }; K];
         let mut all = true;
-        for k in 0..K {
+        unrolled!(for k in 0..K {
             all &= terms[k].0.len == 1;
             entries[k] = terms[k].0.entry(0, terms[k].1);
-        }
+        });
         all.then_some(entries)
     }
 }
@@ -99,27 +102,33 @@ impl Mode for Sparse {
             scaled.weights.iter_mut().for_each(|weight| *weight *= factor);
             return scaled;
         }
-        if terms.iter().map(|term| term.0.len()).sum::<usize>() > INLINE {
+        let mut total = 0;
+        unrolled!(for k in 0..K {
+            total += terms[k].0.len();
+        });
+        if total > INLINE || K > FEW_TERMS {
             return match Self::singles(&terms) {
                 Some(entries) => tape::push_list(&{ entries }).by_fields(),
                 None => tape::combine(&{ terms }).by_fields(),
             };
         }
         let (mut entries, mut len) = ([Entry { id: 0, weight: 0.0 }; INLINE], 0);
-        for (tangent, weight) in &terms {
-            for at in 0..INLINE {
+        unrolled!(for k in 0..K {
+            let (tangent, weight) = &terms[k];
+            unrolled!(for at in 0..INLINE {
                 if at < tangent.len() {
                     entries[len.min(INLINE - 1)] = tangent.entry(at, *weight);
                     len += 1;
                 }
-            }
-        }
+            });
+        });
         Self { len: len as u32, ..Self::of_entries(&entries) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reformed(retraced: Self, leaves: &[Self]) -> Self {
         match leaves.iter().map(Self::len).sum() {
+            _ if leaves.len() > FEW_TERMS => retraced,
             0 => Self::CONSTANT,
             len @ ..=INLINE => Self { len: len as u32, ..padded(retraced, len).by_fields() },
             _ => retraced.by_fields(),

@@ -90,7 +90,7 @@ fn a_running_maximum_counts_each_tie() {
     fn f(x: &[f64]) -> f64 {
         x.iter().fold(f64::MIN, |largest, &x| largest.max(x)) // tie
     }
-    for n in [4, 1000] {
+    for n in [4, 100_000] {
         assert_found(&f::check(&vec![2.0; n]), &[("tie", "max", Cause::Kink, n as u64 - 1)]);
     }
 }

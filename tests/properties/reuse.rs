@@ -77,10 +77,6 @@ proptest! {
     fn a_repeated_call_allocates_nothing(case in case()) {
         let mut jacobian = Jacobian::default();
         Route::Direct.jacobian_into(&case, &mut jacobian);
-        // A call that reads a row back always records, into one of two lists in turn.
-        if case.program.iter().any(|op| matches!(op, Op::Couple { .. })) {
-            Route::Direct.jacobian_into(&case, &mut jacobian);
-        }
         let mut out = case.blank();
         let allocations = allocation_counter::measure(|| {
             direct::jacobian_into(&case.x, &case.program, &mut out, &mut jacobian);

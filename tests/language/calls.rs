@@ -367,3 +367,35 @@ fn a_module_has_its_functions_name() {
     slopes!(f(x = -0.7); [2.0 / x.cosh().powi(2) + 2.0 * x]);
     assert_eq!(d_erf::grad(0.0), (0.0, 1.0));
 }
+
+#[test]
+fn closures_learn_their_types_from_the_helper() {
+    #[differentiate]
+    fn euler(rhs: impl Fn(&[f64], &mut [f64]), y: &mut [f64], step: fn(f64) -> f64) {
+        let mut slopes = vec![0.0; y.len()];
+        rhs(y, &mut slopes);
+        y.iter_mut().zip(slopes).for_each(|(y, slope)| *y += step(slope));
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut y = [x, Default::default()];
+        euler(|y, dy| dy[1] = y[0] * x, &mut y, |slope| slope.midpoint(0.0));
+        let boxed: Box<dyn Fn(f64) -> f64> = Box::new(|t| t * <f64>::exp(x));
+        y[1] + boxed(2.0)
+    }
+    slopes!(f(x = 0.7); [x + 2.0 * x.exp()]);
+}
+
+#[test]
+fn a_result_borrows_from_an_argument() {
+    #[differentiate]
+    fn checked(x: f64, complaint: &str) -> Result<f64, &str> {
+        if x < 0.0 { Err(complaint) } else { Ok(x * x) }
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        checked(x, "negative").unwrap()
+    }
+    rows!(checked(3.0, "negative"); [[6.0]]);
+    slopes!(f(x = 0.7); [2.0 * x]);
+}

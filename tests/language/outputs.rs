@@ -131,3 +131,23 @@ fn nested() {
             matrix(n, n, |row, col| when(col == row ^ 1, [1.0, -1.0][row % 2])));
     }
 }
+
+#[test]
+fn read_by_a_helper() {
+    #[differentiate]
+    fn sum(values: &[f64]) -> f64 {
+        values.iter().sum()
+    }
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64]) {
+        out[0] = x[0];
+        out[1] = 2.0 * sum(out);
+        out[0] += x[1];
+        out[2] = sum(out);
+    }
+    for n in LENGTHS {
+        let dense = [[1.0, 1.0], [2.0, 0.0], [3.0, 1.0]];
+        rows!(f(&points(n), &mut out) where out = [7.0; 3];
+            matrix(3, n, |row, col| *dense[row].get(col).unwrap_or(&0.0)));
+    }
+}

@@ -406,7 +406,7 @@ impl<'a> Analyzer<'a> {
     }
 }
 
-fn closure_literal(argument: &Expr) -> Option<&syn::ExprClosure> {
+pub fn closure_literal(argument: &Expr) -> Option<&syn::ExprClosure> {
     match argument {
         Expr::Closure(closure) => Some(closure),
         Expr::Reference(reference) => closure_literal(&reference.expr),

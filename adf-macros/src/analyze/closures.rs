@@ -156,7 +156,8 @@ impl<'a> Analyzer<'a> {
     pub(super) fn call_closure(&mut self, address: usize, arguments: &[&'a Expr]) -> Shape {
         for (index, argument) in arguments.iter().enumerate() {
             let shape = self.brief(argument);
-            let target = self.meet((address, index), &shape);
+            let target =
+                self.meet((address, index), &shape.join(&self.meeting((address, GIVEN_AWAY))));
             self.lift_briefly(argument, &target);
         }
         self.meeting((address, RESULT))

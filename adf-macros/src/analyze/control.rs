@@ -142,6 +142,12 @@ impl<'a> Analyzer<'a> {
             self.value(otherwise);
             shape = self.buffered(shape, pattern);
         }
+        if let (&Shape::Closure(address, Activity::Active), Some(_)) =
+            (shape.referent(), annotation)
+        {
+            // The annotation will make all its floats active.
+            self.give_closure_away(address);
+        }
         if shape.may_be_active() && annotation.is_some_and(|ty| self.fails_with_floats(ty)) {
             self.note_active_failure();
         }

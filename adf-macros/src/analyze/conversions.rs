@@ -134,7 +134,7 @@ impl<'a> Analyzer<'a> {
         if target.is_float() {
             self.assume_scalar(expr);
         }
-        if own.is_lifted() || own.informed_by(target).is_lifted() {
+        if own.is_lifted() || is_default(expr) || own.informed_by(target).is_lifted() {
             return;
         }
         let parts = if self.facts.adjustments(expr).is_empty() {
@@ -320,4 +320,10 @@ fn is_temporary(expr: &Expr) -> bool {
         expr,
         Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) | Expr::Paren(_)
     )
+}
+
+/// Whether the expression is `Default::default()`, which gives an active value where one is wanted.
+fn is_default(expr: &Expr) -> bool {
+    matches!(expr, Expr::Call(call) if matches!(&*call.func, Expr::Path(function)
+        if function.qself.is_none() && function.path.segments.iter().rev().nth(1).is_some_and(|it| it.ident == "Default")))
 }

@@ -8,9 +8,9 @@
 //!     { use helper as __Callee; use helper as __Plain;
 //!       { use __Callee as __adf_of_helper;
 //!         { use __Callee::*;                          // a module's own `__adf_of_helper`
-//!           (__adf_of_helper::__differentiated, __adf_of_helper::__via(&__Plain), ..) } } }
+//!           (__adf_of_helper::__via(&__Plain), .., __adf_of_helper::__differentiated) } } }
 //! } {
-//!     (twin, via, parameters) => twin(via, a, parameters.1.is(None)),
+//!     (via, parameters, twin) => twin(via, a, parameters.1.is(None)),
 //! }
 //! ```
 
@@ -20,11 +20,19 @@ use syn::{Expr, ExprCall, Ident, Path, PathArguments};
 
 use super::calls::{via, with_mode};
 use super::{Lowerer, span_of};
-use crate::analyze::{self, Certainty};
+use crate::analyze::{self, Certainty, closure_literal};
 use crate::names::{self, TWIN, local};
 
 /// The most parameters that the runtime has a stand-in for.
 pub(super) const MAX_ARITY: usize = 12;
+
+/// How much of what a function's name means is imported.
+#[derive(PartialEq)]
+enum Reach {
+    Companion,
+    /// Also what is inside it. A module's items could hide the user's, so no user's code may follow.
+    Contents,
+}
 
 impl Lowerer<'_> {
     /// A call of a free function, whose arguments are lowered.
@@ -52,14 +60,26 @@ impl Lowerer<'_> {
         } else if certainty == Certainty::Active {
             first.extend(quote_spanned!(span=> .twin_only()));
         }
-        let found = self.with_companion(
-            path,
-            arity,
-            &quote_spanned!(span=> (#alias::#twin #generics, #first, #alias::__parameters(&()))),
-        );
-        let (twin, via, parameters) = (at(span, "twin"), at(span, "via"), local("parameters", 0));
-        let call = quote_spanned! {span=>
-            match #found { (#twin, #via, #parameters) => #twin(#via, #(#arguments),*) }
+        let found = |twin: TokenStream| {
+            let members = quote_spanned!(span=> (#first, #alias::__parameters(&()), #twin));
+            self.with_companion(path.clone(), arity, Reach::Contents, &members)
+        };
+        let (found_twin, via) = (at(span, "twin"), at(span, "via"));
+        let (parameters, arguments) = (local("parameters", 0), quote!(#via, #(#arguments),*));
+        // A closure learns its signature only from a callee that is written as a path.
+        let call = match call.args.iter().any(|argument| closure_literal(argument).is_some()) {
+            true => {
+                let call = quote_spanned!(span=> #alias::#twin #generics(#arguments));
+                let call = self.with_companion(path.clone(), arity, Reach::Companion, &call);
+                let found = found(TokenStream::new());
+                quote_spanned!(span=> match #found { (#via, #parameters,) => #call })
+            }
+            false => {
+                let found = found(quote_spanned!(span=> #alias::#twin #generics));
+                quote_spanned! {span=>
+                    match #found { (#via, #parameters, #found_twin) => #found_twin(#arguments) }
+                }
+            }
         };
         Some(match certainty {
             // The analysis takes the result for active, even if the plain function gave it.
@@ -86,7 +106,7 @@ impl Lowerer<'_> {
                     let _ = #alias::__via::<__M, _>(&__Plain);
                     __adf::Named(#alias::__pointer(#via), &__Plain)
                 }};
-                let named = self.with_companion(path.clone(), 0, &named);
+                let named = self.with_companion(path.clone(), 0, Reach::Contents, &named);
                 quote_spanned!(span=> *(&#named).meaning(#via))
             }
             _ => quote_spanned!(span=> #path::__pointer(#via)),
@@ -95,7 +115,13 @@ impl Lowerer<'_> {
 
     /// Evaluates `inner` where the function's alias names its companion or a stand-in, and
     /// `__Plain` names the function, unless the companion says that it is generic.
-    fn with_companion(&self, mut function: Path, arity: usize, inner: &TokenStream) -> TokenStream {
+    fn with_companion(
+        &self,
+        mut function: Path,
+        arity: usize,
+        reach: Reach,
+        inner: &TokenStream,
+    ) -> TokenStream {
         let Some(last) = function.segments.last().map(|last| last.ident.clone()) else {
             return inner.clone();
         };
@@ -113,7 +139,7 @@ impl Lowerer<'_> {
         }
         let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
         // It may be a tuple struct, which has nothing to import.
-        let contents = (!names::may_be_type(&last)).then(|| {
+        let contents = (reach == Reach::Contents && !names::may_be_type(&last)).then(|| {
             quote!(
                 use __Callee::*;
             )

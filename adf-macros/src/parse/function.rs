@@ -48,6 +48,7 @@ impl Function {
         errors: &mut Vec<Error>,
     ) -> Self {
         let ItemFn { attrs: attributes, vis: visibility, sig: mut signature, block, .. } = item;
+        super::lifetimes::name_elided_lifetime(&mut signature);
         let mut body = *block;
         let is_associated =
             owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);

@@ -4,6 +4,7 @@ mod accessor;
 mod block;
 mod function;
 mod generic;
+mod lifetimes;
 mod limits;
 mod local_macros;
 pub mod macros;

@@ -185,6 +185,15 @@ impl VisitMut for Normalizer {
             Expr::Path(path) if self.self_is_active && path.path.is_ident("self") => {
                 path.path = active_self(path.path.span()).into();
             }
+            // `<f64>::sqrt`, as a macro writes it.
+            Expr::Path(syn::ExprPath { qself: Some(owner), path, .. }) if owner.position == 0 => {
+                let float = owner.ty.to_token_stream();
+                if matches!(&*float.to_string(), "f64" | "f32") {
+                    let (float, segments) =
+                        (Ident::new(&float.to_string(), float.span()), &path.segments);
+                    *expr = parse_quote!(#float::#segments);
+                }
+            }
             Expr::MethodCall(call) => expand_function_argument(call),
             _ => {}
         }

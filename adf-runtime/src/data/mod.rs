@@ -14,6 +14,7 @@ mod passive;
 #[cfg(feature = "alloc")]
 mod pool;
 mod probe;
+mod read_back;
 mod referent;
 mod view;
 

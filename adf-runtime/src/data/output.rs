@@ -27,6 +27,9 @@ pub trait Sink<M: Mode, F: Real>: Copy {
     /// Assigns a constant to some of the elements.
     fn fill(self, elements: &mut [Self::Element], value: F);
 
+    /// What an element holds so far.
+    fn read(self, element: &Self::Element) -> Active<M, F>;
+
     /// Some of the elements as active numbers, for a twin that also reads them.
     fn load(self, elements: &mut [Self::Element]) -> Loaded<'_, M, F, Self>;
 
@@ -100,6 +103,11 @@ impl<M: Mode, F: Real> Sink<M, F> for InPlace {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read(self, element: &Active<M, F>) -> Active<M, F> {
+        *element
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn load(self, elements: &mut [Active<M, F>]) -> Loaded<'_, M, F, Self> {
         Loaded { items: Exclusive::borrowed(elements) }
     }
@@ -164,6 +172,11 @@ impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
     fn fill(self, elements: &mut [F], value: F) {
         elements.fill(value);
         self.store.clear(self.rows(elements));
+    }
+
+    fn read(self, element: &F) -> Active<M, F> {
+        let row = self.rows(core::slice::from_ref(element)).start;
+        Active { value: *element, tangent: self.store.read(row) }
     }
 
     fn load(self, elements: &mut [F]) -> Loaded<'_, M, F, Self> {

@@ -14,6 +14,13 @@ impl Generator {
     /// Declares the pattern's variables, and freezes what the iterator borrows.
     /// One that `is_long` has at least three items.
     pub(super) fn source(&mut self, is_long: bool) -> Source {
+        if let Some(grid) = self.readable(|ty| ty == Type::Grid).filter(|_| self.one_in(2)) {
+            self.freeze(&grid.name);
+            let item = self.bind(Type::Float, grid.is_typed);
+            let (adapter, pattern) = self.pick(&[("", "&[_, #]"), (".flatten()", "&#")]);
+            let items = format!("{}.iter(){adapter}", grid.name);
+            return Source { items, pattern: pattern.replace('#', &item) };
+        }
         let Some(sequence) = self.readable(Type::is_sequence).filter(|_| !self.one_in(8)) else {
             return Source {
                 items: "(0..3usize)".to_owned(),

@@ -12,7 +12,8 @@ impl Generator {
         }
         let other = match self.below(8) {
             0 if ty != Type::Unit => self.spend().map(|()| self.branch(ty)),
-            1..3 => self.readable(|own| own == ty).map(|variable| {
+            // A grid may be borrowed.
+            1..3 => self.readable(|own| own == ty && ty != Type::Grid).map(|variable| {
                 let copy = if ty == Type::Vec { ".clone()" } else { "" };
                 Expr::atom(format!("{}{copy}", variable.name), variable.is_typed)
             }),
@@ -37,6 +38,7 @@ impl Generator {
                 let (a, b) = (self.float(), self.float());
                 Expr::atom(format!("[[{a}, {b}]; 3]"), a.is_typed)
             }
+            Type::Point => self.point(),
             Type::Array => self.array(),
             Type::Vec => self.vector(),
             Type::Option => self.option(),
@@ -171,6 +173,26 @@ impl Generator {
             _ => format!("(if let Some({name}) = {receiver} {{ {some} }} else {{ {default} }})"),
         };
         Some(Expr::atom(text, default.is_typed))
+    }
+
+    /// A float out of a pattern that binds by value or by reference.
+    pub(super) fn matched(&mut self) -> Option<Expr> {
+        let whole = self.readable(|ty| ty.is_sequence() || ty == Type::Pair)?;
+        self.pure(|g| {
+            let (prefix, binder, ty) = g.pick(&[
+                ("", "", Type::Float),
+                ("&", "", Type::Reference),
+                ("", "ref ", Type::Reference),
+            ]);
+            let other = g.float();
+            let (a, b) = (g.bind(ty, whole.is_typed), g.bind(ty, whole.is_typed));
+            let (scrutinee, pattern) = match whole.ty {
+                Type::Pair => (whole.name, format!("({binder}{a}, {binder}{b})")),
+                _ => (format!("{}[..]", whole.name), format!("[{binder}{a}, .., {binder}{b}]")),
+            };
+            let arm = format!("{pattern} if {} => {}", g.condition(), g.float());
+            Some(Expr::block(format!("match {prefix}{scrutinee} {{ {arm}, _ => {other} }}"), false))
+        })
     }
 
     /// A float out of a temporary.

@@ -70,6 +70,11 @@ impl Generator {
             (12, |g| g.helper_call(Type::Float)),
             (2, Self::part),
             (1, Self::replaced),
+            (2, Self::matched),
+            (2, Self::local_item),
+            (20, Self::struct_method),
+            (1, Self::cut),
+            (1, Self::long_expression),
         ])
     }
 
@@ -105,6 +110,7 @@ impl Generator {
             }
             Type::Pair => format!("{name}.{}", self.below(2)),
             Type::Tagged => format!("{name}.0"),
+            Type::Point => format!("{name}.{}", self.pick(&["weight", "at[0]", "at[2]"])),
             Type::Grid => format!("{name}[{} % 3][{}]", self.pure(Self::integer), self.below(2)),
             // A `Vec` is already borrowed when the index of a write is computed.
             ty if ty.is_vec() => {
@@ -282,6 +288,28 @@ impl Generator {
             false => format!("loop {{ if {condition} {{ break {early}; }} break {late}; }}"),
         };
         Expr::block(text, false)
+    }
+
+    /// More operands than one fused region takes.
+    fn long_expression(&mut self) -> Option<Expr> {
+        self.readable(Type::is_sequence).filter(|_| self.one_in(3))?;
+        let mut sum = self.leaf();
+        for _ in 0..14 {
+            let term = Expr::atom(self.readable(Type::is_sequence)?.name, true);
+            let index = self.below(18);
+            let term = Expr::atom(format!("{term}[{index} % {term}.len()]"), false);
+            sum = sum.binary(self.pick(&["+", "-", "*"]), &term);
+        }
+        Some(sum)
+    }
+
+    fn cut(&mut self) -> Option<Expr> {
+        let value = self.readable(Type::has_places).map(|variable| self.place(&variable))?;
+        let text = match self.for_oracle {
+            true => self.constant(&self.primitive(&value.text)),
+            false => format!("adf_runtime::constant!({value})"),
+        };
+        Some(Expr::atom(text, false))
     }
 
     /// Reads a place and changes it at once.

@@ -55,6 +55,7 @@ const INPUTS: &[&Form] = &[
     &Form::new("&[f64; 18]", Type::Slice, Some(18), "array(#)"),
     &Form::new("(f64, f64)", Type::Pair, Some(2), "(#[0], #[1])"),
     &Form::new("[[f64; 2]; 3]", Type::Grid, Some(6), "*array(pairs(#))"),
+    &Form::new("&[[f64; 2]]", Type::Grid, Some(6), "pairs(#)"),
     &TAGGED,
     &OPTION,
 ];
@@ -66,6 +67,7 @@ const OUTPUTS: &[&Form] = &[
     &FLOAT_OUTPUT,
     &Form::new("&mut [f64; 3]", Type::Slice, Some(3), "array_mut(#)"),
     &Form::new("&mut Vec<f64>", Type::LentVec, None, "#"),
+    &Form::new("&mut [[f64; 2]]", Type::Grid, Some(6), "#.as_chunks_mut().0"),
 ];
 const HELPER_INPUTS: &[&Form] =
     &[&FLOAT, &FLOAT, &FLOAT, &SLICE, &SLICE, &SLICE, &REFERENCE, &ARRAY, &TAGGED, &OPTION];
@@ -90,7 +92,7 @@ pub struct Signature {
 impl Generator {
     /// Some helpers, and the function `f` with its signature.
     pub(super) fn functions(mut self) -> (String, Signature) {
-        let mut text = String::new();
+        let mut text = self.maybe_struct();
         for _ in 0..self.pick(&[0, 0, 0, 0, 1, 1, 1, 2]) {
             let signature = self.helper_signature();
             let statements = self.below(2);
@@ -165,10 +167,11 @@ impl Generator {
         }
         body += &self.ending(signature);
         let wrt: Vec<_> = wrt.iter().map(|&index| &*parameters[index].name).collect();
+        let kinks = if self.one_in(8) { ", kinks = \"one_sided\"" } else { "" };
         let attribute = match (self.for_oracle, wrt.is_empty()) {
             (true, _) => String::new(),
             (_, true) => "#[differentiate]".to_owned(),
-            (_, false) => format!("#[differentiate(wrt({}))]", wrt.join(", ")),
+            (_, false) => format!("#[differentiate(wrt({}){kinks})]", wrt.join(", ")),
         };
         let result =
             if *result == Type::Unit { String::new() } else { format!(" -> {}", result.name()) };

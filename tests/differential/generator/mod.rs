@@ -9,6 +9,7 @@ mod data;
 mod floats;
 mod functions;
 mod glue;
+mod items;
 mod scope;
 mod statements;
 
@@ -31,6 +32,8 @@ struct Generator {
     for_oracle: bool,
     scope: Scope,
     helpers: Vec<Signature>,
+    /// Whether the program declares `Point`.
+    has_struct: bool,
     /// How many more compound forms the current statement may have.
     fuel: u32,
     /// Numbers the names and the sites of side effects.
@@ -43,7 +46,15 @@ type Form<T> = fn(&mut Generator) -> Option<T>;
 impl Generator {
     fn new(seed: u64, for_oracle: bool) -> Self {
         let random = fastrand::Rng::with_seed(seed);
-        Self { random, for_oracle, scope: Scope::default(), helpers: Vec::new(), fuel: 0, count: 0 }
+        Self {
+            random,
+            for_oracle,
+            scope: Scope::default(),
+            helpers: Vec::new(),
+            has_struct: false,
+            fuel: 0,
+            count: 0,
+        }
     }
 
     fn below(&mut self, limit: usize) -> usize {

@@ -23,6 +23,8 @@ pub enum Type {
     /// `(f64, usize)`.
     Tagged,
     Option,
+    /// A struct with the derive.
+    Point,
     /// `Fn(f64) -> f64`.
     Function,
 }
@@ -42,6 +44,7 @@ impl Type {
             Self::Pair => "(f64, f64)",
             Self::Tagged => "(f64, usize)",
             Self::Option => "Option<f64>",
+            Self::Point => "Point",
             Self::Function => "impl Fn(f64) -> f64",
         }
     }

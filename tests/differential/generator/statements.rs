@@ -16,6 +16,7 @@ impl Generator {
                     g.pick(&[Array, Array, Vec, Vec, Vec, Grid, Pair, Tagged, Option, Integer]);
                 Some(g.binding(ty))
             }),
+            (12, |g| g.has_struct.then(|| g.binding(Type::Point))),
             (3, Self::destructuring),
             (1, Self::late_binding),
             (2, Self::accumulator),
@@ -36,6 +37,8 @@ impl Generator {
             (6, Self::sequence_method),
             (4, Self::exclusive_alias),
             (2, Self::exchange),
+            (3, Self::write_parts),
+            (12, Self::struct_update),
             (1, Self::mutating_closure),
             (4, Self::jump),
             (16, |g| Some(format!("{};\n", g.helper_call(Type::Unit)?))),
@@ -221,6 +224,29 @@ impl Generator {
                 true => format!("{pairs}.for_each(|({item}, {pattern})| {{\n{write}}});\n"),
                 false => format!("for ({item}, {pattern}) in {pairs} {{\n{write}}}\n"),
             })
+        })
+    }
+
+    /// Writes through the parts that a sequence lends out.
+    fn write_parts(&mut self) -> Option<String> {
+        let variable = self.writable(Type::is_sequence)?;
+        let (name, a, b) = (&variable.name, self.fresh("part"), self.fresh("part"));
+        let whole = if matches!(variable.ty, Type::Array | Type::Vec) { "&mut " } else { "&mut *" };
+        let (head, places) = match self.below(5) {
+            0 => (format!("{{ let ({a}, {b}) = {name}.split_at_mut(1);"), ["A[0]", "B[1]"]),
+            1 => (format!("for {a} in {name}.chunks_exact_mut(2) {{"), ["A[1]", "A[0]"]),
+            2 => (format!("for {a} in {whole}{name} {{"), ["*A", "*A"]),
+            3 => (format!("if let Some({a}) = {name}.last_mut() {{"), ["*A", "*A"]),
+            _ => (format!("if let [{a}, {b} @ ..] = &mut {name}[..] {{"), ["B[0]", "*A"]),
+        };
+        let [first, second] = places.map(|place| place.replace('A', &a).replace('B', &b));
+        self.in_closure(|g| {
+            g.hide(name);
+            let mut text = format!("{head}\n{}", g.write_to(&first));
+            if variable.is_readable {
+                text += &format!("let {} = {first};\n", g.bind(Type::Float, variable.is_typed));
+            }
+            Some(format!("{text}{}}}\n", g.write_to(&second)))
         })
     }
 

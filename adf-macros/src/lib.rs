@@ -8,6 +8,8 @@
 
 mod analyze;
 mod blocks;
+#[cfg(test)]
+mod corpus;
 mod derive;
 mod emit;
 mod expand;

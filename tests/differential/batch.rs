@@ -98,6 +98,15 @@ impl Workshop {
         Ok(verdicts)
     }
 
+    /// What a whole program prints, built with debug information as cargo builds it by default.
+    pub fn output(&self, name: &str, source: &str) -> Result<String, String> {
+        let binary = self.root.join("programs").join(name);
+        let main = binary.with_extension("rs");
+        fs::write(&main, source).unwrap();
+        output_of(self.rustc(&main, &binary).args((PROFILE == "debug").then_some("-g")))?;
+        output_of(&mut Command::new(binary))
+    }
+
     fn rustc(&self, main: &Path, binary: &Path) -> Command {
         let libraries = self.root.join(PROFILE);
         let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));

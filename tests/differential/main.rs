@@ -2,6 +2,7 @@
 
 mod batch;
 mod generator;
+mod large;
 
 use std::ops::Range;
 use std::sync::Mutex;

@@ -88,7 +88,7 @@ fn code_is_conditional() {
         {
             y *= x;
         }
-        #[cfg(all())]
+        #[cfg(test)]
         let y = y + x;
         #[cfg(any())]
         double(y);

@@ -1,7 +1,7 @@
 //! Rust as people write it, differentiated and compared with closed forms.
 
 // Much of the code here is unidiomatic on purpose.
-#![allow(clippy::style, clippy::complexity)]
+#![allow(clippy::style, clippy::complexity, clippy::never_loop, clippy::useless_vec)]
 
 #[macro_use]
 mod compare;

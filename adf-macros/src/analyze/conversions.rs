@@ -269,6 +269,8 @@ impl<'a> Analyzer<'a> {
         let mut names = path.path.segments.iter().rev().map(|segment| &segment.ident);
         self.facts.action(expr).is_none()
             && self.facts.adjustments(expr).is_empty()
+            && path.qself.is_none()
+            && path.path.segments.iter().all(|segment| segment.arguments.is_none())
             && names.next().is_some_and(|last| may_be_function(last) && last != "self")
             && !names.next().is_some_and(is_capitalised)
     }

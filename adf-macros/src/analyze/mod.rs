@@ -39,8 +39,9 @@ pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_me
 pub use self::shape::{Activity, Container, Shape};
 use crate::parse::{Function, Parameter, Passing, Role};
 
-/// Each pass carries activity at least one assignment further, so real code needs far fewer.
-const MAX_PASSES: usize = 4096;
+/// A pass carries activity through all assignments in order, and one step against it, so real code
+/// needs far fewer.
+const MAX_PASSES: usize = 256;
 
 pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
     if function.options.partials.is_some() {

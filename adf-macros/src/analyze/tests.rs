@@ -80,3 +80,11 @@ fn a_macro_that_tests_may_not_get_a_place_to_write_to() {
     assert!(analysed(quote!(let y = x[0]; if close!(y, k) {})).1.is_empty());
     assert_eq!(analysed(quote!(let y = x[0]; let mut z = [0.0]; if store!(y, z) {})).1.len(), 1);
 }
+
+#[test]
+fn a_long_chain_of_assignments_settles() {
+    let names: Vec<_> = (0..1000).map(|index| quote::format_ident!("t{index}")).collect();
+    let (earlier, later) = (&names[..999], &names[1..]);
+    let body = quote!(#(let mut #names = 0.0;)* t0 = x[0]; #(#later = #earlier;)*);
+    assert_eq!(active_locals(body).len(), 1000);
+}

@@ -52,6 +52,10 @@ impl<'a> Analyzer<'a> {
         let joined = earlier
             .map_or_else(|| shape.settled(), |earlier| earlier.join(&shape.settled()).settled());
         if earlier != Some(&joined) {
+            // The next pass would find this too, but a long chain would take a pass for each link.
+            let variable = &mut self.facts.variables[id.0];
+            let shape = variable.shape.join(&joined).settled();
+            variable.shape = shape.lifted(shape.activity());
             self.memory.written.insert(id, joined);
             self.learned = true;
         }

@@ -19,7 +19,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Error, ItemImpl, LitBool, Type};
 
-use crate::expand::transform;
+use crate::expand::{report, transform};
 use crate::parse::{Function, ImplBlock, Method, Options, Owner, names_floats};
 use crate::{emit, parse};
 
@@ -44,7 +44,7 @@ pub fn siblings(input: TokenStream) -> TokenStream {
         answers.push(last.value);
         Ok(proceed(&answers, &options.parse()?, &input.parse()?))
     };
-    parse.parse2(input).unwrap_or_else(crate::expand::report)
+    parse.parse2(input).unwrap_or_else(report)
 }
 
 /// Asks about the next type, or has all the answers and emits.
@@ -83,7 +83,7 @@ fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStr
         () if block.implements(&["Index", "IndexMut"]) => emit::indexing(item, &owner, &runtime),
         () => methods(&block, (options, &shared), &owner, &mut errors),
     });
-    tokens.extend(errors.into_iter().map(crate::expand::report));
+    tokens.extend(errors.into_iter().map(report));
     tokens
 }
 
@@ -129,7 +129,11 @@ fn methods(
         let Method { options: own, item } = method;
         let types = owner.types(&runtime, &item.sig.generics);
         let is_accessor = owner.is_derived() && parse::is_accessor(item, &types);
+        let unhidden = owner.implemented.as_ref().map(|implemented| {
+            emit::require_unhidden(item, &block.item.generics, implemented, &types.private)
+        });
         if is_accessor {
+            siblings.extend(unhidden.clone());
             twin_methods.extend(emit::accessor(item, owner, &runtime));
         }
         if (takes_all || is_accessor) && parse::returns_borrow(&item.sig) {
@@ -163,7 +167,7 @@ fn methods(
             true => emit::twin_alone(&function, &facts, body),
             false => emit::companion(&function, &facts, body),
         });
-        siblings.extend(emit::require_unhidden(&function));
+        siblings.extend(unhidden.filter(|_| !is_accessor && function.options.name.is_none()));
         let needs_no_self = || parse::is_floatless(&item.sig, &item.block, &types);
         if owner.is_derived() && !is_accessor && (function.types.self_is_active || needs_no_self())
         {
@@ -208,13 +212,13 @@ fn operator(
     }
     let item = match block.free_function(&method.item) {
         Ok(item) => item,
-        Err(error) => return crate::expand::report(error),
+        Err(error) => return report(error),
     };
     let lists = method.options.iter().chain([shared]).filter(|list| !list.is_empty());
     let options = Options::parse(quote!(#(#lists),*), errors);
     if let Some(name) = options.wrt.iter().flat_map(|names| &names.0).next() {
-        return Error::new(name.span(), "both operands of an operator are inputs; remove `wrt`")
-            .into_compile_error();
+        let message = "both operands of an operator are inputs; remove `wrt`";
+        return report(Error::new(name.span(), message));
     }
     let mut function = Function::parse(options, item, Some(owner), errors);
     let (facts, body) = transform(&mut function, errors);

@@ -27,6 +27,11 @@ pub fn function_twin(function: &Ident) -> Ident {
     format_ident!("{}__marked_with_differentiate", function.unraw(), span = function.span())
 }
 
+/// The sibling that says where rustc finds a method.
+pub fn marked(method: &Ident) -> Ident {
+    format_ident!("{}__is_marked", method.unraw(), span = method.span())
+}
+
 /// The twin of a type that has the derive.
 pub fn type_twin(plain: &Ident) -> Ident {
     format_ident!("{}AdfTwin", plain.unraw(), span = plain.span())

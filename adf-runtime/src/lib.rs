@@ -18,6 +18,7 @@ mod integrations;
 pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
+mod lookup;
 mod macros;
 mod mode;
 mod modes;
@@ -62,7 +63,9 @@ pub mod __private {
     #[cfg(feature = "nalgebra")]
     pub use {crate::integrations::nalgebra_vectors::Norms, nalgebra};
 
+    pub use crate::__for_a_trait_put_the_attribute_on_each_impl_block as for_a_trait_put_the_attribute_on_each_impl_block;
     pub use crate::__inside_an_impl_block_put_the_attribute_on_the_block_too as inside_an_impl_block_put_the_attribute_on_the_block_too;
+    pub use crate::__same_method as same_method;
     pub use crate::__with_libm as with_libm;
     pub use crate::__with_std as with_std;
     pub use crate::callee::*;
@@ -75,4 +78,8 @@ pub mod __private {
     pub use crate::real::Real;
     pub use crate::rules::{Curvature, Step, Target, require_first_order, rule_names, stated};
     pub use crate::{__derived as derived, __underived as underived};
+
+    pub mod lookup {
+        pub use crate::lookup::*;
+    }
 }

@@ -1,6 +1,7 @@
 //! The user's own types, methods and generics, against closed forms.
 
 mod generics;
+mod lookup;
 mod methods;
 #[cfg(feature = "vectors")]
 mod nalgebra_vectors;

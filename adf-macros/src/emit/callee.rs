@@ -5,19 +5,12 @@ use quote::{ToTokens, quote};
 
 use super::Emitter;
 use crate::names;
-use crate::parse::{Parameter, Passing, mentions};
+use crate::parse::{Parameter, Passing};
 
 impl Emitter<'_> {
-    /// Whether the function's name alone is no value, because rustc could not infer its type.
-    fn is_generic(&self) -> bool {
-        let signature = &self.function.signature;
-        signature.generics.params.len() > signature.generics.lifetimes().count()
-            || mentions(signature.inputs.to_token_stream(), &|word| word == "impl")
-    }
-
-    /// The variant that callers import over their alias of a generic function.
+    /// The variant that callers import over their alias of a function that they cannot instantiate.
     pub(super) fn variants(&self) -> Option<TokenStream> {
-        self.is_generic().then(|| {
+        self.instance_of_plain().is_none().then(|| {
             quote!(
                 #[doc(hidden)]
                 __Plain
@@ -39,18 +32,7 @@ impl Emitter<'_> {
 
     /// The members that override those of the runtime's `Companion`.
     pub(super) fn callee_members(&self) -> TokenStream {
-        let (private, head, name) = (self.private, self.head(), &self.function.signature.ident);
-        let via = (!self.is_generic()).then(|| {
-            quote! {
-                #[doc(hidden)]
-                #[inline(always)]
-                #[track_caller]
-                #head __via<__M, __P: 'static>(__called: &__P) -> #private::Via<__M, ()> {
-                    #private::check_owner(__called, #name);
-                    #private::Via::new(())
-                }
-            }
-        });
+        let (private, head, via) = (self.private, self.head(), self.owner_check());
         let declared = |Parameter { ty, passing, .. }: &Parameter| {
             let has_lifetime = ty.to_token_stream().to_string().contains('\'');
             if matches!(passing, Passing::Value)

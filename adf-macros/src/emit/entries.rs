@@ -262,7 +262,8 @@ impl Emitter<'_> {
         let (bounds, (receiver, own), result) =
             (&generics.where_clause, self.receiver(), self.twin_result(&mode));
         let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
-        let body = self.trusted(&quote!(Self::#twin::<#mode, #generic_arguments>(#own #private::Via::new(()), #(#names),*)));
+        let mention = self.mention_in_tangent();
+        let body = self.trusted(&quote!(#mention Self::#twin::<#mode, #generic_arguments>(#own #private::Via::new(()), #(#names),*)));
         let summary = self.summary("on `Dual` numbers that the caller has seeded.");
         quote! {
             #[doc = #summary]

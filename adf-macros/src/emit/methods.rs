@@ -8,7 +8,7 @@
 //! ```
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, quote};
 use syn::visit_mut::VisitMut;
 use syn::{
     GenericArgument, Generics, Ident, ImplItem, ItemFn, ItemImpl, Path, PathArguments,
@@ -18,9 +18,7 @@ use syn::{
 use super::Emitter;
 use crate::analyze::Facts;
 use crate::names;
-use crate::parse::{
-    Function, Owner, mentions, receiver_type, replace_self, returns_borrow, ungrouped,
-};
+use crate::parse::{Function, Owner, receiver_type, replace_self, returns_borrow, ungrouped};
 
 /// The name of the twin that the derive would give a type.
 pub fn twin_name(ty: &Type) -> Option<Ident> {
@@ -102,26 +100,6 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
     twin_block(owner, runtime, implemented, &quote!(#(#items)*))
 }
 
-/// Callers find a twin by the method's name, so that name must mean the trait's method.
-pub fn require_unhidden(function: &Function) -> Option<TokenStream> {
-    let implemented = function.implemented.as_ref()?;
-    let (signature, private) = (&function.signature, &function.types.private);
-    let is_generic = signature.generics.params.len() > signature.generics.lifetimes().count()
-        || mentions(signature.inputs.to_token_stream(), &|word| word == "impl");
-    if is_generic || function.options.name.is_some() {
-        return None;
-    }
-    let (name, check) = (&signature.ident, format_ident!("{}__is_not_hidden", signature.ident));
-    let inherited = Emitter::new(function, &Facts::default(), false).inherited();
-    let call = quote_spanned!(name.span()=> #private::no_other_method_has_this_name(<Self as #implemented>::#name, Self::#name));
-    let (root, names) =
-        (implemented.leading_colon, implemented.segments.iter().map(|it| &it.ident));
-    let import = (implemented.segments.len() > 1).then(|| quote!(use #root #(#names)::* as _;));
-    Some(
-        quote!(#inherited #[allow(non_snake_case, unused_imports, deprecated)] fn #check() { #import #call }),
-    )
-}
-
 /// The methods that the twin of the block's type gets for one of the type's own.
 pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
     let emitter = Emitter::new(function, facts, false);
@@ -130,6 +108,7 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
     let (plain, is_input) = (&owner.self_type, function.passive_receiver.is_none());
     let argument = match &receiver.kind {
         ReceiverKind::Typed(..) => return TokenStream::new(),
+        _ if emitter.is_renamed_method() => return TokenStream::new(),
         _ if is_input => quote!(#own),
         // Nothing that it returns or writes can hold a float, so it needs no derivatives.
         ReceiverKind::Reference(..) => quote!(&#private::plain_copy::<__M, Self>(#own)),
@@ -152,14 +131,16 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
         generics.params.into_iter().filter(|parameter| !is_added(parameter)).collect();
     let as_written =
         emitter.forwarder(&function.signature.ident, &generics, &quote!(#receiver,), &argument);
-    replace_self(quote!(#with_via #as_written), &plain.to_token_stream())
+    let marked = emitter.marked(&named_twin(plain).unwrap_or_default());
+    replace_self(quote!(#marked #with_via #as_written), &plain.to_token_stream())
 }
 
 impl Emitter<'_> {
     /// A twin is called as a method or by its path, and the forwarder gives it the other form.
     pub(super) fn plain_forwarder(&self) -> Option<TokenStream> {
         let (function, private) = (self.function, self.private);
-        let (receiver, name) = (function.signature.receiver()?, function.companion_name());
+        let receiver = function.signature.receiver().filter(|_| !self.is_renamed_method())?;
+        let name = &function.signature.ident;
         let generics = self.twin_generics(parse_quote!(__M: #private::Mode), &quote!(__M));
         let via = quote!(_: #private::Via<__M, impl #private::core::marker::Sized>,);
         match (&function.passive_receiver, &receiver.kind) {
@@ -188,14 +169,16 @@ impl Emitter<'_> {
     }
 
     /// In a trait's `impl` each sibling is an error that names it, so the first one gives advice.
+    /// In a trait an `impl` could override the method and inherit its twin, so that is refused.
     pub(super) fn advice_for_traits(&self) -> Option<TokenStream> {
-        let function = self.function;
+        let (function, private) = (self.function, self.private);
         let may_be_in_trait =
             function.types.has_unseen_owner && matches!(function.visibility, Visibility::Inherited);
         let (name, inherited) =
             (self.member("_needs_the_attribute_on_its_impl_block_too"), self.inherited());
-        may_be_in_trait
-            .then(|| quote!(#inherited #[allow(dead_code, non_snake_case)] fn #name() {}))
+        may_be_in_trait.then(|| {
+            quote!(#inherited #private::for_a_trait_put_the_attribute_on_each_impl_block!(#name);)
+        })
     }
 
     fn forwarder(

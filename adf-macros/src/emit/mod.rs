@@ -4,6 +4,7 @@ mod callee;
 mod entries;
 mod generic;
 mod gradient;
+mod identity;
 mod methods;
 mod operators;
 mod rule;
@@ -15,8 +16,9 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics, Ident, Meta};
 
+pub use self::identity::require_unhidden;
 pub use self::methods::{
-    accessor, indexing, require_unhidden, twin_block, twin_methods, twin_name, with_real_floats,
+    accessor, indexing, twin_block, twin_methods, twin_name, with_real_floats,
 };
 pub use self::operators::operator;
 use crate::analyze::Facts;
@@ -29,7 +31,8 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
     let (twin, entries) = (emitter.twin(body), emitter.entries());
     if function.is_associated {
         let (advice, forwarder) = (emitter.advice_for_traits(), emitter.plain_forwarder());
-        return quote!(#advice #twin #forwarder #entries);
+        let marked = emitter.marked(&quote!(Self));
+        return quote!(#advice #marked #twin #forwarder #entries);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -60,7 +63,9 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
 
 /// The twin of a method that has no inputs, for callers that cannot tell.
 pub fn twin_alone(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
-    Emitter::new(function, facts, body.is_none()).twin(body)
+    let emitter = Emitter::new(function, facts, body.is_none());
+    let (marked, twin) = (emitter.marked(&quote!(Self)), emitter.twin(body));
+    quote!(#marked #twin)
 }
 
 struct Emitter<'a> {
@@ -135,12 +140,7 @@ impl<'a> Emitter<'a> {
 
     /// The function's type and const parameters, as arguments.
     fn generic_arguments(&self) -> TokenStream {
-        let name = |parameter: &GenericParam| match parameter {
-            GenericParam::Type(parameter) => Some(parameter.ident.clone()),
-            GenericParam::Const(parameter) => Some(parameter.ident.clone()),
-            GenericParam::Lifetime(_) => None,
-        };
-        let names = self.function.signature.generics.params.iter().filter_map(name);
+        let names = generic_names(&self.function.signature.generics);
         quote!(#(#names,)*)
     }
 
@@ -162,6 +162,15 @@ impl<'a> Emitter<'a> {
         let private = self.private;
         quote!(#private::core::unreachable!())
     }
+}
+
+/// The type and const parameters.
+fn generic_names(generics: &Generics) -> impl Iterator<Item = &Ident> {
+    generics.params.iter().filter_map(|parameter| match parameter {
+        GenericParam::Type(parameter) => Some(&parameter.ident),
+        GenericParam::Const(parameter) => Some(&parameter.ident),
+        GenericParam::Lifetime(_) => None,
+    })
 }
 
 #[cfg(test)]

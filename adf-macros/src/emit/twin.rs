@@ -26,6 +26,7 @@ impl Emitter<'_> {
     pub(super) fn twin_name(&self) -> Ident {
         let own = self.function.companion_name();
         let mut name = match (self.function.is_associated, &self.function.passive_receiver) {
+            _ if self.is_renamed_method() => self.member("_twin"),
             (true, Some(_)) => names::method_twin(own),
             (true, None) => names::function_twin(own),
             (false, _) => Ident::new(names::TWIN, own.span()),
@@ -288,6 +289,7 @@ impl Emitter<'_> {
         };
         if function.is_associated
             || !function.signature.generics.params.is_empty()
+            || mentions(function.result.to_token_stream(), &|word| word == "impl")
             || !function.parameters.iter().all(is_nameable)
         {
             return None;

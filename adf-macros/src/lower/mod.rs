@@ -7,6 +7,7 @@ mod callee;
 mod calls;
 mod captures;
 mod conversions;
+mod methods;
 mod objects;
 mod patterns;
 mod region;
@@ -115,6 +116,7 @@ impl VisitMut for Lowerer<'_> {
         let (facts, span) = (self.facts, span_of(expr));
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);
+        let user_method = self.user_method(expr);
         match facts.action(expr) {
             Some(action) => {
                 if let Some(replacement) = self.rewrite(expr, action) {
@@ -123,6 +125,7 @@ impl VisitMut for Lowerer<'_> {
             }
             None => self.descend(expr),
         }
+        user_method.inspect(|method| method.require_same_method(expr));
         if is_in_library {
             *expr = boundaries::located(expr, span);
         }

@@ -55,9 +55,6 @@ pub trait Differentiable: Layout<Plain = Self> + Sized {
 /// Struct expressions and patterns accept it: `DualOf::<Point, 2> { x, y }`.
 pub type DualOf<T, const L: usize> = <T as Layout>::Twin<Inline<L>>;
 
-/// Fails to compile unless its arguments are one function.
-pub fn no_other_method_has_this_name<Method>(_of_the_trait: Method, _found_by_name: Method) {}
-
 /// A copy of a twin without its derivatives.
 #[inline]
 pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::Plain {
@@ -123,5 +120,15 @@ macro_rules! __inside_an_impl_block_put_the_attribute_on_the_block_too {
     () => {
         #[allow(unused_imports)]
         use {};
+    };
+}
+
+/// Expands to a method that only an inherent `impl` block accepts, for the same purpose.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __for_a_trait_put_the_attribute_on_each_impl_block {
+    ($name:ident) => {
+        #[allow(dead_code, non_snake_case)]
+        pub(self) fn $name() {}
     };
 }

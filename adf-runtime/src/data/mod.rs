@@ -19,10 +19,7 @@ mod referent;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
-pub use derived::{
-    Derivation, Differentiable, DualOf, TwinOr, Underived, no_other_method_has_this_name,
-    plain_copy,
-};
+pub use derived::{Derivation, Differentiable, DualOf, TwinOr, Underived, plain_copy};
 pub use field::{Accepts, accept_each};
 pub use generic::{GenericFloat, Precision};
 pub use held::{Exclusive, Held};

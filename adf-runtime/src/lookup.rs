@@ -1,0 +1,193 @@
+//! Proves at compile time that a method call means the method whose twin it finds.
+//!
+//! A twin is found by its own name, so rustc's search for it passes over an unmarked method that
+//! stops the search for the plain name. [`same_method!`](crate::__same_method) repeats that search
+//! in code that never runs. It follows the receiver's `Deref`s to the type that has the twin, and
+//! then offers a method of its own to each receiver type that rustc tries before the twin's. If
+//! another method is there, that one wins or the call is ambiguous, and either is an error.
+//!
+//! Each choice between an inherent method and one of [`Searching`] is a test on types, since rustc
+//! takes the inherent one where its `impl` applies.
+
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+/// Stands for a type that needs no test.
+pub struct Skip;
+
+/// A type that the search has reached, and what it looks for.
+pub struct Search<Base: ?Sized, Goal>(PhantomData<(*const Base, Goal)>);
+
+/// What a marked method says of itself. `Owner` has the twin, and is `Plain` or the twin of `Plain`.
+/// `Trait` is known only by the trait that the method belongs to, or is [`Skip`].
+pub struct Marked<Owner: ?Sized, Plain: ?Sized, Receiver, Trait>(
+    PhantomData<(*const Owner, *const Plain, Receiver, Trait)>,
+);
+
+/// What a type says that has no marked method of the name.
+pub struct Absent;
+
+type Done = Search<Skip, Marked<Skip, Skip, Skip, Skip>>;
+
+/// Ends the code that runs.
+pub fn never() -> ! {
+    unreachable!("only rustc reads this code")
+}
+
+/// A value of any type, for code that never runs.
+pub fn any<T>() -> T {
+    never()
+}
+
+/// Gives `search` the type of a receiver, and returns the receiver.
+#[inline(always)]
+pub fn with_receiver<R>(receiver: R, _search: impl FnOnce(Search<R, ()>)) -> R {
+    receiver
+}
+
+/// Likewise for a receiver that must stay in its place.
+pub fn at_receiver<R: ?Sized>(_: &R, _search: impl FnOnce(Search<R, ()>)) {}
+
+/// The result of the method that the search offers.
+#[diagnostic::on_unimplemented(
+    message = "this call goes to another method than the marked one of this name",
+    label = "this method has no derivative",
+    note = "mark the method that is called, or rename one of the two"
+)]
+pub trait Offered {}
+
+#[diagnostic::do_not_recommend]
+impl Offered for Skip {}
+
+/// Fails to compile unless the call went to the method that the search offers.
+pub fn no_other_method(_: impl Offered) {}
+
+/// Fails to compile unless its first two arguments are one function.
+pub fn no_other_method_has_this_name<Method>(of_trait: Method, _found_by_name: Method) -> Method {
+    of_trait
+}
+
+macro_rules! type_functions {
+    ($(impl[$($generics:tt)*] $Type:ty { $(fn $name:ident $(<$Other:ident>)? ($($parameter:ty)?) -> $Result:ty;)* })*) => {$(
+        #[allow(missing_docs)]
+        impl<$($generics)*> $Type {
+            $(pub fn $name $(<$Other>)? (&self $(, _: $parameter)?) -> $Result { never() })*
+        }
+    )*};
+}
+
+type_functions! {
+    // The first marked method along the `Deref`s is the goal.
+    impl[] Absent { fn or<Next>(Next) -> Next; fn goal() -> Marked<Skip, Skip, Skip, Skip>; }
+    impl[O: ?Sized, P: ?Sized, R, T] Marked<O, P, R, T> {
+        fn or<Next>(Next) -> Self;
+        fn goal() -> Self;
+        fn of_trait() -> T;
+    }
+    impl[B: ?Sized, G] Search<B, G> { fn borrowed() -> &B; fn towards<Goal>(Goal) -> Search<B, Goal>; }
+    impl[B: Deref + ?Sized, G] Search<B, G> { fn target() -> Search<B::Target, G>; }
+    impl[B, G] Search<B, G> { fn value() -> B; }
+    impl[G] Search<Skip, G> { fn receiver_has_few_enough_layers() -> (); }
+
+    // The plain call sees the plain type where the twin's call sees its twin.
+    impl[O, P, R, T] Search<O, Marked<O, P, R, T>> { fn plain() -> Search<P, Marked<O, P, R, T>>; }
+    impl['a, O, P, R, T] Search<&'a O, Marked<O, P, R, T>> {
+        fn plain() -> Search<&'a P, Marked<O, P, R, T>>;
+    }
+    impl['a, O, P, R, T] Search<&'a mut O, Marked<O, P, R, T>> {
+        fn plain() -> Search<&'a mut P, Marked<O, P, R, T>>;
+    }
+
+    // rustc tries the type, a shared borrow of it and an exclusive one. These come before the goal.
+    impl[B, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, B, T>> {
+        fn earlier() -> (Done, Skip, Skip, Done);
+    }
+    impl['a, B: ?Sized, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, &'a B, T>> {
+        fn earlier() -> (Self, Skip, Skip, Done);
+    }
+    impl['a, B: ?Sized, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, &'a mut B, T>> {
+        fn earlier() -> (Self, &'a B, Skip, Done);
+    }
+    impl[B: ?Sized] Search<B, Marked<Skip, Skip, Skip, Skip>> { fn unless_absent() -> Done; }
+}
+
+/// What a [`Search`] does where it has no inherent method of the name.
+#[allow(missing_docs)]
+pub trait Searching<B: ?Sized, G>: Sized {
+    fn target(&self) -> Search<Skip, G> {
+        never()
+    }
+
+    fn value(&self) -> Skip {
+        never()
+    }
+
+    fn plain(&self) -> Self {
+        never()
+    }
+
+    fn earlier(&self) -> (Self, &B, &mut B, Self) {
+        never()
+    }
+
+    fn unless_absent(&self) -> Self {
+        never()
+    }
+}
+
+impl<B: ?Sized, G> Searching<B, G> for Search<B, G> {}
+
+/// The closure for [`with_receiver`]. It takes the method, its sibling that returns [`Marked`], and
+/// a name for each argument.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __same_method {
+    ($method:ident $marked:ident $($argument:ident)*) => {
+        $crate::__same_method!(@layers [a b c d e f] $method $marked $($argument)*)
+    };
+    (@layers [$($layer:ident)*] $method:ident $marked:ident $($argument:ident)*) => {
+        |start| {
+            use $crate::__private::lookup::Searching as _;
+            trait Unmarked {
+                fn $marked(&self) -> $crate::__private::lookup::Absent {
+                    $crate::__private::lookup::Absent
+                }
+            }
+            impl<T: ?$crate::__private::core::marker::Sized> Unmarked for T {}
+
+            $crate::__private::lookup::never();
+            let (search, found) = (&start, $crate::__private::lookup::Absent);
+            $(
+                let $layer = search.borrowed().$marked();
+                let (search, found) = (search.target(), found.or($layer));
+            )*
+            search.receiver_has_few_enough_layers();
+            {
+                trait ButNoOtherMethodMayHaveThisName: $crate::__private::core::marker::Sized {
+                    fn $method(self) -> $crate::__private::lookup::Skip {
+                        $crate::__private::lookup::Skip
+                    }
+                }
+                impl<T> ButNoOtherMethodMayHaveThisName for T {}
+
+                let search = start.towards(found.goal()).unless_absent();
+                $(
+                    let ($layer, shared, exclusive, search) = search.plain().earlier();
+                    $crate::__private::lookup::no_other_method($layer.value().$method());
+                    $crate::__private::lookup::no_other_method(shared.$method());
+                    $crate::__private::lookup::no_other_method(exclusive.$method());
+                    let search = search.target();
+                )*
+            }
+            // With its trait out of scope, the plain call is to another trait's method.
+            {
+                trait Inherent: $crate::__private::core::marker::Sized {
+                    fn $method(self, $($argument: ()),*) {}
+                }
+                impl Inherent for $crate::__private::lookup::Skip {}
+                let ($($argument,)*) = $crate::__private::lookup::any();
+                let _ = found.goal().of_trait().$method($($argument),*);
+            }
+        }
+    };
+}

@@ -7,7 +7,7 @@
 //! another method is there, that one wins or the call is ambiguous, and either is an error.
 //!
 //! Each choice between an inherent method and one of [`Searching`] is a test on types, since rustc
-//! takes the inherent one where its `impl` applies.
+//! takes the inherent one where its `impl` applies. Their names must differ from the user's method's.
 
 use core::marker::PhantomData;
 use core::ops::Deref;
@@ -78,115 +78,131 @@ macro_rules! type_functions {
 
 type_functions! {
     // The first marked method along the `Deref`s is the goal.
-    impl[] Absent { fn or<Next>(Next) -> Next; fn goal() -> Marked<Skip, Skip, Skip, Skip>; }
+    impl[] Absent { fn __or<Next>(Next) -> Next; fn __goal() -> Marked<Skip, Skip, Skip, Skip>; }
     impl[O: ?Sized, P: ?Sized, R, T] Marked<O, P, R, T> {
-        fn or<Next>(Next) -> Self;
-        fn goal() -> Self;
-        fn of_trait() -> T;
+        fn __or<Next>(Next) -> Self;
+        fn __goal() -> Self;
+        fn __of_trait() -> T;
     }
-    impl[B: ?Sized, G] Search<B, G> { fn borrowed() -> &B; fn towards<Goal>(Goal) -> Search<B, Goal>; }
-    impl[B: Deref + ?Sized, G] Search<B, G> { fn target() -> Search<B::Target, G>; }
-    impl[B, G] Search<B, G> { fn value() -> B; }
-    impl[G] Search<Skip, G> { fn receiver_has_few_enough_layers() -> (); }
+    impl[B: ?Sized, G] Search<B, G> { fn __borrowed() -> &B; fn __towards<Goal>(Goal) -> Search<B, Goal>; }
+    impl[B: Deref + ?Sized, G] Search<B, G> { fn __target() -> Search<B::Target, G>; }
+    impl[B, G] Search<B, G> { fn __value() -> B; }
+    impl[G] Search<Skip, G> { fn __receiver_has_few_enough_layers() -> (); }
 
     // The plain call sees the plain type where the twin's call sees its twin.
-    impl[O, P, R, T] Search<O, Marked<O, P, R, T>> { fn plain() -> Search<P, Marked<O, P, R, T>>; }
+    impl[O, P, R, T] Search<O, Marked<O, P, R, T>> { fn __plain() -> Search<P, Marked<O, P, R, T>>; }
     impl['a, O, P, R, T] Search<&'a O, Marked<O, P, R, T>> {
-        fn plain() -> Search<&'a P, Marked<O, P, R, T>>;
+        fn __plain() -> Search<&'a P, Marked<O, P, R, T>>;
     }
     impl['a, O, P, R, T] Search<&'a mut O, Marked<O, P, R, T>> {
-        fn plain() -> Search<&'a mut P, Marked<O, P, R, T>>;
+        fn __plain() -> Search<&'a mut P, Marked<O, P, R, T>>;
     }
 
     // rustc tries the type, a shared borrow of it and an exclusive one. These come before the goal.
     impl[B, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, B, T>> {
-        fn earlier() -> (Done, Skip, Skip, Done);
+        fn __earlier() -> (Done, Skip, Skip, Done);
     }
     impl['a, B: ?Sized, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, &'a B, T>> {
-        fn earlier() -> (Self, Skip, Skip, Done);
+        fn __earlier() -> (Self, Skip, Skip, Done);
     }
     impl['a, B: ?Sized, O: ?Sized, P: ?Sized, T] Search<B, Marked<O, P, &'a mut B, T>> {
-        fn earlier() -> (Self, &'a B, Skip, Done);
+        fn __earlier() -> (Self, &'a B, Skip, Done);
     }
-    impl[B: ?Sized] Search<B, Marked<Skip, Skip, Skip, Skip>> { fn unless_absent() -> Done; }
+    impl[B: ?Sized] Search<B, Marked<Skip, Skip, Skip, Skip>> { fn __unless_absent() -> Done; }
 }
 
 /// What a [`Search`] does where it has no inherent method of the name.
 #[allow(missing_docs)]
 pub trait Searching<B: ?Sized, G>: Sized {
-    fn target(&self) -> Search<Skip, G> {
+    fn __target(&self) -> Search<Skip, G> {
         never()
     }
 
-    fn value(&self) -> Skip {
+    fn __value(&self) -> Skip {
         never()
     }
 
-    fn plain(&self) -> Self {
+    fn __plain(&self) -> Self {
         never()
     }
 
-    fn earlier(&self) -> (Self, &B, &mut B, Self) {
+    fn __earlier(&self) -> (Self, &B, &mut B, Self) {
         never()
     }
 
-    fn unless_absent(&self) -> Self {
+    fn __unless_absent(&self) -> Self {
         never()
     }
 }
 
 impl<B: ?Sized, G> Searching<B, G> for Search<B, G> {}
 
+/// `a.__unless_skip(b)` has the type of `a`, or that of `b` if `a` is [`Skip`].
+#[allow(missing_docs)]
+pub trait UnlessSkip: Sized {
+    fn __unless_skip<Next>(self, _: Next) -> Self {
+        self
+    }
+}
+
+impl<T> UnlessSkip for T {}
+
+#[allow(missing_docs)]
+impl Skip {
+    pub fn __unless_skip<Next>(self, next: Next) -> Next {
+        next
+    }
+}
+
 /// The closure for [`with_receiver`]. It takes the method, its sibling that returns [`Marked`], and
 /// a name for each argument.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __same_method {
-    ($method:ident $marked:ident $($argument:ident)*) => {
-        $crate::__same_method!(@layers [a b c d e f] $method $marked $($argument)*)
+    ($method:ident $marked:ident $($name:ident)*) => {
+        $crate::__same_method!(
+            [a b c d e f] $method $marked (self $(, $name: ())*) ($({ let $name = __lookup::any(); $name }),*)
+        )
     };
-    (@layers [$($layer:ident)*] $method:ident $marked:ident $($argument:ident)*) => {
+    ([$($layer:ident)*] $method:ident $marked:ident $parameters:tt $arguments:tt) => {
         |start| {
-            use $crate::__private::lookup::Searching as _;
-            trait Unmarked {
-                fn $marked(&self) -> $crate::__private::lookup::Absent {
-                    $crate::__private::lookup::Absent
-                }
+            use $crate::__private::lookup::{self as __lookup, Searching as _, UnlessSkip as _};
+            trait __Unmarked {
+                fn $marked(&self) -> __lookup::Absent { __lookup::Absent }
             }
-            impl<T: ?$crate::__private::core::marker::Sized> Unmarked for T {}
+            impl<T: ?$crate::__private::core::marker::Sized> __Unmarked for T {}
 
-            $crate::__private::lookup::never();
-            let (search, found) = (&start, $crate::__private::lookup::Absent);
+            __lookup::never();
+            let (search, found) = (&start, __lookup::Absent);
             $(
-                let $layer = search.borrowed().$marked();
-                let (search, found) = (search.target(), found.or($layer));
+                let $layer = search.__borrowed().$marked();
+                let (search, found) = (search.__target(), found.__or($layer));
             )*
-            search.receiver_has_few_enough_layers();
+            search.__receiver_has_few_enough_layers();
+
+            // It stands in for `Skip`, since an inherent method comes before any trait's.
+            struct __Skipped;
+            impl __Skipped {
+                fn $method $parameters -> __lookup::Skip { __lookup::Skip }
+            }
+            // With its trait out of scope, the plain call is to another trait's method.
+            let _ = found.__goal().__of_trait().__unless_skip(__Skipped).$method $arguments;
             {
                 trait ButNoOtherMethodMayHaveThisName: $crate::__private::core::marker::Sized {
-                    fn $method(self) -> $crate::__private::lookup::Skip {
-                        $crate::__private::lookup::Skip
-                    }
+                    fn $method $parameters -> __lookup::Skip { __lookup::Skip }
                 }
                 impl<T> ButNoOtherMethodMayHaveThisName for T {}
 
-                let search = start.towards(found.goal()).unless_absent();
+                let (search, other) = (start.__towards(found.__goal()).__unless_absent(), __lookup::Skip);
                 $(
-                    let ($layer, shared, exclusive, search) = search.plain().earlier();
-                    $crate::__private::lookup::no_other_method($layer.value().$method());
-                    $crate::__private::lookup::no_other_method(shared.$method());
-                    $crate::__private::lookup::no_other_method(exclusive.$method());
-                    let search = search.target();
+                    let ($layer, shared, exclusive, search) = search.__plain().__earlier();
+                    let other = other
+                        .__unless_skip($layer.__value().__unless_skip(__Skipped).$method $arguments)
+                        .__unless_skip(shared.__unless_skip(__Skipped).$method $arguments)
+                        .__unless_skip(exclusive.__unless_skip(__Skipped).$method $arguments);
+                    let search = search.__target();
                 )*
-            }
-            // With its trait out of scope, the plain call is to another trait's method.
-            {
-                trait Inherent: $crate::__private::core::marker::Sized {
-                    fn $method(self, $($argument: ()),*) {}
-                }
-                impl Inherent for $crate::__private::lookup::Skip {}
-                let ($($argument,)*) = $crate::__private::lookup::any();
-                let _ = found.goal().of_trait().$method($($argument),*);
+                __lookup::no_other_method(other);
             }
         }
     };

@@ -35,6 +35,19 @@ pub mod powers {
     }
 }
 
+trait Scale {
+    fn apply(&self, x: f64) -> f64;
+}
+
+struct Factor<'a>(&'a f64);
+
+#[differentiate]
+impl Scale for Factor<'_> {
+    fn apply(&self, x: f64) -> f64 {
+        self.0 * x
+    }
+}
+
 #[differentiate]
 fn twice<F: Fn(f64) -> f64>(f: F, x: f64) -> f64 {
     f(f(x))
@@ -49,7 +62,7 @@ fn twice<F: Fn(f64) -> f64>(f: F, x: f64) -> f64 {
 pub fn squares(x: &[f64], scale: f64, out: &mut [f64]) -> f64 {
     let mut sum = 0.0;
     for (result, &value) in out.iter_mut().zip(x) {
-        *result = scale * powers::square(value).max(0.0);
+        *result = Factor(&scale).apply(powers::square(value).max(0.0));
         sum += value;
     }
     assert!(sum.is_finite());

@@ -150,3 +150,25 @@ mod hiding {
         generic_over_floats: |x| same(x);
     }
 }
+
+#[test]
+fn names_that_other_types_have_too() {
+    struct Gain(f64);
+
+    #[differentiate]
+    impl Gain {
+        fn value(&self, x: f64) -> f64 {
+            self.0 * x
+        }
+
+        fn try_into(self, x: f64) -> f64 {
+            self.0 * x * x
+        }
+    }
+
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        Gain(2.0).value(x) + Gain(3.0).try_into(x)
+    }
+    assert_eq!(f::grad(5.0), (85.0, 32.0));
+}

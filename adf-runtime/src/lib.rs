@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod aside;
 #[cfg(feature = "std")]
 mod assembly;
 mod callee;

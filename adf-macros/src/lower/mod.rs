@@ -40,6 +40,7 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
         prelude: TokenStream::new(),
         guards: Vec::new(),
         keeps: Vec::new(),
+        changes_nothing: false,
         locals: 0,
     };
     let rebound: TokenStream =
@@ -68,6 +69,8 @@ struct Lowerer<'a> {
     guards: Vec<TokenStream>,
     /// The variables that keep active copies of passive data alive.
     keeps: Vec<Ident>,
+    /// Whether the region at hand leaves every variable as it is until it has its result.
+    changes_nothing: bool,
     locals: usize,
 }
 

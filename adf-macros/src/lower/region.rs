@@ -22,7 +22,9 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{BinOp, Expr, Ident};
 
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{Action, Adjustment, Shape, VariableId, integer_operand, operator_rule};
+use crate::analyze::{
+    Action, Activity, Adjustment, Shape, VariableId, integer_operand, operator_rule,
+};
 use crate::names::local;
 
 /// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
@@ -111,6 +113,19 @@ impl Graph {
     /// The number of operations that a result depends on.
     pub fn size(&self, result: StepId) -> usize {
         self.cone(result).operations.len()
+    }
+
+    /// The step that comes next.
+    pub fn next(&self) -> StepId {
+        StepId(self.steps.len())
+    }
+
+    /// The variables from `first` on that a use of `result` reads.
+    pub fn variables(&self, first: StepId, result: StepId) -> Vec<Ident> {
+        let Cone { operations, leaves } = self.cone(result);
+        let steps = BTreeSet::from_iter(operations.into_iter().chain([result]));
+        let leaves = leaves.into_iter().flatten().filter(|id| *id >= first).map(StepId::leaf);
+        steps.range(first..).map(|id| id.name()).chain(leaves).collect()
     }
 
     fn is_constant(&self, id: StepId) -> bool {
@@ -246,6 +261,11 @@ impl Lowerer<'_> {
         let mut variables = Vec::new();
         let place =
             self.is_simple(expr, &mut variables).then(|| expr.to_token_stream().to_string());
+        // A tangent that is left in its buffer until the result needs it takes no registers meanwhile.
+        let is_borrowed = self.changes_nothing
+            && matches!(expr, Expr::Index(_))
+            && self.facts.adjustments(expr).is_empty()
+            && *self.facts.shape(expr) == Shape::Float(Activity::Active);
         let value = self.tokens(expr);
         if place.is_none() {
             self.graph.advance();
@@ -266,11 +286,11 @@ impl Lowerer<'_> {
                     .any(|part| matches!(part, Shape::Exclusive(..) | Shape::Unknown(_)))
         };
         let time = variables.iter().any(can_change).then_some(self.graph.time);
-        self.leaf(
-            place.map(|place| Key::Place(place, variables, time)),
-            &quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#value)),
-            code,
-        )
+        let number = match is_borrowed {
+            true => quote_spanned!(span=> &#value),
+            false => quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#value)),
+        };
+        self.leaf(place.map(|place| Key::Place(place, variables, time)), &number, code)
     }
 
     fn leaf(&mut self, key: Option<Key>, number: &TokenStream, code: &mut TokenStream) -> StepId {
@@ -304,6 +324,17 @@ impl Lowerer<'_> {
                 self.is_simple(&binary.right, variables) && self.is_simple(&binary.left, variables)
             }
             _ => false,
+        }
+    }
+
+    /// Whether an expression is arithmetic on simple operands.
+    fn is_pure(&self, expr: &mut Expr) -> bool {
+        match (self.facts.action(expr), &mut *expr) {
+            (Some(Action::Rule(_)), _) => {
+                operands(expr).into_iter().all(|operand| self.is_pure(operand))
+            }
+            (None, Expr::Paren(paren)) => self.is_pure(&mut paren.expr),
+            _ => self.is_simple(expr, &mut Vec::new()),
         }
     }
 
@@ -419,7 +450,10 @@ impl Lowerer<'_> {
         let rule = if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None };
         let [place, value] = &mut operands(expr)[..] else { return code };
         self.graph.advance();
+        self.changes_nothing =
+            matches!(action, Action::Write(_)) && self.is_pure(value) && self.is_pure(place);
         let mut value = self.step(value, &mut code);
+        self.changes_nothing = false;
         let total = self
             .facts
             .variable_of(place)

@@ -12,6 +12,10 @@ use crate::analyze::{Action, Node, VariableId};
 /// A variable that is used more than once repeats its backward sweep at each use, so only a short one is worth it.
 const MAX_SHARED_STEPS: usize = 16;
 
+/// Each `let` opens a scope in the debug information, and a few thousand overflow rustc's stack.
+/// So a block with more statements than this declares all its steps in one.
+const MAX_SCOPED_STATEMENTS: usize = 64;
+
 /// A `let` whose variables are not bound until the rest of the block shows how they are used.
 struct Deferred {
     code: TokenStream,
@@ -26,10 +30,11 @@ enum Binding {
 impl Lowerer<'_> {
     pub(super) fn statements(&mut self, statements: &mut [Stmt]) {
         let mut deferred = Vec::new();
+        let mut hoisted = (statements.len() > MAX_SCOPED_STATEMENTS).then(Vec::new);
         for (index, statement) in statements.iter_mut().enumerate() {
             self.graph.advance();
             match statement {
-                Stmt::Local(local) => match self.fused_local(local) {
+                Stmt::Local(local) => match self.fused_local(local, &mut hoisted) {
                     Some(fused) => deferred.push((index, fused)),
                     None => *statement = verbatim(self.local(local)),
                 },
@@ -38,6 +43,9 @@ impl Lowerer<'_> {
         }
         self.graph.advance();
         for (index, Deferred { mut code, bindings }) in deferred {
+            if let Some(names) = hoisted.take() {
+                code = quote!(let (#(#names,)*); #code);
+            }
             code.extend(bindings.into_iter().map(|binding| self.bound(binding)));
             statements[index] = verbatim(code);
         }
@@ -97,7 +105,11 @@ impl Lowerer<'_> {
     }
 
     /// Lowers `let a = ..` or `let (a, b) = (.., ..)`, if a variable can stay in its region.
-    fn fused_local(&mut self, local: &mut Local) -> Option<Deferred> {
+    fn fused_local(
+        &mut self,
+        local: &mut Local,
+        hoisted: &mut Option<Vec<syn::Ident>>,
+    ) -> Option<Deferred> {
         let init =
             local.init.as_mut().filter(|init| init.diverge.is_none() && local.attrs.is_empty())?;
         let mut pairs = match (&mut local.pat, &mut *init.expr) {
@@ -125,7 +137,14 @@ impl Lowerer<'_> {
                 deferred.bindings.push(Binding::Done(quote!(let #pattern = #held; #rebound)));
                 continue;
             };
-            let step = self.step(value, &mut deferred.code);
+            let (first, mut code) = (self.graph.next(), TokenStream::new());
+            let step = self.step(value, &mut code);
+            if let Some(hoisted) = hoisted {
+                let names = self.graph.variables(first, step);
+                code = quote!((#(#names,)*) = { #code (#(#names,)*) };);
+                hoisted.extend(names);
+            }
+            deferred.code.extend(code);
             if self.facts.variable(id).usage.reads <= 1 || self.graph.size(step) <= MAX_SHARED_STEPS
             {
                 self.fused.insert(id, step);

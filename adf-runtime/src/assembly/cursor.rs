@@ -2,12 +2,15 @@
 
 use core::cell::Cell;
 
-use super::recording::{Action, Record, STORES};
+use super::record::{Action, Record, STORES};
 use crate::mode::Term;
 use crate::modes::sparse::{Entry, INLINE, Sparse};
 
+/// The part of the plan that is still to come.
+pub(super) type Remaining<'a> = &'a [Record];
+
 pub(super) struct Cursor<'a> {
-    pub remaining: &'a [Record],
+    pub remaining: Remaining<'a>,
     values: &'a [Cell<f64>],
     /// Whether the slots hold the last call's values, and are not to be added to.
     stores: bool,
@@ -19,7 +22,7 @@ impl<'a> Cursor<'a> {
     pub fn after(
         action: Action,
         row: usize,
-        remaining: &'a [Record],
+        remaining: Remaining<'a>,
         values: &'a [Cell<f64>],
     ) -> Option<Self> {
         let (header, remaining) = remaining.split_first()?;

@@ -1,12 +1,13 @@
 //! The slow ways of a call: long tangents, and whatever the plan did not foresee.
 //!
-//! Each takes `left`, the number of the plan's records that the call has not followed.
+//! Each takes what remains of the plan where the call has `reached`.
 
 use core::cell::{Cell, RefCell, RefMut};
 use core::ops::Range;
 
-use super::cursor::Cursor;
-use super::recording::{Action, Record, Recording};
+use super::cursor::{Cursor, Remaining};
+use super::record::{Action, Record};
+use super::recording::Recording;
 use crate::mode::Term;
 use crate::modes::sparse::{Entry, Sparse, with_tape};
 
@@ -25,75 +26,76 @@ impl<'a> Detour<'a> {
 
     /// Whether the call followed the whole plan. If not, the recording has all its writes.
     #[inline]
-    pub fn finish(&self, left: usize, is_same_shape: bool) -> bool {
-        let has_replayed = is_same_shape && !self.has_left_plan.get() && left == 0;
+    pub fn finish(&self, reached: Remaining<'a>, is_same_shape: bool) -> bool {
+        let has_replayed = is_same_shape && !self.has_left_plan.get() && reached.is_empty();
         if !has_replayed {
-            self.recording(left);
+            self.recording(reached);
         }
         has_replayed
     }
 
     /// Leaves the plan, if the call has not yet.
-    #[inline]
-    fn recording(&self, left: usize) -> RefMut<'_, &'a mut Recording> {
+    #[inline(always)]
+    fn recording(&self, reached: Remaining<'a>) -> RefMut<'_, &'a mut Recording> {
         let mut recording = self.recording.borrow_mut();
         if !self.has_left_plan.replace(true) {
-            recording.restart(&self.plan[..self.plan.len() - left], self.values);
+            recording.restart(&self.plan[..self.plan.len() - reached.len()], self.values);
         }
         recording
     }
 
-    #[cold]
-    #[inline(never)]
-    pub fn record(&self, left: usize, action: Action, row: usize, entries: &[Entry]) {
-        self.recording(left).push_write(action, row, entries);
+    #[inline]
+    pub fn record<const K: usize>(
+        &self,
+        reached: Remaining<'a>,
+        action: Action,
+        row: usize,
+        entries: &[Entry; K],
+    ) {
+        self.recording(reached).push_write(action, row, *entries);
     }
 
-    /// Any write, whose first `done` entries are in their slots. Returns what is then left of the plan.
-    #[cold]
-    #[inline(never)]
+    /// The remaining `terms` of a write that began at `start`. Returns what then remains of the plan.
     pub fn write_lists(
         &self,
-        left: usize,
+        start: Remaining<'a>,
+        reached: Remaining<'a>,
         action: Action,
         row: usize,
         terms: &[Term<Sparse>],
-        mut done: usize,
-    ) -> &'a [Record] {
+    ) -> Remaining<'a> {
         with_tape(|tape| {
-            let mut seen = 0;
-            let mut recording =
-                match Cursor::after(action, row, &self.plan[self.plan.len() - left..], self.values)
-                {
-                    Some(mut cursor) => {
-                        cursor.remaining = &cursor.remaining[done..];
-                        let follows = tape.all_entries(
-                            terms,
-                            #[inline(always)]
-                            |entry| {
-                                seen += 1;
-                                seen <= done || cursor.follow([entry])
-                            },
-                        );
-                        if follows {
-                            return cursor.remaining;
-                        }
-                        (done, seen) = (seen - 1, 0);
-                        self.recording(cursor.remaining.len())
+            let mut followed = 0;
+            let mut recording = match Cursor::after(action, row, start, self.values) {
+                Some(mut cursor) => {
+                    cursor.remaining = reached;
+                    let follows = tape.all_entries(
+                        terms,
+                        #[inline(always)]
+                        |entry| {
+                            followed += 1;
+                            cursor.follow([entry])
+                        },
+                    );
+                    if follows {
+                        return cursor.remaining;
                     }
-                    None => {
-                        let mut recording = self.recording(left);
-                        recording.push_write(action, row, &[]);
-                        recording
-                    }
-                };
+                    followed -= 1;
+                    self.recording(cursor.remaining)
+                }
+                None => {
+                    let mut recording = self.recording(start);
+                    recording.push_write(action, row, []);
+                    recording
+                }
+            };
             tape.all_entries(
                 terms,
                 #[inline(always)]
                 |entry| {
-                    seen += 1;
-                    if seen > done {
-                        recording.push_entry(entry);
+                    match followed {
+                        0 => recording.push_entry(entry),
+                        _ => followed -= 1,
                     }
                     true
                 },
@@ -102,28 +104,30 @@ impl<'a> Detour<'a> {
         })
     }
 
-    pub fn clear(&self, left: usize, rows: Range<usize>) {
-        self.recording(left).push_range(Action::Clear, rows);
+    pub fn clear(&self, reached: Remaining<'a>, rows: Range<usize>) {
+        self.recording(reached).push_range(Action::Clear, rows);
     }
 
-    pub fn are_empty(&self, left: usize, rows: Range<usize>) -> bool {
-        let mut recording = self.recording(left);
-        let are_empty = rows.clone().all(|row| recording.all_live_entries(row, |_, _| false));
+    pub fn are_empty(&self, reached: Remaining<'a>, rows: Range<usize>) -> bool {
+        let (recording, mut are_empty) = (&mut **self.recording(reached), true);
+        for row in rows.clone() {
+            recording.chain(row).for_each(&mut recording.records, |_| are_empty = false);
+        }
         if are_empty {
             recording.push_range(Action::FindEmpty, rows);
         }
         are_empty
     }
 
-    pub fn read(&self, left: usize, row: usize) -> Sparse {
-        let mut recording = self.recording(left);
+    pub fn read(&self, reached: Remaining<'a>, row: usize) -> Sparse {
+        let recording = &mut **self.recording(reached);
         recording.was_read = true;
+        let (chain, Recording { records, weights, .. }) = (recording.chain(row), recording);
         with_tape(|tape| {
             tape.merged(|add| {
-                recording.all_live_entries(row, |record, weights| {
-                    add(Entry { id: record.key, weight: weights[record.word as usize] });
-                    true
-                });
+                chain.for_each(records, |record| {
+                    add(Entry { id: record.key, weight: weights[record.word as usize] })
+                })
             })
         })
     }

@@ -7,17 +7,20 @@
 
 mod cursor;
 mod detour;
+mod pattern;
 mod placement;
+mod record;
 mod recording;
 mod replay;
 
 use alloc::vec::Vec;
 use core::cell::Cell;
-use core::mem::swap;
 
 use self::detour::Detour;
+use self::pattern::Pattern;
 use self::placement::Placement;
-use self::recording::{Record, Recording};
+use self::record::Record;
+use self::recording::Recording;
 pub use self::replay::Assembly;
 use crate::jacobian::Jacobian;
 use crate::jacobian::csr::Csr;
@@ -26,8 +29,8 @@ use crate::modes::sparse::Tape;
 /// What a `Jacobian` keeps between calls.
 #[derive(Default)]
 pub(crate) struct Memory {
-    /// Each slot in it is an index into the matrix's values.
     plan: Vec<Record>,
+    pattern: Pattern,
     placement: Placement,
     recording: Recording,
     tape: Tape,
@@ -58,18 +61,22 @@ pub(crate) fn assemble<R>(
     } else {
         memory.placement.clear_sums(&mut matrix.values);
     }
-    let (remaining, values) =
-        (Cell::new(&memory.plan[..]), Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells());
+    let (remaining, values) = (Cell::new(&memory.plan[..]), cells(&mut matrix.values));
     let detour = Detour::new(&memory.plan, values, &mut memory.recording);
     let (result, nrows) =
         run(Assembly { remaining: &remaining, values, detour: &detour }, &mut memory.tape);
 
-    let replayed = detour.finish(remaining.get().len(), nrows == matrix.row_starts.len() - 1);
+    let replayed = detour.finish(remaining.get(), nrows == matrix.row_starts.len() - 1);
     *pattern_changed = reshaped;
     if !(replayed && memory.placement.add_nodes(matrix, &mut memory.tape)) {
         *pattern_changed |= memory.replan(matrix, nrows, replayed);
     }
     result
+}
+
+#[inline(always)]
+fn cells(values: &mut [f64]) -> &[Cell<f64>] {
+    Cell::from_mut(values).as_slice_of_cells()
 }
 
 impl Memory {
@@ -82,24 +89,21 @@ impl Memory {
     #[cold]
     fn replan(&mut self, matrix: &mut Csr, nrows: usize, replayed: bool) -> bool {
         if replayed {
-            self.recording
-                .restart(&self.plan, Cell::from_mut(&mut matrix.values[..]).as_slice_of_cells());
+            self.recording.restart(&self.plan, cells(&mut matrix.values));
         }
         self.forget_plan();
-        let Self { placement, recording, tape, .. } = self;
+        let Self { plan, pattern, placement, recording, tape } = self;
         let reshaped = matrix.nrows() != nrows;
         if reshaped {
             *matrix = Csr::with_columns(matrix.ncols);
         }
-        let changed = reshaped || !placement.place(recording, matrix, tape);
+        let changed = reshaped || !pattern.fits(matrix, recording, tape);
         if changed {
-            *matrix = placement::grown(matrix, nrows, recording, tape);
-            assert!(
-                placement.place(recording, matrix, tape),
-                "the grown pattern holds every write"
-            );
+            *matrix = pattern.grown(matrix, nrows, recording, tape);
         }
-        swap(&mut self.plan, &mut self.recording.records);
+        placement.place(recording, matrix);
+        assert!(placement.add_nodes(matrix, tape), "the pattern was made to hold every write");
+        core::mem::swap(plan, &mut recording.records);
         if self.recording.was_read {
             // The next call will record too, and should find room.
             self.recording.records.clear();

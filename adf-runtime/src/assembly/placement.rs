@@ -1,15 +1,15 @@
-//! Gives each recorded write its slot, and grows the pattern where one has none.
+//! Gives each recorded write its slot, and expands the writes that name nodes.
 
-use alloc::vec;
 use alloc::vec::Vec;
+use core::mem::take;
 use core::ops::Range;
 
-use super::recording::{Recording, push_gently};
+use super::record::{Action, STORES};
+use super::recording::Recording;
 use crate::jacobian::csr::{Csr, position};
-use crate::modes::sparse::{NODE, Sparse, Tape};
+use crate::modes::sparse::{Sparse, Tape};
 
 /// A write that names a node. Its weight waits in a scratch slot until the call ends.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct NodeWrite {
     row: u32,
     slot: u32,
@@ -22,8 +22,10 @@ pub(super) struct Placement {
     node_writes: Vec<NodeWrite>,
     /// The (slot, value) pairs that the nodes expand to.
     expanded: Vec<(usize, f64)>,
-    /// For each column, its slot in the row at hand, or any slot outside that row.
+    /// For each column, its slot in the row at hand.
     slots: Vec<u32>,
+    /// The values of the slots past the matrix, while they are given out.
+    scratch: Vec<f64>,
     /// The slots that a replay adds to, and so must find zero.
     sums: Vec<Range<usize>>,
 }
@@ -50,68 +52,67 @@ impl Placement {
         }
     }
 
-    /// Turns the recording into a plan and fills the matrix, unless the pattern lacks an entry.
-    pub fn place(&mut self, recording: &mut Recording, matrix: &mut Csr, tape: &mut Tape) -> bool {
+    /// Turns the recording into a plan, and fills the matrix but for the nodes. The pattern must fit.
+    pub fn place(&mut self, recording: &mut Recording, matrix: &mut Csr) {
         self.forget();
-        self.slots.clear();
-        self.slots.resize(matrix.ncols, u32::MAX);
+        self.slots.resize(matrix.ncols, 0);
+        let nnz = matrix.columns.len();
+        matrix.values.clear();
+        matrix.values.resize(nnz, 0.0);
+        let (mut live, mut scratch) = (0, take(&mut self.scratch));
+        scratch.clear();
+        let mut spare_slot = |weight: f64| {
+            scratch.push(weight);
+            position(nnz + scratch.len() - 1)
+        };
+
         for row in 0..matrix.nrows() {
-            let own = self.enter_row(matrix, row);
+            let (own, chain, slots) = (matrix.row(row), recording.chain(row), &mut self.slots[..]);
+            for (slot, &column) in own.clone().zip(&matrix.columns[own.clone()]) {
+                slots[column as usize] = slot as u32;
+            }
             // `filled` has a bit for each entry only if no two share a slot and none is a node.
             let (mut count, mut filled) = (0, 0_u64);
-            let is_placed = recording.all_live_entries(row, |record, _| {
+            let (values, weights) = (&mut matrix.values[..], &recording.weights[..]);
+            chain.for_each(&mut recording.records, |record| {
+                let weight = weights[record.word as usize];
                 count += 1;
-                let Some(&slot) = self.slots.get(record.key as usize) else { return true };
-                record.word = slot;
-                filled |= 1 << (slot % 64);
-                own.contains(&(slot as usize))
+                if let Some(&slot) = slots.get(record.key as usize) {
+                    record.word = slot;
+                    values[slot as usize] += weight;
+                    filled |= 1 << (slot % 64);
+                } else {
+                    record.word = spare_slot(weight);
+                    self.node_writes.push(NodeWrite {
+                        row: row as u32,
+                        slot: record.word,
+                        node: record.key,
+                    });
+                }
             });
-            if !is_placed {
-                return false;
-            }
-            let is_stored = count == own.len() && count == filled.count_ones() as usize;
-            if !recording.mark_only_set(row, is_stored) {
-                self.note_sums(own);
+            live += count;
+            let is_covered = count == own.len() && count == filled.count_ones() as usize;
+            match chain.only().map(|header| &mut recording.records[header]) {
+                Some(header) if is_covered && header.key == Action::Set.key(row) => {
+                    header.word = STORES
+                }
+                _ => self.note_sums(own),
             }
         }
 
-        // The sums are taken in the order of the writes, as a replay will take them.
-        matrix.values.clear();
-        matrix.values.resize(matrix.columns.len(), 0.0);
-        let (mut row, mut is_live, mut entries) = (0, true, 0);
-        for at in 0..recording.records.len() {
-            let record = recording.records[at];
-            if let Some((_, header_row)) = record.header() {
-                (row, is_live) = (header_row, recording.is_live(header_row, at));
-                continue;
-            }
-            let weight = recording.weights[entries];
-            entries += 1;
-            if is_live && record.key & NODE == 0 {
-                matrix.values[record.word as usize] += weight;
-                continue;
-            }
-            // A write that was overwritten gets a slot of its own, as the next call may need it.
-            let slot = position(matrix.values.len());
-            push_gently(&mut matrix.values, weight);
-            recording.records[at].word = slot;
-            if is_live {
-                self.node_writes.push(NodeWrite { row: row as u32, slot, node: record.key });
+        // A write that was overwritten gets a slot of its own, as the next call may need it.
+        let (mut is_dead, searched) =
+            (false, if live < recording.weights.len() { recording.records.len() } else { 0 });
+        for at in 0..searched {
+            match recording.records[at].header() {
+                Some((_, row)) => is_dead = !recording.chain(row).includes(at),
+                None if is_dead => recording.records[at].word = spare_slot(0.0),
+                None => {}
             }
         }
-        self.note_sums(matrix.columns.len()..matrix.values.len());
-        self.node_writes.sort_unstable();
-        self.add_nodes(matrix, tape)
-    }
-
-    /// Notes the slot of each column of a row, and returns the row's slots.
-    #[inline(always)]
-    fn enter_row(&mut self, matrix: &Csr, row: usize) -> Range<usize> {
-        let own = matrix.row(row);
-        for (slot, &column) in own.clone().zip(&matrix.columns[own.clone()]) {
-            self.slots[column as usize] = slot as u32;
-        }
-        own
+        matrix.values.extend_from_slice(&scratch);
+        self.scratch = scratch;
+        self.note_sums(nnz..matrix.values.len());
     }
 
     /// Adds the expansion of each node to its row, or nothing if the pattern lacks an entry.
@@ -144,56 +145,5 @@ impl Placement {
         }
         self.expanded.iter().for_each(|&(slot, value)| matrix.values[slot] += value);
         true
-    }
-}
-
-/// The pattern of `old` and of the recording together, without values.
-pub(super) fn grown(old: &Csr, nrows: usize, recording: &mut Recording, tape: &mut Tape) -> Csr {
-    let mut matrix = Csr::with_columns(old.ncols);
-    matrix.row_starts.reserve_exact(nrows);
-    let mut last_row_of = vec![u32::MAX; old.ncols];
-    let mut nodes = Vec::new();
-    for row in 0..nrows {
-        let start = matrix.columns.len();
-        let mut include = |column: u32| {
-            if core::mem::replace(&mut last_row_of[column as usize], row as u32) != row as u32 {
-                push_gently(&mut matrix.columns, column);
-            }
-        };
-        if row < old.nrows() {
-            old.columns[old.row(row)].iter().copied().for_each(&mut include);
-        }
-        recording.all_live_entries(row, |record, _| {
-            match record.key & NODE {
-                0 => include(record.key),
-                _ => nodes.push((Sparse::single(record.key), 1.0)),
-            }
-            true
-        });
-        if !nodes.is_empty() {
-            tape.with_totals(nodes.drain(..), |totals| {
-                totals.iter().for_each(|entry| include(entry.id))
-            });
-        }
-        sort(&mut matrix.columns[start..]);
-        matrix.end_row();
-    }
-    matrix.columns.shrink_to_fit();
-    matrix
-}
-
-/// Most rows are so short that calling the library's sort costs more than sorting them.
-#[inline(always)]
-fn sort(columns: &mut [u32]) {
-    if columns.len() > 16 {
-        return columns.sort_unstable();
-    }
-    for unsorted in 1..columns.len() {
-        let (column, mut at) = (columns[unsorted], unsorted);
-        while at > 0 && columns[at - 1] > column {
-            columns[at] = columns[at - 1];
-            at -= 1;
-        }
-        columns[at] = column;
     }
 }

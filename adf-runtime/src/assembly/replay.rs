@@ -3,9 +3,10 @@
 use core::cell::Cell;
 use core::ops::Range;
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Remaining};
 use super::detour::Detour;
-use super::recording::{Action, Record};
+use super::record::Action;
+use crate::aside::aside;
 use crate::data::RowStore;
 use crate::mode::{Mode, Term};
 use crate::modes::sparse::{Entry, INLINE, Sparse};
@@ -17,24 +18,28 @@ use crate::unrolled::unrolled;
 /// the operands of the fast ways, in registers.
 #[derive(Clone, Copy)]
 pub struct Assembly<'a, 'b> {
-    /// The part of the plan still to come. Empty after a miss, so that every later check fails.
-    pub(super) remaining: &'b Cell<&'a [Record]>,
+    /// Empty after a miss, so that every later check fails.
+    pub(super) remaining: &'b Cell<Remaining<'a>>,
     pub(super) values: &'a [Cell<f64>],
     pub(super) detour: &'b Detour<'a>,
 }
 
-impl Assembly<'_, '_> {
+impl<'a> Assembly<'a, '_> {
+    /// Leaves the plan, and returns what remained of it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leave(self) -> Remaining<'a> {
+        self.remaining.take()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_entries<const K: usize>(self, action: Action, row: usize, entries: [Entry; K]) {
-        let remaining = self.remaining.get();
-        // One check of the length serves the header and the entries.
-        if remaining.len() > K
-            && let Some(mut cursor) = Cursor::after(action, row, remaining, self.values)
+        if let Some(mut cursor) = Cursor::after(action, row, self.remaining.get(), self.values)
             && cursor.follow(entries)
         {
             return self.remaining.set(cursor.remaining);
         }
-        self.detour.record(self.remaining.take().len(), action, row, &{ entries });
+        let (detour, reached) = (self.detour, self.leave());
+        aside(move || detour.record(reached, action, row, &entries));
     }
 
     /// Replaces a row with those of the entries that are `present`.
@@ -58,16 +63,16 @@ impl Assembly<'_, '_> {
     }
 
     /// Follows the plan as far as the terms are short and match it. If that is not all the way,
-    /// returns how many entries are in their slots.
+    /// returns how many of them are in their slots, and what then remains.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn follow_terms<const K: usize>(
         self,
         action: Action,
         row: usize,
         terms: &[Term<Sparse>; K],
-    ) -> Result<(), usize> {
-        let remaining = self.remaining.get();
-        let mut cursor = Cursor::after(action, row, remaining, self.values).ok_or(0_usize)?;
+    ) -> Result<(), (usize, Remaining<'a>)> {
+        let start = self.remaining.get();
+        let mut cursor = Cursor::after(action, row, start, self.values).ok_or((0, start))?;
         // The code for a write grows with its terms and their lengths.
         let longest = match K {
             ..=3 => INLINE,
@@ -76,7 +81,7 @@ impl Assembly<'_, '_> {
         };
         unrolled!(for k in 0..K {
             if !cursor.follow_term(&terms[k], longest) {
-                return Err(remaining.len() - 1 - cursor.remaining.len());
+                return Err((k, cursor.remaining));
             }
         });
         self.remaining.set(cursor.remaining);
@@ -101,35 +106,31 @@ impl Assembly<'_, '_> {
 impl RowStore<Sparse> for Assembly<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<Sparse>; K]) {
-        let (action, detour) = (if ADD { Action::Add } else { Action::Set }, self.detour);
+        let action = if ADD { Action::Add } else { Action::Set };
         if let Some(entries) = Sparse::singles(&terms) {
             self.write_entries(action, row, entries);
-        } else if let Err(done) = self.follow_terms(action, row, &terms) {
-            self.remaining.set(detour.write_lists(
-                self.remaining.get().len(),
-                action,
-                row,
-                &{ terms },
-                done,
-            ));
+        } else if let Err((done, reached)) = self.follow_terms(action, row, &terms) {
+            let (detour, start) = (self.detour, self.remaining.get());
+            self.remaining.set(aside(move || {
+                detour.write_lists(start, reached, action, row, &terms[done..])
+            }));
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn clear(self, rows: Range<usize>) {
         if !self.follow_range(Action::Clear, &rows) {
-            self.detour.clear(self.remaining.take().len(), rows);
+            self.detour.clear(self.leave(), rows);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn are_empty(self, rows: Range<usize>) -> bool {
-        self.follow_range(Action::FindEmpty, &rows)
-            || self.detour.are_empty(self.remaining.take().len(), rows)
+        self.follow_range(Action::FindEmpty, &rows) || self.detour.are_empty(self.leave(), rows)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(self, row: usize) -> Sparse {
-        self.detour.read(self.remaining.take().len(), row)
+        self.detour.read(self.leave(), row)
     }
 }

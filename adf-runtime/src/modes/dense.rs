@@ -2,6 +2,7 @@
 
 use core::array::from_fn;
 
+use crate::aside::aside;
 use crate::mode::{Mode, PlainSum, Term, tied};
 
 /// The mode for at most `N` inputs, and its tangent. `N` is at most 32.
@@ -24,7 +25,6 @@ impl<const N: usize> Dense<N> {
         self.present >> lane & 1 == 1
     }
 
-    #[cold]
     fn masked_lanes(terms: &[Term<Self>]) -> [f64; N] {
         from_fn(|lane| {
             let present = terms.iter().filter(|(tangent, _)| tangent.has(lane));
@@ -60,7 +60,7 @@ impl<const N: usize> Mode for Dense<N> {
             weights += weight;
         }
         if !weights.is_finite() {
-            result.lanes = Self::masked_lanes(&{ terms });
+            result.lanes = aside(move || Self::masked_lanes(&terms));
         }
         result
     }

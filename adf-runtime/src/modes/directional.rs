@@ -1,6 +1,7 @@
 //! The derivative along one direction, for J v.
 
-use crate::mode::{Mode, Note, Operation, PlainSum, Term, tied};
+use crate::aside::aside;
+use crate::mode::{Mode, Note, Operation, Sum, Term, tied};
 use crate::rules::Curvature;
 
 /// The mode of `jvp`, and its tangent.
@@ -23,7 +24,7 @@ impl Directional {
 impl Mode for Directional {
     type Tangent = Self;
     type Note = Rate;
-    type Sum = PlainSum<Self>;
+    type Sum = Self;
 
     const CONSTANT: Self = Self { rate: 0.0, moves_anyway: false };
 
@@ -40,7 +41,7 @@ impl Mode for Directional {
         let mut rate =
             terms.iter().fold(-0.0, |sum, (tangent, weight)| sum + weight * tangent.rate);
         if rate.is_nan() {
-            rate = moving_rate(&{ terms });
+            rate = aside(move || moving_rate(&terms));
         }
         Self::with_rate(rate, &terms)
     }
@@ -50,8 +51,28 @@ impl Mode for Directional {
     }
 }
 
+impl Sum<Self> for Directional {
+    #[inline(always)]
+    fn start(first: Self) -> Self {
+        first
+    }
+
+    #[inline(always)]
+    fn add<const K: usize>(&mut self, terms: [Term<Self>; K]) {
+        let added = Self::combine(terms);
+        if !self.moves_anyway {
+            self.moves_anyway = rarely(move || Self::varies(added)) || self.rate != 0.0;
+        }
+        self.rate += added.rate;
+    }
+
+    #[inline(always)]
+    fn tangent(&mut self) -> Self {
+        *self
+    }
+}
+
 /// The sum without the operands that stand still, whose weights may be infinite.
-#[cold]
 fn moving_rate(terms: &[Term<Directional>]) -> f64 {
     let moving = terms.iter().filter(|term| Directional::varies(term.0));
     moving.fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.rate)
@@ -88,13 +109,14 @@ impl Note<Directional> for Rate {
     fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
         match self.0 {
             Some(rate) if !rate.is_nan() => Some(Directional::with_rate(rate, terms)),
-            _ => none_rarely(),
+            _ => rarely(|| None),
         }
     }
 }
 
+/// Tells the compiler to keep a way out of the loop, without making it a call.
 #[cold]
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn none_rarely() -> Option<Directional> {
-    None
+#[inline(always)]
+fn rarely<T>(way: impl FnOnce() -> T) -> T {
+    way()
 }

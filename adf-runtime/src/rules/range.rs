@@ -1,10 +1,6 @@
 //! What the rules share to stay cheap on ordinary numbers and right on extreme ones.
 
-/// Keeps the formula for an extreme range out of the caller's loop.
-#[cold]
-pub(super) fn rarely<T>(formula: impl FnOnce() -> T) -> T {
-    formula()
-}
+pub(super) use crate::aside::aside as rarely;
 
 /// Whether 2⁻⁵⁰⁰ ≤ |x| < 2⁵⁰⁰, so that x² and its reciprocal are normal. It costs one comparison.
 #[cfg_attr(not(debug_assertions), inline(always))]

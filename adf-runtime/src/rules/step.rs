@@ -1,6 +1,7 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
 use super::Curvature;
+use crate::aside::aside;
 use crate::mode::{Link, Mode, Note, Operation, Slopes, Term};
 use crate::real::Real;
 
@@ -144,7 +145,7 @@ pub trait Target<M: Mode, F>: Sized {
         links: &[Link<M>],
     ) -> Self::Output {
         let tangent = if M::FUSED {
-            Self::reformed(retrace_rarely::<M, N>(&{ leaves }, links), &leaves)
+            Self::reformed(aside(move || retrace::<M, N>(&leaves, links)), &leaves)
         } else {
             retrace::<M, N>(&leaves, links)
         };
@@ -157,10 +158,4 @@ fn retrace<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) ->
     let mut tangents = [M::CONSTANT; N];
     tangents[..leaves.len()].copy_from_slice(leaves);
     M::retrace(&mut tangents, links)
-}
-
-#[cold]
-#[inline(never)]
-fn retrace_rarely<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) -> M::Tangent {
-    retrace::<M, N>(leaves, links)
 }

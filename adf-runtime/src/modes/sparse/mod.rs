@@ -10,6 +10,7 @@ mod sweep;
 mod tape;
 
 pub(crate) use self::tape::{Entry, Tape, with_tape};
+use crate::aside::aside;
 use crate::mode::{Mode, Term};
 use crate::unrolled::unrolled;
 
@@ -108,8 +109,8 @@ impl Mode for Sparse {
         });
         if total > INLINE || K > FEW_TERMS {
             return match Self::singles(&terms) {
-                Some(entries) => tape::push_list(&{ entries }).by_fields(),
-                None => tape::combine(&{ terms }).by_fields(),
+                Some(entries) => aside(move || tape::push_list(&entries)).by_fields(),
+                None => aside(move || tape::combine(&terms)).by_fields(),
             };
         }
         let (mut entries, mut len) = ([Entry { id: 0, weight: 0.0 }; INLINE], 0);
@@ -130,7 +131,9 @@ impl Mode for Sparse {
         match leaves.iter().map(Self::len).sum() {
             _ if leaves.len() > FEW_TERMS => retraced,
             0 => Self::CONSTANT,
-            len @ ..=INLINE => Self { len: len as u32, ..padded(retraced, len).by_fields() },
+            len @ ..=INLINE => {
+                Self { len: len as u32, ..aside(move || padded(retraced, len)).by_fields() }
+            }
             _ => retraced.by_fields(),
         }
     }
@@ -148,8 +151,6 @@ impl Mode for Sparse {
 }
 
 /// The same tangent in exactly `len` inline entries.
-#[cold]
-#[inline(never)]
 fn padded(mut tangent: Sparse, len: usize) -> Sparse {
     if !(1..=len).contains(&tangent.len()) {
         tangent = with_tape(|tape| tape.as_node(tangent));

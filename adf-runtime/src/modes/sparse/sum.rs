@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::mem::take;
 
 use super::{Entry, Sparse, Tape, with_tape};
+use crate::aside::aside;
 use crate::mode::{Sum, Term};
 
 /// Reading a dense row costs a pass over all the columns. A sum has paid for that once it has as
@@ -64,7 +65,8 @@ impl Sum<Sparse> for SparseSum {
             }
             return;
         }
-        (self.row, self.rest) = add_lists(take(&mut self.row), self.rest, &{ terms });
+        let (row, rest) = (take(&mut self.row), self.rest);
+        (self.row, self.rest) = aside(move || add_lists(row, rest, &terms));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -86,8 +88,6 @@ impl Drop for SparseSum {
     }
 }
 
-#[cold]
-#[inline(never)]
 fn add_lists(mut row: Vec<Cell>, rest: Rest, terms: &[Term<Sparse>]) -> (Vec<Cell>, Rest) {
     with_tape(|tape| {
         let count = rest.count + terms.iter().map(|term| term.0.len()).sum::<usize>();

@@ -1,0 +1,22 @@
+//! Keeps the rare ways out of hot loops.
+
+macro_rules! aside {
+    ($abi:literal) => {
+        /// Runs `way` out of line. It should capture by value, so that what it needs has no place in
+        /// memory on the usual way.
+        ///
+        /// What a loop keeps across a call, however rare, must sit in registers that the callee
+        /// preserves. On x86-64 the Windows convention preserves 18 and the usual one 6.
+        #[cold]
+        #[inline(never)]
+        #[allow(improper_ctypes_definitions, reason = "only Rust calls it")]
+        pub(crate) extern $abi fn aside<R>(way: impl FnOnce() -> R) -> R {
+            way()
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+aside!("win64-unwind");
+#[cfg(not(target_arch = "x86_64"))]
+aside!("Rust");

@@ -55,7 +55,8 @@ pub fn transform(function: &mut Function, errors: &mut Vec<Error>) -> (Facts, Op
     if function.is_generic_over_floats() {
         return (Facts::of_unchanged_body(function), errors.is_empty().then(TokenStream::new));
     }
-    let facts = analyze::analyze(function, errors);
+    let mut facts = analyze::analyze(function, errors);
+    facts.slow_paths = analyze::slow_paths(function, &facts);
     let body = errors.is_empty().then(|| lower::lower(function, &facts));
     (facts, body)
 }

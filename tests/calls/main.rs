@@ -8,4 +8,5 @@
 mod check;
 mod hessian;
 mod hessian_shapes;
+mod slow_paths;
 mod undefined;

@@ -192,6 +192,7 @@ pub struct Facts {
     pub unknown_methods: BTreeMap<Ident, usize>,
     /// The plain names of the functions whose twins are needed.
     pub called: BTreeSet<String>,
+    pub slow_paths: Vec<super::SlowPath>,
 }
 
 impl Facts {
@@ -207,6 +208,11 @@ impl Facts {
         Self {
             active_functions: generic.map(|(index, _)| index).collect(),
             buffered: parameters.map(|(index, it)| (index, it.name.span())).collect(),
+            slow_paths: vec![(
+                function.signature.ident.span(),
+                "a generic function is not fused: each operation handles its own derivatives"
+                    .to_owned(),
+            )],
             ..Self::default()
         }
     }

@@ -18,6 +18,7 @@ mod methods;
 mod objects;
 mod patterns;
 mod shape;
+mod slow_paths;
 mod structs;
 mod vectors;
 mod writes;
@@ -37,6 +38,7 @@ pub use self::facts::{
 };
 pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
 pub use self::shape::{Activity, Container, Shape};
+pub use self::slow_paths::{SlowPath, slow_paths};
 use crate::parse::{Function, Parameter, Passing, Role};
 
 /// A pass carries activity through all assignments in order, and one step against it, so real code

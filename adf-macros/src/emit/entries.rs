@@ -38,10 +38,11 @@ impl Emitter<'_> {
             self.hessian(),
         ];
         let entries = entries.into_iter().flatten().map(|entry| self.entry(entry));
-        let tangent = self.tangent();
+        let (tangent, slow_paths) = (self.tangent(), self.slow_paths());
         quote! {
             #private::with_std! { #runner #(#entries)* }
             #tangent
+            #slow_paths
         }
     }
 

@@ -9,6 +9,7 @@ mod methods;
 mod operators;
 mod rule;
 mod runner;
+mod slow_paths;
 mod twin;
 
 use proc_macro2::{Span, TokenStream};

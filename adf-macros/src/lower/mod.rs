@@ -7,6 +7,7 @@ mod callee;
 mod calls;
 mod captures;
 mod conversions;
+mod graph;
 mod methods;
 mod objects;
 mod patterns;
@@ -20,7 +21,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
-use self::region::{Graph, StepId};
+use self::graph::{Graph, StepId};
 use crate::analyze::{Action, Facts, VariableId};
 use crate::names;
 use crate::parse::{Function, macros};

@@ -8,232 +8,26 @@
 //! let s2 = s1.sin();
 //! let s3 = s0.mul(s2);
 //! if s3.fuses() {
-//!     let a3 = 1.0;  let a2 = a3 * s3.slopes.partials[1];  let a1 = a2 * s2.slopes.partials[0];
-//!     target.put(s3.value, [(l1.tangent(), a1)])
+//!     let a3 = 1.0 * s3.slopes.partials[1];  let a2 = a3 * s2.slopes.partials[0];
+//!     s3.finish(target, [(l1.tangent(), a2)])
 //! } else {
-//!     target.put_retraced(s3.value, &[l1.tangent()], &[s2.link(0, NONE), s3.link(NONE, 1)])
+//!     target.put_retraced(s3.value, [l1.tangent()], &[s2.link(0, NONE), s3.link(NONE, 1)])
 //! }
 //! ```
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{BinOp, Expr, Ident};
 
+use super::graph::{Key, Step, StepId};
 use super::{Lowerer, operands, span_of};
 use crate::analyze::{
     Action, Activity, Adjustment, Shape, VariableId, integer_operand, operator_rule,
 };
-use crate::names::local;
 
 /// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
 const MAX_STEPS: usize = 100;
 const MAX_LEAVES: usize = 12;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct StepId(usize);
-
-impl StepId {
-    pub fn name(self) -> Ident {
-        local("step", self.0)
-    }
-
-    fn leaf(self) -> Ident {
-        local("leaf", self.0)
-    }
-
-    fn adjoint(self) -> Ident {
-        local("adjoint", self.0)
-    }
-}
-
-enum Step {
-    Constant,
-    /// An active operand. Leaves with one key are the same number.
-    Leaf(Key),
-    Operation([Option<StepId>; 2]),
-}
-
-#[derive(Clone, PartialEq)]
-enum Key {
-    Unique(StepId),
-    /// A place as it is written, its variables, and the time if it can change.
-    Place(String, Vec<VariableId>, Option<usize>),
-}
-
-#[derive(Default)]
-pub struct Graph {
-    steps: Vec<Step>,
-    /// Advances whenever code runs that could change a variable.
-    time: usize,
-}
-
-/// The active steps that a result depends on.
-struct Cone {
-    /// In order of evaluation.
-    operations: Vec<StepId>,
-    /// The leaves, grouped by key.
-    leaves: Vec<Vec<StepId>>,
-}
-
-impl Graph {
-    pub fn advance(&mut self) {
-        self.time += 1;
-    }
-
-    fn push(&mut self, step: impl FnOnce(StepId) -> Step) -> StepId {
-        let id = StepId(self.steps.len());
-        self.steps.push(step(id));
-        id
-    }
-
-    fn cone(&self, result: StepId) -> Cone {
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![result]);
-        while let Some(id) = pending.pop() {
-            if let (true, Step::Operation(operands)) = (seen.insert(id), &self.steps[id.0]) {
-                pending.extend(operands.iter().flatten());
-            }
-        }
-        let mut cone = Cone { operations: Vec::new(), leaves: Vec::new() };
-        for id in seen {
-            let has_key = |group: &&mut Vec<StepId>, key| matches!(&self.steps[group[0].0], Step::Leaf(other) if other == key);
-            match &self.steps[id.0] {
-                Step::Leaf(key) => match cone.leaves.iter_mut().find(|group| has_key(group, key)) {
-                    Some(group) => group.push(id),
-                    None => cone.leaves.push(vec![id]),
-                },
-                _ => cone.operations.push(id),
-            }
-        }
-        cone.operations.retain(|id| !self.is_constant(*id));
-        cone
-    }
-
-    /// The number of operations that a result depends on.
-    pub fn size(&self, result: StepId) -> usize {
-        self.cone(result).operations.len()
-    }
-
-    /// The step that comes next.
-    pub fn next(&self) -> StepId {
-        StepId(self.steps.len())
-    }
-
-    /// The variables from `first` on that a use of `result` reads.
-    pub fn variables(&self, first: StepId, result: StepId) -> Vec<Ident> {
-        let Cone { operations, leaves } = self.cone(result);
-        let steps = BTreeSet::from_iter(operations.into_iter().chain([result]));
-        let leaves = leaves.into_iter().flatten().filter(|id| *id >= first).map(StepId::leaf);
-        steps.range(first..).map(|id| id.name()).chain(leaves).collect()
-    }
-
-    fn is_constant(&self, id: StepId) -> bool {
-        matches!(self.steps[id.0], Step::Constant)
-    }
-
-    /// Hands a result to `target`, which must be cheap to repeat and free of effects.
-    pub fn result(&self, result: StepId, target: &TokenStream) -> TokenStream {
-        let (name, Cone { operations, leaves }) = (result.name(), self.cone(result));
-        let tangents: Vec<_> = leaves
-            .iter()
-            .map(|group| group[0].leaf())
-            .map(|leaf| quote!(#leaf.tangent()))
-            .collect();
-        if operations.is_empty() {
-            return quote!(__adf::Target::<__M, _>::put(#target, #name.value, [#((#tangents, 1.0)),*]));
-        }
-
-        let (sweep, weights) = self.sweep(result, &operations, &leaves);
-        let position = |operand: Option<StepId>| {
-            let leaf =
-                leaves.iter().position(|group| operand.is_some_and(|id| group.contains(&id)));
-            let operation = || Some(leaves.len() + operations.binary_search(&operand?).ok()?);
-            Literal::usize_unsuffixed(leaf.or_else(operation).unwrap_or(u8::MAX.into()))
-        };
-        let link = |&id: &StepId| {
-            let (step, [a, b]) = (id.name(), self.operands(id).map(position));
-            quote!(#step.link(#a, #b))
-        };
-        let links: Vec<_> = operations.iter().map(link).collect();
-        let (count, width) = (leaves.len() + links.len(), leaves.len());
-        quote! {
-            if #name.fuses() {
-                #sweep
-                #name.finish(#target, [#((#tangents, #weights)),*])
-            } else {
-                __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(#tangents),*], &[#(#links),*])
-            }
-        }
-    }
-
-    /// The active operands of a step.
-    fn operands(&self, id: StepId) -> [Option<StepId>; 2] {
-        let Step::Operation(operands) = self.steps[id.0] else { return [None; 2] };
-        operands.map(|operand| operand.filter(|operand| !self.is_constant(*operand)))
-    }
-
-    /// The backward sweep: its statements, and the partial derivative with respect to each leaf.
-    ///
-    /// The slopes along a chain are multiplied together, and parallel ones added, before they meet
-    /// an adjoint. They are known sooner, and often when the loop begins.
-    fn sweep(
-        &self,
-        result: StepId,
-        operations: &[StepId],
-        leaves: &[Vec<StepId>],
-    ) -> (TokenStream, Vec<TokenStream>) {
-        // For each step, the factor that each later adjoint has in its own. `None` is the result's.
-        type Factors = BTreeMap<Option<StepId>, Vec<TokenStream>>;
-        let total = |factors: &Factors| {
-            let term = |(source, factors): (&Option<StepId>, &Vec<TokenStream>)| {
-                let adjoint = source.map(StepId::adjoint).into_iter();
-                quote!(#(#adjoint *)* (#(#factors)+*))
-            };
-            let terms = factors.iter().map(term);
-            quote!(#(#terms)+*)
-        };
-        let first_of_group = |id: StepId| {
-            leaves.iter().find(|group| group.contains(&id)).map_or(id, |group| group[0])
-        };
-        let mut pending = BTreeMap::from([(result, Factors::from([(None, vec![quote!(1.0f64)])]))]);
-        let mut statements = TokenStream::new();
-        for &id in operations.iter().rev() {
-            let (step, adjoint, own) =
-                (id.name(), id.adjoint(), pending.remove(&id).unwrap_or_default());
-            let operands = self.operands(id).map(|operand| operand.map(first_of_group));
-            let slope = |side: usize| quote!(#step.slopes.partials[#side]);
-            let slopes = match operands {
-                [Some(a), Some(b)] if a == b => vec![(a, [slope(0), slope(1)].to_vec())],
-                _ => (0..2).filter_map(|side| Some((operands[side]?, vec![slope(side)]))).collect(),
-            };
-            if let ([(operand, slopes)], Some((source, factors)), 1) =
-                (&slopes[..], own.first_key_value(), own.len())
-                && let [factor] = &factors[..]
-            {
-                statements.extend(quote!(let #adjoint = #factor * (#(#slopes)+*);));
-                pending
-                    .entry(*operand)
-                    .or_default()
-                    .entry(*source)
-                    .or_default()
-                    .push(adjoint.into_token_stream());
-                continue;
-            }
-            let sum = total(&own);
-            statements.extend(quote!(let #adjoint = #sum;));
-            for (operand, slopes) in slopes {
-                pending.entry(operand).or_default().entry(Some(id)).or_default().extend(slopes);
-            }
-        }
-        (statements, leaves.iter().map(|group| total(&pending[&group[0]])).collect())
-    }
-
-    /// A result as a new active number.
-    pub fn number(&self, result: StepId) -> TokenStream {
-        self.result(result, &quote!(__adf::Active::<__M, _>::NEW))
-    }
-}
 
 impl Lowerer<'_> {
     /// Appends the statements that evaluate a scalar expression to `code`.

@@ -5,7 +5,7 @@ use quote::quote;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Local, Pat, Stmt};
 
-use super::region::StepId;
+use super::graph::StepId;
 use super::{Lowerer, verbatim};
 use crate::analyze::{Action, Node, VariableId};
 

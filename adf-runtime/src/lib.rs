@@ -77,7 +77,10 @@ pub mod __private {
     pub use crate::modes::{Dense, Directional};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
-    pub use crate::rules::{Curvature, Step, Target, require_first_order, rule_names, stated};
+    pub use crate::rules::{
+        Curvature, Outlined, Step, Target, Unfused, read_outlined, require_first_order, rule_names,
+        stated,
+    };
     pub use crate::{__derived as derived, __underived as underived};
 
     pub mod lookup {

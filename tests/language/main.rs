@@ -14,6 +14,7 @@ mod hygiene;
 mod idioms;
 mod iterators;
 mod layout;
+mod long;
 mod macros;
 mod outputs;
 mod rules;

@@ -13,6 +13,7 @@ mod conversions;
 mod expressions;
 mod facts;
 mod intrinsics;
+mod length;
 mod macros;
 mod methods;
 mod objects;
@@ -37,6 +38,7 @@ pub use self::facts::{
     VariableId,
 };
 pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
+pub use self::length::Length;
 pub use self::shape::{Activity, Container, Shape};
 pub use self::slow_paths::{SlowPath, slow_paths};
 use crate::parse::{Function, Parameter, Passing, Role};

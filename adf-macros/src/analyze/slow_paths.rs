@@ -5,7 +5,7 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr};
 
-use super::{Action, Activity, Facts, Shape, operator_rule};
+use super::{Action, Activity, Facts, Length, Shape, operator_rule};
 use crate::parse::{Function, Passing, Role};
 
 /// A place in the user's code, and why it is slow.
@@ -40,6 +40,9 @@ pub fn slow_paths(function: &Function, facts: &Facts) -> Vec<SlowPath> {
         };
         finder.found.push((span, format!("`{name}` {reason}")));
     }
+    finder.found.extend(
+        Length::of(facts).slowness().map(|reason| (function.signature.ident.span(), reason)),
+    );
     finder.visit_block(&function.body);
     finder.found
 }

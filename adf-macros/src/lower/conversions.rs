@@ -6,7 +6,7 @@ use syn::{Expr, Ident};
 
 use super::Lowerer;
 use super::callee::MAX_ARITY;
-use crate::analyze::{Adjustment, Container, Shape, VariableId};
+use crate::analyze::{Adjustment, Container, Length, Shape, VariableId};
 use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
 
@@ -21,6 +21,10 @@ impl Lowerer<'_> {
         // rustc blames an argument, and this call gives it the user's place.
         let blamed = quote_spanned!(span=> __adf::core::convert::identity);
         match adjustment {
+            Adjustment::Read(parameter) if self.graph.length != Length::Short => {
+                let storage = storage(*parameter);
+                quote_spanned!(span=> __adf::read_outlined::<__M, _, _>(#storage, &#value))
+            }
             Adjustment::Read(parameter) => read(*parameter, &value, span),
             Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#blamed(#value))),
             Adjustment::Deref => quote_spanned!(span=> &**#value),

@@ -6,7 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 use syn::Ident;
 
-use crate::analyze::VariableId;
+use crate::analyze::{Length, VariableId};
 use crate::names::local;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,8 +40,8 @@ pub enum Key {
     Place(String, Vec<VariableId>, Option<usize>),
 }
 
-#[derive(Default)]
 pub struct Graph {
+    pub length: Length,
     steps: Vec<Step>,
     /// Advances whenever code runs that could change a variable.
     pub time: usize,
@@ -56,6 +56,10 @@ pub struct Cone {
 }
 
 impl Graph {
+    pub fn new(length: Length) -> Self {
+        Self { length, steps: Vec::new(), time: 0 }
+    }
+
     pub fn advance(&mut self) {
         self.time += 1;
     }
@@ -113,6 +117,10 @@ impl Graph {
     /// Hands a result to `target`, which must be cheap to repeat and free of effects.
     pub fn result(&self, result: StepId, target: &TokenStream) -> TokenStream {
         let (name, Cone { operations, leaves }) = (result.name(), self.cone(result));
+        let target = match self.length {
+            Length::Short => target,
+            _ => &quote!(__adf::Outlined(#target)),
+        };
         let tangents: Vec<_> = leaves
             .iter()
             .map(|group| group[0].leaf())

@@ -13,6 +13,7 @@ mod objects;
 mod patterns;
 mod region;
 mod statements;
+mod unfused;
 
 use std::collections::{HashMap, HashSet};
 
@@ -22,7 +23,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
 use self::graph::{Graph, StepId};
-use crate::analyze::{Action, Facts, VariableId};
+use crate::analyze::{Action, Facts, Length, VariableId};
 use crate::names;
 use crate::parse::{Function, macros};
 
@@ -35,7 +36,7 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
     let mut lowerer = Lowerer {
         function,
         facts,
-        graph: Graph::default(),
+        graph: Graph::new(Length::of(facts)),
         fused: HashMap::new(),
         escaped: HashSet::new(),
         prelude: TokenStream::new(),
@@ -91,6 +92,11 @@ impl Lowerer<'_> {
     /// The replacement of an expression that acts on active values, unless it is changed in place.
     fn rewrite(&mut self, expr: &mut Expr, action: &Action) -> Option<TokenStream> {
         let span = span_of(expr);
+        if self.graph.length == Length::VeryLong
+            && let Some(calls) = self.unfused(expr, action)
+        {
+            return Some(calls);
+        }
         Some(match action {
             Action::Variable(id) if self.facts.variable(*id).is_total() => {
                 quote_spanned!(span=> #expr.get())

@@ -7,7 +7,7 @@ use syn::{Expr, Local, Pat, Stmt};
 
 use super::graph::StepId;
 use super::{Lowerer, verbatim};
-use crate::analyze::{Action, Node, VariableId};
+use crate::analyze::{Action, Length, Node, VariableId};
 
 /// A variable that is used more than once repeats its backward sweep at each use, so only a short one is worth it.
 const MAX_SHARED_STEPS: usize = 16;
@@ -100,7 +100,8 @@ impl Lowerer<'_> {
         if let Expr::Paren(paren) = value {
             return self.fusable(pattern, &paren.expr);
         }
-        let is_arithmetic = matches!(self.facts.action(value), Some(Action::Rule(_)));
+        let is_arithmetic = self.graph.length != Length::VeryLong
+            && matches!(self.facts.action(value), Some(Action::Rule(_)));
         self.declared(pattern).filter(|id| is_arithmetic && !self.facts.variable(*id).is_mutable)
     }
 

@@ -3,6 +3,7 @@
 mod curvature;
 #[cfg(feature = "libm")]
 mod gamma;
+mod outlined;
 mod power;
 mod range;
 mod row;
@@ -13,6 +14,7 @@ mod step;
 mod table;
 
 pub use curvature::Curvature;
+pub use outlined::{Outlined, Unfused, read_outlined};
 pub use stated::{require_first_order, stated};
 pub use step::{Step, Target};
 

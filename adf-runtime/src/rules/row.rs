@@ -58,6 +58,8 @@ macro_rules! unary {
                 self.after_unary(self.step().$name($($n)?))
             }
         )*}
+
+        $($crate::rules::outlined::unfused!(unary $name $($n)?);)*
     };
 }
 
@@ -107,6 +109,7 @@ macro_rules! binary {
         )*}
 
         $(binary!(@method $name $($symbol)?);)*
+        $($crate::rules::outlined::unfused!(binary $name);)*
     };
 }
 

@@ -56,6 +56,7 @@ pub fn transform(function: &mut Function, errors: &mut Vec<Error>) -> (Facts, Op
         return (Facts::of_unchanged_body(function), errors.is_empty().then(TokenStream::new));
     }
     let mut facts = analyze::analyze(function, errors);
+    facts.fillings = analyze::fillings(function, &facts);
     facts.slow_paths = analyze::slow_paths(function, &facts);
     let body = errors.is_empty().then(|| lower::lower(function, &facts));
     (facts, body)

@@ -56,3 +56,8 @@ pub fn may_be_function(name: &Ident) -> bool {
 pub fn alias(function: &Ident) -> Ident {
     format_ident!("__adf_of_{}", function.unraw(), span = Span::call_site())
 }
+
+/// The variable that says where the elements of a returned `Vec` go.
+pub fn results() -> Ident {
+    local("results", 0)
+}

@@ -14,13 +14,19 @@ use crate::real::Real;
 
 /// A twin's first argument, which names the mode. `P` is what a stand-in may call, or `()`.
 #[derive(Clone, Copy)]
-pub struct Via<M, P>(pub(crate) P, PhantomData<M>);
+pub struct Via<M, P, R = ()>(pub(crate) P, PhantomData<M>, pub R);
 
 impl<M, P> Via<M, P> {
     /// Wraps what a stand-in may call, or `()`.
     #[inline(always)]
     pub fn new(plain: P) -> Self {
-        Self(plain, PhantomData)
+        Self(plain, PhantomData, ())
+    }
+
+    /// Says where the elements of a `Vec` that the twin returns go.
+    #[inline(always)]
+    pub fn with_results<R>(self, results: R) -> Via<M, P, R> {
+        Via(self.0, PhantomData, results)
     }
 
     /// For a call that certainly needs a twin.

@@ -17,4 +17,5 @@ mod layout;
 mod long;
 mod macros;
 mod outputs;
+mod results;
 mod rules;

@@ -192,6 +192,8 @@ pub struct Facts {
     pub unknown_methods: BTreeMap<Ident, usize>,
     /// The plain names of the functions whose twins are needed.
     pub called: BTreeSet<String>,
+    /// What fills a returned `Vec` that needs no tangents of its own, if there is one.
+    pub fillings: HashMap<Node, super::Filling>,
     pub slow_paths: Vec<super::SlowPath>,
 }
 

@@ -18,6 +18,7 @@ mod macros;
 mod methods;
 mod objects;
 mod patterns;
+mod returned;
 mod shape;
 mod slow_paths;
 mod structs;
@@ -39,6 +40,7 @@ pub use self::facts::{
 };
 pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
 pub use self::length::Length;
+pub use self::returned::{Filling, fillings, mapping};
 pub use self::shape::{Activity, Container, Shape};
 pub use self::slow_paths::{SlowPath, slow_paths};
 use crate::parse::{Function, Parameter, Passing, Role};

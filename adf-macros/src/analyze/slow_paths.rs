@@ -5,7 +5,7 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr};
 
-use super::{Action, Activity, Facts, Length, Shape, operator_rule};
+use super::{Action, Activity, Facts, Length, Node, Shape, operator_rule};
 use crate::parse::{Function, Passing, Role};
 
 /// A place in the user's code, and why it is slow.
@@ -57,13 +57,14 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn reason(&self, expr: &Expr) -> Option<(Span, &'static str)> {
         let Expr::Binary(binary) = expr else { return None };
-        let is_total = self
-            .facts
-            .variable_of(&binary.left)
-            .is_some_and(|id| self.facts.variable(id).is_total());
+        let is_direct = self.facts.fillings.contains_key(&Node::of(expr))
+            || self
+                .facts
+                .variable_of(&binary.left)
+                .is_some_and(|id| self.facts.variable(id).is_total());
         let adds = matches!(binary.op, BinOp::AddAssign(_) | BinOp::SubAssign(_));
         let reason = match self.facts.action(expr) {
-            Some(Action::Update) if adds && self.loops > 0 && !is_total => {
+            Some(Action::Update) if adds && self.loops > 0 && !is_direct => {
                 "each addition copies the derivatives so far; add into a `&mut` output, or into a variable that is read only after the loop"
             }
             None | Some(Action::Object(_))

@@ -48,14 +48,24 @@ impl Emitter<'_> {
             (&generics.where_clause, self.receiver(), &function.result);
         let (name, twin, generic_arguments) =
             (self.member("__run"), self.twin_name(), self.generic_arguments());
-        let finished = match function.types.may_hold_floats(output)
+        let (values, fills_rows) =
+            (local("values", 0), are_all_sinks && !self.facts.fillings.is_empty());
+        let finished = if fills_rows {
+            quote!(#call.close_results(#values.take(), #result))
+        } else if function.types.may_hold_floats(output)
             && !function.types.kind(output).is_reference()
         {
-            true => {
-                let layout = function.types.layout(output, false);
-                quote!(#call.result::<#layout>(#result))
-            }
-            false => result.to_token_stream(),
+            let layout = function.types.layout(output, false);
+            quote!(#call.result::<#layout>(#result))
+        } else {
+            result.to_token_stream()
+        };
+        let (room, results) = match fills_rows {
+            true => (
+                quote!(let #values = #private::core::cell::Cell::default();),
+                quote!(.with_results(#call.results(&#values))),
+            ),
+            false => Default::default(),
         };
         // A function that is used only through its derivatives is not dead code.
         let plain = self.plain_function();
@@ -64,10 +74,11 @@ impl Emitter<'_> {
             .is_none()
             .then(|| quote!(if false { let _ = #plain(#own #(#names),*); loop {} }));
         // Naming the driver gives each call a twin of its own, which is then inlined and sees its seeds.
-        let via = quote!(#private::Via::new(#private::core::marker::PhantomData::<__D>));
+        let via = quote!(#private::Via::new(#private::core::marker::PhantomData::<__D>) #results);
         let body = self.trusted(&quote! {
             #mention
             #(#before)*
+            #room
             let #result = Self::#twin::<__D::Mode, #generic_arguments>(#own #via, #(#arguments),*);
             #(#after)*
             #finished

@@ -43,6 +43,13 @@ impl Emitter<'_> {
             (&generics.where_clause, self.receiver(), self.twin_result(&mode));
         let (parameters, prologue): (Vec<_>, TokenStream) =
             (0..self.function.parameters.len()).map(|index| self.twin_parameter(index)).unzip();
+        let (via, kept) = (names::local("via", 0), names::results());
+        let results = match self.function.types.kind(&self.function.result) {
+            Kind::Vec(float) if !self.facts.fillings.is_empty() => {
+                quote!(impl #private::Results<__M, #float>)
+            }
+            _ => quote!(()),
+        };
         let is_small = self.facts.called.is_empty()
             && body.as_ref().is_some_and(|body| {
                 body.to_string().len() < SMALL_BODY
@@ -67,6 +74,7 @@ impl Emitter<'_> {
                     use #private::Fallback as _;
                     #norms
                     use #private::{Companion as _, Meaning as _, NotLibm as _};
+                    let #kept = #via.2;
                     #prologue
                     #body
                 }
@@ -76,7 +84,7 @@ impl Emitter<'_> {
         quote! {
             #[doc(hidden)]
             #inline
-            #head #name #generics(#receiver _: #private::Via<__M, impl #private::core::marker::Sized>, #(#parameters),*) -> #result
+            #head #name #generics(#receiver #via: #private::Via<__M, impl #private::core::marker::Sized, #results>, #(#parameters),*) -> #result
             #bounds
             { #body }
 

@@ -7,6 +7,7 @@ mod callee;
 mod calls;
 mod captures;
 mod conversions;
+mod destinations;
 mod graph;
 mod methods;
 mod objects;
@@ -23,7 +24,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
 use self::graph::{Graph, StepId};
-use crate::analyze::{Action, Facts, Length, VariableId};
+use crate::analyze::{Action, Facts, Length, Node, VariableId};
 use crate::names;
 use crate::parse::{Function, macros};
 
@@ -42,6 +43,7 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
         prelude: TokenStream::new(),
         guards: Vec::new(),
         keeps: Vec::new(),
+        destinations: HashMap::new(),
         changes_nothing: false,
         locals: 0,
     };
@@ -71,6 +73,8 @@ struct Lowerer<'a> {
     guards: Vec<TokenStream>,
     /// The variables that keep active copies of passive data alive.
     keeps: Vec<Ident>,
+    /// The expressions whose values go to a target, and are not returned.
+    destinations: HashMap<Node, TokenStream>,
     /// Whether the region at hand leaves every variable as it is until it has its result.
     changes_nothing: bool,
     locals: usize,
@@ -127,6 +131,10 @@ impl VisitMut for Lowerer<'_> {
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);
         let user_method = self.user_method(expr);
+        if let Some(replacement) = self.destined(expr) {
+            *expr = Expr::Verbatim(quote_spanned!(span=> (#replacement)));
+            return;
+        }
         match facts.action(expr) {
             Some(action) => {
                 if let Some(replacement) = self.rewrite(expr, action) {

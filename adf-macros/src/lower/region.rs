@@ -87,7 +87,12 @@ impl Lowerer<'_> {
         self.leaf(place.map(|place| Key::Place(place, variables, time)), &number, code)
     }
 
-    fn leaf(&mut self, key: Option<Key>, number: &TokenStream, code: &mut TokenStream) -> StepId {
+    pub(super) fn leaf(
+        &mut self,
+        key: Option<Key>,
+        number: &TokenStream,
+        code: &mut TokenStream,
+    ) -> StepId {
         let id = self.graph.push(|id| Step::Leaf(key.unwrap_or(Key::Unique(id))));
         let (leaf, name) = (id.leaf(), id.name());
         code.extend(quote!(let #leaf = #number; let #name = #leaf.step();));
@@ -208,6 +213,21 @@ impl Lowerer<'_> {
         id
     }
 
+    /// The step, negated if `rule` subtracts it.
+    pub(super) fn signed(
+        &mut self,
+        step: StepId,
+        rule: Option<&Ident>,
+        code: &mut TokenStream,
+    ) -> StepId {
+        match rule.filter(|rule| *rule == "sub") {
+            Some(rule) => {
+                self.apply(&Ident::new("neg", rule.span()), [Some(step), None], &[], None, code)
+            }
+            None => step,
+        }
+    }
+
     /// The step, or a leaf with its value if the region has grown too large.
     fn bounded(&mut self, id: StepId, code: &mut TokenStream) -> StepId {
         let cone = self.graph.cone(id);
@@ -255,15 +275,7 @@ impl Lowerer<'_> {
             .filter(|variable| variable.is_total());
         let target = self.fresh("target");
         let adds = matches!(action, Action::Write(_)) || total.is_some();
-        if let Some(rule) = rule.as_ref().filter(|rule| adds && *rule == "sub") {
-            value = self.apply(
-                &Ident::new("neg", rule.span()),
-                [Some(value), None],
-                &[],
-                None,
-                &mut code,
-            );
-        }
+        value = self.signed(value, rule.as_ref().filter(|_| adds), &mut code);
         let result = match (action, total, rule) {
             (Action::Write(parameter), _, rule) => {
                 let (storage, place, adds) =

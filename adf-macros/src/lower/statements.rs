@@ -72,6 +72,12 @@ impl Lowerer<'_> {
         if let Some(init) = &mut local.init {
             self.visit_local_init_mut(init);
         }
+        if let (Some(id), Some(init)) = (self.declared(&local.pat), &local.init)
+            && self.facts.fillings.contains_key(&Node::of(&*init.expr))
+        {
+            let (name, returned) = (&self.facts.variable(id).name, &init.expr);
+            return quote!(let mut #name = #returned;);
+        }
         let total = self
             .declared(&local.pat)
             .map(|id| self.facts.variable(id))

@@ -1,9 +1,10 @@
 //! One derivative call: numbers the columns and rows, and converts each argument for the twin.
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 use core::marker::PhantomData;
 
-use crate::data::{Exclusive, Held, Layout, Origin, Outputs, Pooled, Referent, View};
+use crate::data::{Exclusive, Held, Layout, Origin, Outputs, Pooled, Referent, Results, View};
 use crate::jacobian::csr::check_dimension;
 use crate::mode::Mode;
 use crate::number::Active;
@@ -41,6 +42,15 @@ pub trait Driver: Copy {
     /// What stands for an output slice that the twin only writes.
     type Sink<'a, F: Real>: Outputs<Self::Mode, F>;
 
+    /// Where the elements of a returned `Vec` go.
+    type Results<'a, F: Real>: Results<Self::Mode, F>;
+
+    /// Prepares for a returned `Vec`, whose rows begin at `first_row`. Its `values` may come back apart.
+    fn results<F: Real>(
+        self,
+        first_row: usize,
+        values: &Cell<Option<Vec<F>>>,
+    ) -> Self::Results<'_, F>;
     /// The tangent of an input.
     fn column(self, column: usize) -> Tangent<Self>;
     /// Takes the final tangent of an output.
@@ -58,6 +68,15 @@ pub(super) type Buffer<'a, M, F> = Exclusive<'a, Active<M, F>, &'a mut [F]>;
 macro_rules! buffered_sink {
     () => {
         type Sink<'a, F: $crate::real::Real> = $crate::calls::call::Buffer<'a, Self::Mode, F>;
+        type Results<'a, F: $crate::real::Real> = ();
+
+        #[inline(always)]
+        fn results<F: $crate::real::Real>(
+            self,
+            _: usize,
+            _: &core::cell::Cell<Option<alloc::vec::Vec<F>>>,
+        ) {
+        }
 
         #[inline]
         fn open_sink<F: $crate::real::Real>(self, output: &mut [F], _: usize) -> Self::Sink<'_, F> {
@@ -77,6 +96,16 @@ macro_rules! direct_sink {
     () => {
         type Sink<'a, F: $crate::real::Real> =
             $crate::data::Written<'a, $crate::data::Rows<Self, F>, F>;
+        type Results<'a, F: $crate::real::Real> = $crate::data::ResultRows<'a, Self, F>;
+
+        #[inline(always)]
+        fn results<F: $crate::real::Real>(
+            self,
+            first_row: usize,
+            values: &core::cell::Cell<Option<alloc::vec::Vec<F>>>,
+        ) -> Self::Results<'_, F> {
+            $crate::data::ResultRows { store: self, first_row, values }
+        }
 
         #[inline(always)]
         fn open_sink<F: $crate::real::Real>(
@@ -215,6 +244,25 @@ impl<D: Driver> Call<D> {
     #[inline(always)]
     pub fn close_sink<F: Real>(&mut self, (sink, first_row): &mut (D::Sink<'_, F>, usize)) {
         self.driver.close_sink(sink, *first_row);
+    }
+
+    /// Where the elements of a returned `Vec` go. All outputs must be sinks.
+    #[inline(always)]
+    pub fn results<'a, F: Real>(&self, values: &'a Cell<Option<Vec<F>>>) -> D::Results<'a, F> {
+        self.driver.results(self.rows, values)
+    }
+
+    /// Ends what [`Call::results`] began.
+    #[inline(always)]
+    pub fn close_results<F: Real>(
+        &mut self,
+        values: Option<Vec<F>>,
+        twins: Vec<Active<D::Mode, F>>,
+    ) -> Vec<F> {
+        let Some(values) = values else { return self.result::<Vec<F>>(twins) };
+        self.rows += values.len();
+        check_dimension(self.rows, "outputs");
+        values
     }
 
     /// The function's result, or part of an output. Its floats are the next rows.

@@ -16,6 +16,8 @@ mod pool;
 mod probe;
 mod read_back;
 mod referent;
+#[cfg(feature = "alloc")]
+mod results;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
@@ -33,4 +35,6 @@ pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 pub use pool::Pooled;
 pub use probe::{Cast, Choice, Choose, Fallback, Probe};
 pub use referent::{List, OneFloat, Referent, Returns};
+#[cfg(feature = "alloc")]
+pub use results::{ResultRows, Results, Returned};
 pub use view::{Elements, Origin, View};

@@ -1,0 +1,82 @@
+//! Returned `Vec`s and sums, whose derivatives go straight to where they end up.
+
+use adf_runtime::differentiate;
+
+use crate::compare::{LENGTHS, matrix, points, when};
+
+#[differentiate]
+fn differences(x: &[f64]) -> Vec<f64> {
+    let mut r = vec![1.0; x.len()];
+    r[0] = x[1];
+    for i in 1..r.len() {
+        r[i] += x[i] * x[i];
+        r[i] -= x[i - 1];
+    }
+    r[0] = 3.0;
+    r
+}
+
+fn difference_slope(x: &[f64], row: usize, col: usize) -> f64 {
+    when(row > 0 && row == col, 2.0 * x[col]) - when(row == col + 1, 1.0)
+}
+
+#[test]
+fn written_added_to_and_overwritten() {
+    assert!(differences::slow_paths().is_empty());
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(differences(&x); matrix(n, n, |row, col| difference_slope(&x, row, col)));
+    }
+}
+
+#[test]
+fn from_a_helper() {
+    #[differentiate]
+    fn f(x: &[f64]) -> Vec<f64> {
+        differences(x).iter().map(|d| 2.0 * d).collect()
+    }
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(f(&x); matrix(n, n, |row, col| 2.0 * difference_slope(&x, row, col)));
+    }
+}
+
+#[test]
+fn pushed_after_an_output_and_an_early_return() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], is_short: bool, out: &mut [f64]) -> Vec<f64> {
+        out[0] = 5.0 * x[0];
+        if is_short {
+            return vec![-x[0]];
+        }
+        let mut r: Vec<f64> = Vec::with_capacity(1);
+        for (i, v) in x.iter().enumerate().skip(1) {
+            r.push(if i == 2 { 0.5 } else { 5.0 * v });
+        }
+        r.push(0.0);
+        r
+    }
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(f(&x, false, &mut out) where out = vec![0.0]; matrix(n + 1, n, |row, col| when(row == col && row != 2, 5.0)));
+        rows!(f(&x, true, &mut out) where out = vec![0.0]; matrix(2, n, |row, col| when(col == 0, [5.0, -1.0][row])));
+    }
+}
+
+#[test]
+fn collected_from_a_filter_with_a_sum_inside() {
+    #[differentiate]
+    fn f(x: &[f64]) -> Vec<f64> {
+        (0..x.len())
+            .filter(|i| *i > 0)
+            .map(|i| {
+                let squares: f64 = x[..i].iter().map(|v| v * v).sum();
+                squares + x[i]
+            })
+            .collect()
+    }
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(f(&x); matrix(n - 1, n, |row, col| when(col <= row, 2.0 * x[col]) + when(col == row + 1, 1.0)));
+    }
+}

@@ -178,3 +178,20 @@ fn effects_happen_once_and_in_order() {
     assert_eq!(f::grad(3.0, &differentiated), (f(3.0, &plain), 56.0));
     assert_eq!([plain.take(), differentiated.take()], ["abcde"; 2]);
 }
+
+#[test]
+fn an_update_reads_the_container_that_a_helper_gave() {
+    #[differentiate]
+    fn copy(x: &[f64]) -> Vec<f64> {
+        x.to_vec()
+    }
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut v = copy(x);
+        v[0] -= v[1] * v[2];
+        let mut order = 0..;
+        v[order.next().unwrap()] += v[order.next().unwrap()];
+        v[1]
+    }
+    each_slope!(f(x); |x, i| *[1.0, 1.0 - x[2], -x[1]].get(i).unwrap_or(&0.0));
+}

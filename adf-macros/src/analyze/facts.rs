@@ -78,6 +78,8 @@ pub enum Action {
     CastToDiscrete,
     /// `place op= value` on an active float.
     Update,
+    /// `place op= value` on what may be one. An overloaded operator would evaluate the place first.
+    UnknownUpdate,
     /// `=`, `+=` or `-=` on an element of this output parameter.
     Write(usize),
     /// `fill` on elements of this output parameter.

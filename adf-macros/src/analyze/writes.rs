@@ -195,6 +195,8 @@ impl<'a> Analyzer<'a> {
             if value.activity() == Activity::Severed {
                 self.reject_severed(&update.right);
             }
+        } else if self.facts.shape(&update.left).may_be_active() {
+            self.act(expr, Action::UnknownUpdate);
         }
         self.vector_update(expr, &update.left);
         Shape::Discrete

@@ -49,6 +49,15 @@ impl Lowerer<'_> {
         }
     }
 
+    /// `place op= value` in the order that floats have.
+    pub(super) fn value_first(&mut self, expr: &mut Expr) -> TokenStream {
+        let (span, held) = (span_of(expr), self.fresh("value"));
+        let Expr::Binary(update) = expr else { return expr.to_token_stream() };
+        let (value, place) = (self.tokens(&mut update.right), self.tokens(&mut update.left));
+        let operator = update.op;
+        quote_spanned!(span=> match #value { #held => #place #operator #held })
+    }
+
     /// Lowers the actions that are one call of the runtime.
     pub(super) fn runtime_call(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
         let span = span_of(expr);

@@ -111,6 +111,7 @@ impl Lowerer<'_> {
             }
             Action::Rule(_) => self.fused_value(expr),
             Action::Isolate(variables) => self.isolated(expr, variables),
+            Action::UnknownUpdate => self.value_first(expr),
             Action::Compare => self.comparison(expr),
             Action::Update | Action::Write(_) => self.write(expr, action),
             Action::Call(callee) => return self.twin_call(expr, callee),

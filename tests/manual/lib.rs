@@ -15,6 +15,7 @@ mod readme {}
 
 pages! {
     adf95
+    architecture
     attribute
     derivatives
     #[cfg(feature = "solvers")]

@@ -97,13 +97,16 @@ pub struct Slopes {
     pub partials: [f64; 2],
     /// At a kink, the partial derivatives on the other side.
     pub beyond_kink: Option<[f64; 2]>,
+    /// Where the partials may be out of range though the result's derivatives are not: the partials
+    /// over a common factor, and that factor, to be applied one after the other.
+    pub factored: Option<([f64; 2], f64)>,
 }
 
 impl Slopes {
     /// The slopes of an operation that is differentiable here.
     #[inline(always)]
     pub const fn smooth(partials: [f64; 2]) -> Self {
-        Self { partials, beyond_kink: None }
+        Self { partials, beyond_kink: None, factored: None }
     }
 
     /// The result's tangent, given those of the operands.
@@ -112,9 +115,11 @@ impl Slopes {
         // One side of a `max` has nothing of the other operand, not even a zero.
         let used = |tangent, weight| (if weight == 0.0 { M::CONSTANT } else { tangent }, weight);
         let side = |[da, db]: [f64; 2]| M::combine_singular([used(a, da), used(b, db)]);
-        match self.beyond_kink {
-            None => M::combine_singular([(a, self.partials[0]), (b, self.partials[1])]),
-            Some(beyond) => M::tie(side(self.partials), side(beyond)),
+        let smooth = |[da, db]: [f64; 2]| M::combine_singular([(a, da), (b, db)]);
+        match (self.beyond_kink, self.factored) {
+            (Some(beyond), _) => M::tie(side(self.partials), side(beyond)),
+            (None, Some((partials, factor))) => M::combine([(smooth(partials), factor)]),
+            (None, None) => smooth(self.partials),
         }
     }
 }

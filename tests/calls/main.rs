@@ -8,5 +8,6 @@
 mod check;
 mod hessian;
 mod hessian_shapes;
+mod scales;
 mod slow_paths;
 mod undefined;

@@ -94,7 +94,7 @@ impl<'a> Detour<'a> {
                 #[inline(always)]
                 |entry| {
                     match followed {
-                        0 => recording.push_entry(entry),
+                        0 => recording.push_entries([entry]),
                         _ => followed -= 1,
                     }
                     true
@@ -111,7 +111,7 @@ impl<'a> Detour<'a> {
     pub fn are_empty(&self, reached: Remaining<'a>, rows: Range<usize>) -> bool {
         let (recording, mut are_empty) = (&mut **self.recording(reached), true);
         for row in rows.clone() {
-            recording.chain(row).for_each(&mut recording.records, |_| are_empty = false);
+            recording.for_each_live(row, |_, _| are_empty = false);
         }
         if are_empty {
             recording.push_range(Action::FindEmpty, rows);
@@ -122,12 +122,9 @@ impl<'a> Detour<'a> {
     pub fn read(&self, reached: Remaining<'a>, row: usize) -> Sparse {
         let recording = &mut **self.recording(reached);
         recording.was_read = true;
-        let (chain, Recording { records, weights, .. }) = (recording.chain(row), recording);
         with_tape(|tape| {
             tape.merged(|add| {
-                chain.for_each(records, |record| {
-                    add(Entry { id: record.key, weight: weights[record.word as usize] })
-                })
+                recording.for_each_live(row, |record, weight| add(Entry { id: record.key, weight }))
             })
         })
     }

@@ -55,6 +55,7 @@ pub(crate) fn assemble<R>(
     if reshaped {
         memory.forget_plan();
         *matrix = Csr::with_columns(ncols);
+        memory.recording.expected_rows = ncols;
     }
     if memory.plan.is_empty() {
         matrix.values.fill(0.0);

@@ -38,7 +38,7 @@ impl Pattern {
                 visit(column);
             }
         };
-        recording.chain(row).for_each(&mut recording.records, |record| match record.key & NODE {
+        recording.for_each_live(row, |record, _| match record.key & NODE {
             0 => meet(record.key),
             _ => nodes.push((Sparse::single(record.key), 1.0)),
         });
@@ -73,7 +73,7 @@ impl Pattern {
     ) -> Csr {
         self.reset(old.ncols);
         let mut row_starts = Vec::with_capacity(nrows + 1);
-        let mut columns = Vec::with_capacity(old.columns.len().max(recording.weights.len()));
+        let mut columns = Vec::with_capacity(old.columns.len().max(recording.entry_count));
         row_starts.push(0);
         for row in 0..nrows {
             let (start, known) =

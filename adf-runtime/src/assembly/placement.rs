@@ -73,9 +73,8 @@ impl Placement {
             }
             // `filled` has a bit for each entry only if no two share a slot and none is a node.
             let (mut count, mut filled) = (0, 0_u64);
-            let (values, weights) = (&mut matrix.values[..], &recording.weights[..]);
-            chain.for_each(&mut recording.records, |record| {
-                let weight = weights[record.word as usize];
+            let values = &mut matrix.values[..];
+            recording.for_each_live(row, |record, weight| {
                 count += 1;
                 if let Some(&slot) = slots.get(record.key as usize) {
                     record.word = slot;
@@ -102,7 +101,7 @@ impl Placement {
 
         // A write that was overwritten gets a slot of its own, as the next call may need it.
         let (mut is_dead, searched) =
-            (false, if live < recording.weights.len() { recording.records.len() } else { 0 });
+            (false, if live < recording.entry_count { recording.records.len() } else { 0 });
         for at in 0..searched {
             match recording.records[at].header() {
                 Some((_, row)) => is_dead = !recording.chain(row).includes(at),

@@ -8,7 +8,7 @@ use crate::jacobian::csr::MAX_DIMENSION;
 pub(super) struct Record {
     /// | record | in a recording | in a plan |
     /// | --- | --- | --- |
-    /// | entry | the index of its weight | its slot |
+    /// | entry | the low half of its weight | its slot |
     /// | `Set`, `Add` | the position of the row's next header | [`STORES`], or anything else |
     /// | `Clear`, `FindEmpty` | the number of rows | the same |
     pub word: u32,

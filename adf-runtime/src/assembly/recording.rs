@@ -31,24 +31,18 @@ impl Chain {
     pub fn includes(self, position: usize) -> bool {
         self.first as usize <= position
     }
-
-    /// Visits the entries in order.
-    #[inline(always)]
-    pub fn for_each(self, records: &mut [Record], mut visit: impl FnMut(&mut Record)) {
-        let mut header = self.first;
-        while let Some([first, rest @ ..]) = records.get_mut(header as usize..) {
-            header = first.word;
-            rest.iter_mut().take_while(|record| !record.is_header()).for_each(&mut visit);
-        }
-    }
 }
 
 #[derive(Default)]
 pub(super) struct Recording {
     pub records: Vec<Record>,
-    /// One for each entry.
-    pub weights: Vec<f64>,
+    /// For each record that is an entry, the half of its weight that its word has no room for.
+    high_halves: Vec<u32>,
+    /// One for each row up to the highest that was written.
     chains: Vec<Chain>,
+    pub entry_count: usize,
+    /// A guess at the number of rows, to foresee the length of the recording.
+    pub expected_rows: usize,
     /// A row was read back, which no plan can serve.
     pub was_read: bool,
 }
@@ -57,9 +51,9 @@ impl Recording {
     /// Starts over from the part of a plan that a call has followed, taking the sums out of its slots.
     pub fn restart(&mut self, followed: &[Record], values: &[Cell<f64>]) {
         self.records.clear();
-        self.weights.clear();
+        self.high_halves.clear();
         self.chains.clear();
-        self.was_read = false;
+        (self.entry_count, self.was_read) = (0, false);
         for record in followed {
             match record.header() {
                 Some((action @ (Action::Set | Action::Add), row)) => {
@@ -67,10 +61,10 @@ impl Recording {
                 }
                 Some((action, row)) => self.push_range(action, row..row + record.word as usize),
                 // Writes that share a slot live or die together, so the first may take all of it.
-                None => self.push_entry(Entry {
+                None => self.push_entries([Entry {
                     id: record.key,
                     weight: values[record.word as usize].replace(0.0),
-                }),
+                }]),
             }
         }
     }
@@ -80,63 +74,83 @@ impl Recording {
         self.chains.get(row).copied().unwrap_or(Chain::EMPTY)
     }
 
+    /// Visits a row's live entries in order, each with its weight.
+    #[inline(always)]
+    pub fn for_each_live(&mut self, row: usize, mut visit: impl FnMut(&mut Record, f64)) {
+        let mut header = self.chain(row).first as usize;
+        let (records, high_halves) = (&mut self.records[..], &self.high_halves[..]);
+        while let (Some([first, rest @ ..]), Some([_, highs @ ..])) =
+            (records.get_mut(header..), high_halves.get(header..))
+        {
+            header = first.word as usize;
+            for (record, &high) in rest.iter_mut().zip(highs) {
+                if record.is_header() {
+                    break;
+                }
+                let weight = f64::from_bits(u64::from(high) << 32 | u64::from(record.word));
+                visit(record, weight);
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn push_write<const K: usize>(&mut self, action: Action, row: usize, entries: [Entry; K]) {
-        let (here, first) = (self.records.len(), self.weights.len());
-        if self.chains.len() <= row
-            || self.records.capacity() - here <= K
-            || self.weights.capacity() - first < K
-        {
-            self.make_room(row + 1, K);
+        if self.chains.len() <= row {
+            self.chains.resize(row + 1, Chain::EMPTY);
         }
-        let (here, chain) = (here as u32, &mut self.chains[row]);
+        let here = self.push([Record { key: action.key(row), word: NONE }], [0]);
+        let chain = &mut self.chains[row];
         match self.records.get_mut(chain.last as usize) {
             Some(last) if action == Action::Add => last.word = here,
             _ => chain.first = here,
         }
         chain.last = here;
-        self.records.push(Record { key: action.key(row), word: NONE });
-        self.records.extend_from_slice(&core::array::from_fn::<_, K, _>(|at| Record {
-            key: entries[at].id,
-            word: (first + at) as u32,
-        }));
-        self.weights.extend_from_slice(&entries.map(|entry| entry.weight));
+        self.push_entries(entries);
     }
 
     #[inline(always)]
-    pub fn push_entry(&mut self, entry: Entry) {
-        if self.records.len() == self.records.capacity()
-            || self.weights.len() == self.weights.capacity()
-        {
-            self.make_room(0, 1);
-        }
-        self.records.push(Record { key: entry.id, word: self.weights.len() as u32 });
-        self.weights.push(entry.weight);
+    pub fn push_entries<const K: usize>(&mut self, entries: [Entry; K]) {
+        let record = |entry: Entry| Record { key: entry.id, word: entry.weight.to_bits() as u32 };
+        self.push(entries.map(record), entries.map(|entry| (entry.weight.to_bits() >> 32) as u32));
+        self.entry_count += K;
     }
 
     pub fn push_range(&mut self, action: Action, rows: Range<usize>) {
-        self.make_room(rows.end, 0);
-        self.records.push(Record { key: action.key(rows.start), word: rows.len() as u32 });
+        self.push([Record { key: action.key(rows.start), word: rows.len() as u32 }], [0]);
         if action == Action::Clear {
-            self.chains[rows].fill(Chain::EMPTY);
+            self.chains
+                .iter_mut()
+                .take(rows.end)
+                .skip(rows.start)
+                .for_each(|chain| *chain = Chain::EMPTY);
         }
     }
 
-    /// Makes room for a header with `entries`, and sees that every position in it fits a word.
-    ///
-    /// The lists grow by a quarter, since they set the peak memory of a first call.
+    /// Returns the position of the first.
+    #[inline(always)]
+    fn push<const K: usize>(&mut self, records: [Record; K], high_halves: [u32; K]) -> u32 {
+        let here = self.records.len();
+        if self.records.capacity() - here < K {
+            self.grow(K);
+        }
+        self.records.extend_from_slice(&records);
+        self.high_halves.extend_from_slice(&high_halves);
+        here as u32
+    }
+
+    /// These lists set the peak memory of a first call. Most functions write their rows in order,
+    /// so the share of the rows that is done tells how long the lists will get.
     #[cold]
-    fn make_room(&mut self, rows: usize, entries: usize) {
-        fn grow<T>(list: &mut Vec<T>, count: usize) {
-            if list.capacity() - list.len() < count {
-                list.reserve_exact(list.len() / 4 + count + 64);
-            }
-        }
-        if self.chains.len() < rows {
-            self.chains.resize(rows + rows / 4, Chain::EMPTY);
-        }
-        grow(&mut self.records, entries + 1);
-        grow(&mut self.weights, entries);
-        position(self.records.capacity() + 1);
+    fn grow(&mut self, count: usize) {
+        let len = self.records.len();
+        let foreseen = len.saturating_mul(self.expected_rows) / self.chains.len().max(1);
+        let wanted = if foreseen > 8 * len {
+            2 * len
+        } else {
+            (foreseen + foreseen / 64).max(len + len / 4)
+        };
+        let capacity = position(wanted + count + 64) as usize;
+        self.records.reserve_exact(capacity - len);
+        self.high_halves.reserve_exact(capacity - len);
     }
 }

@@ -4,6 +4,7 @@ use core::array::from_fn;
 
 use crate::aside::aside;
 use crate::mode::{Mode, PlainSum, Term, tied};
+use crate::unrolled::unrolled;
 
 /// The mode for at most `N` inputs, and its tangent. `N` is at most 32.
 #[derive(Clone, Copy)]
@@ -25,11 +26,18 @@ impl<const N: usize> Dense<N> {
         self.present >> lane & 1 == 1
     }
 
-    fn masked_lanes(terms: &[Term<Self>]) -> [f64; N] {
-        from_fn(|lane| {
-            let present = terms.iter().filter(|(tangent, _)| tangent.has(lane));
-            present.fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.lanes[lane])
-        })
+    /// The weighted sum, in which a weight meets only the lanes that its operand has.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn masked_lanes<const K: usize>(terms: &[Term<Self>; K], present: u32) -> [f64; N] {
+        // Adding −0.0 changes nothing, which the compiler knows.
+        let mut lanes: [f64; N] = from_fn(|lane| if present >> lane & 1 == 1 { -0.0 } else { 0.0 });
+        unrolled!(for k in 0..K {
+            let (tangent, weight) = &terms[k];
+            for lane in 0..N {
+                lanes[lane] += if tangent.has(lane) { weight * tangent.lanes[lane] } else { -0.0 };
+            }
+        });
+        lanes
     }
 }
 
@@ -50,19 +58,31 @@ impl<const N: usize> Mode for Dense<N> {
         if K == 0 {
             return Self::CONSTANT;
         }
-        let mut result = Self { lanes: [-0.0; N], present: 0 };
-        let mut weights = -0.0;
+        let mut present = 0;
+        unrolled!(for k in 0..K {
+            present |= terms[k].0.present;
+        });
+        // The compiler often knows which of a few lanes are present, and then drops the others.
+        if N <= 4 {
+            return Self { lanes: Self::masked_lanes(&terms, present), present };
+        }
+        let (mut lanes, mut weights) = ([-0.0; N], -0.0);
         for (tangent, weight) in &terms {
-            for lane in 0..N {
-                result.lanes[lane] += weight * tangent.lanes[lane];
-            }
-            result.present |= tangent.present;
+            lanes = from_fn(|lane| lanes[lane] + weight * tangent.lanes[lane]);
             weights += weight;
         }
         if !weights.is_finite() {
-            result.lanes = aside(move || Self::masked_lanes(&terms));
+            lanes = aside(move || Self::masked_lanes(&terms, present));
         }
-        result
+        Self { lanes, present }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(retraced: Self, leaves: &[Self]) -> Self {
+        Self {
+            lanes: from_fn(|lane| retraced.lanes[lane]),
+            present: leaves.iter().fold(0, |all, leaf| all | leaf.present),
+        }
     }
 
     fn tie(a: Self, b: Self) -> Self {

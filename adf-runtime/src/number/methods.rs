@@ -183,7 +183,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     ) -> Self {
         let value = pick(self.value, other.value);
         if !ONE_SIDED && self.value == other.value {
-            let slopes = Slopes { partials: [1.0, 0.0], beyond_kink: Some([0.0, 1.0]) };
+            let slopes = Slopes { beyond_kink: Some([0.0, 1.0]), ..Slopes::smooth([1.0, 0.0]) };
             return self.after_binary(
                 other,
                 self.step().then(other.step(), name, false, value, slopes, || Curvature::FLAT),

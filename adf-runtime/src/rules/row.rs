@@ -13,6 +13,7 @@
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
+//! | `factored` | binary rows only: [`Slopes::factored`], if the second operand depends on an input |
 //! | `jumps` | when the value is exactly on a discontinuity |
 
 use super::range::rarely;
@@ -81,6 +82,7 @@ macro_rules! binary {
             slope $d:pat = $slope:expr;
             curvature $curvature:expr;
             $(singular $singular:expr;)?
+            $(factored $factored:expr;)?
             $(jumps $jumps:expr;)?
         }
     )*) => {
@@ -102,9 +104,11 @@ macro_rules! binary {
                 $(if (self.varies() || other.varies()) && $jumps {
                     M::on_boundary(name, operands.0);
                 })?
-                let slopes: [f64; 2] = $slope;
-                let $d = slopes;
-                self.then(other, name, false $(|| $singular)?, value, Slopes::smooth(slopes), || Into::into($curvature))
+                let partials: [f64; 2] = $slope;
+                let $d = partials;
+                let factored = None $(.or(if other.varies() { $factored } else { None }))?;
+                let slopes = Slopes { factored, ..Slopes::smooth(partials) };
+                self.then(other, name, false $(|| $singular)?, value, slopes, || Into::into($curvature))
             }
         )*}
 

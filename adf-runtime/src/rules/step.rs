@@ -74,7 +74,11 @@ impl<M: Mode, F: Real> Step<M, F> {
             slopes,
             varies: self.varies | other.varies,
             is_passive: false,
-            regular: self.regular & other.regular & !singular & slopes.beyond_kink.is_none(),
+            regular: self.regular
+                & other.regular
+                & !singular
+                & slopes.beyond_kink.is_none()
+                & slopes.factored.is_none(),
             note: Note::step(operation, curvature, [self.note, other.note]),
         }
     }

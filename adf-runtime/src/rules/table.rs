@@ -76,6 +76,8 @@ binary! {
         slope [dx, dy] = quotient_slopes(x, y, if is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y });
         curvature [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
         singular !is_moderate(y);
+        // As in a recurrence that starts from 1e-290 and is normalised at the end.
+        factored (!is_moderate(y) && dx.is_finite() && r.is_finite()).then_some(([1.0, -r], dx));
     }
     rem as "%" (x, y) -> r {
         slope _ = remainder_slopes(x, y, r);
@@ -215,8 +217,8 @@ impl<M: Mode, F: Real> Step<M, F> {
     pub fn abs(self) -> Self {
         let x = self.value.widen();
         let slopes = Slopes {
-            partials: [x.signum(), 0.0],
             beyond_kink: (x == 0.0).then_some([-x.signum(), 0.0]),
+            ..Slopes::smooth([x.signum(), 0.0])
         };
         self.then(Self::constant(F::default()), "abs", false, self.value.abs(), slopes, || {
             Curvature::FLAT

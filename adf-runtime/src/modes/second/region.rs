@@ -218,7 +218,7 @@ fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) 
     for (index, Link { operands, slopes, note }) in links.iter().enumerate() {
         let operands =
             operands.map(|at| tangents.get(usize::from(at)).copied().unwrap_or(M::CONSTANT));
-        let (Slopes { partials, beyond_kink }, [aa, ab, bb]) = (slopes, note.0);
+        let (Slopes { partials, beyond_kink, .. }, [aa, ab, bb]) = (slopes, note.0);
         let function = Quadratic { slopes: partials.map(Some), bends: [[aa, None], [ab, bb]] };
         tangents[leaves + index] = match beyond_kink {
             None => M::compose(&operands, &function),

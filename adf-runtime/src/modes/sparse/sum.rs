@@ -13,17 +13,25 @@ use crate::mode::{Sum, Term};
 const LONG: usize = 48;
 const FREE_ROWS: usize = 4;
 
-/// One column of a dense row.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cell {
-    weight: f64,
-    is_met: bool,
+/// One column of a dense row. It is −0.0 until something is added, and never after.
+#[derive(Clone, Copy)]
+pub(super) struct Cell(f64);
+
+impl Default for Cell {
+    fn default() -> Self {
+        Self(-0.0)
+    }
 }
 
 impl Cell {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, weight: f64) {
-        *self = Self { weight: self.weight + weight, is_met: true };
+        // The zero goes to the old sum, which is known long before the weight.
+        self.0 = (self.0 + 0.0) + weight;
+    }
+
+    fn is_met(self) -> bool {
+        self.0.to_bits() != Self::default().0.to_bits()
     }
 }
 
@@ -118,9 +126,8 @@ fn add_lists(mut row: Vec<Cell>, rest: Rest, terms: &[Term<Sparse>]) -> (Vec<Cel
 fn gather(mut row: Vec<Cell>, rest: Sparse) -> Sparse {
     with_tape(|tape: &mut Tape| {
         let start = tape.push_terms(&[(rest, 1.0)]);
-        let met = row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met);
-        tape.entries
-            .extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.weight }));
+        let met = row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met());
+        tape.entries.extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.0 }));
         tape.spare_rows.push(row);
         tape.seal(start)
     })

@@ -7,8 +7,8 @@
 macro_rules! unrolled {
     (for $index:ident in 0..$count:ident $body:block) => {
         unrolled!(@each $index $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12);
-        if $count > 13 {
-            for $index in 13..$count $body
+        if const { $count > 13 } {
+            for $index in (0..$count).skip(13) $body
         }
     };
     (@each $index:ident $count:ident $body:block $($at:literal)*) => {$(

@@ -57,10 +57,13 @@ impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M,
     }
 }
 
+/// Where loaded numbers came from.
+type Home<'a, S, E> = (S, &'a mut [E]);
+
 /// See [`Sink::load`]. Dropping it writes the numbers back.
 pub struct Loaded<'a, M: Mode, F: Real, S: Sink<M, F>> {
     /// The numbers.
-    pub items: Exclusive<'a, Active<M, F>, (S, &'a mut [S::Element])>,
+    pub items: Exclusive<'a, Active<M, F>, Home<'a, S, S::Element>>,
 }
 
 impl<M: Mode, F: Real, S: Sink<M, F>> Drop for Loaded<'_, M, F, S> {

@@ -33,8 +33,8 @@ impl<const N: usize> Dense<N> {
         let mut lanes: [f64; N] = from_fn(|lane| if present >> lane & 1 == 1 { -0.0 } else { 0.0 });
         unrolled!(for k in 0..K {
             let (tangent, weight) = &terms[k];
-            for lane in 0..N {
-                lanes[lane] += if tangent.has(lane) { weight * tangent.lanes[lane] } else { -0.0 };
+            for (lane, sum) in lanes.iter_mut().enumerate() {
+                *sum += if tangent.has(lane) { weight * tangent.lanes[lane] } else { -0.0 };
             }
         });
         lanes

@@ -18,6 +18,8 @@ mod read_back;
 mod referent;
 #[cfg(feature = "alloc")]
 mod results;
+#[cfg(feature = "alloc")]
+mod rows;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
@@ -29,7 +31,7 @@ pub use held::{Exclusive, Held};
 pub use keep::Keep;
 pub use layout::{Floats, Layout, Opaque, Twin};
 pub use lift::{Lift, Natural, Share};
-pub use output::{Outputs, RowStore, Rows, Sink, Written};
+pub use output::{Outputs, Sink, Written};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::Pooled;
@@ -37,4 +39,6 @@ pub use probe::{Cast, Choice, Choose, Fallback, Probe};
 pub use referent::{List, OneFloat, Referent, Returns};
 #[cfg(feature = "alloc")]
 pub use results::{ResultRows, Results, Returned};
+#[cfg(feature = "alloc")]
+pub use rows::{RowStore, Rows};
 pub use view::{Elements, Origin, View};

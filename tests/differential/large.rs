@@ -24,9 +24,13 @@ fn a_sum_of_500_terms() {
 #[ignore = "slow to compile"]
 fn a_body_of_2000_statements() {
     // s = x₁ (1 + x₀ + .. + x₀¹⁹⁹⁹)
-    let body = format!("let mut s = 0.0; {} s", "s = s * x[0] + x[1];".repeat(2000));
     let expected = "(4000.0, [3998000.0, 2000.0, 0.0])";
-    assert_eq!(gradient("statements", &body).as_deref(), Ok(expected));
+    // Each `let` also nests a scope in the debug information.
+    for binding in ["", "let"] {
+        let statements = format!("{binding} s = s * x[0] + x[1];").repeat(2000);
+        let body = format!("let mut s = 0.0; {statements} s");
+        assert_eq!(gradient("statements", &body).as_deref(), Ok(expected));
+    }
 }
 
 #[test]

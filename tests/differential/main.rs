@@ -3,6 +3,7 @@
 mod batch;
 mod generator;
 mod large;
+mod regressions;
 
 use std::ops::Range;
 use std::sync::Mutex;

@@ -1,0 +1,64 @@
+//! What random programs have found, reduced.
+
+use adf_runtime::differentiate;
+
+#[differentiate]
+fn apply(a: f64, function: impl Fn(f64) -> f64) -> f64 {
+    function(a)
+}
+
+#[test]
+fn a_closure_for_a_helper_calls_methods_of_its_parameter() {
+    #[differentiate]
+    fn f(x: Vec<f64>) -> f64 {
+        apply(x[0], |t| t.hypot(0.0) + t.midpoint(t))
+    }
+    assert_eq!(f::grad(vec![3.0]), (6.0, vec![2.0]));
+}
+
+#[differentiate]
+fn first(values: &[f64]) -> f64 {
+    values[0]
+}
+
+#[test]
+fn an_output_coerces_to_a_helpers_shared_slice() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64]) {
+        out[0] = x[0] * x[1];
+        out[1] = 2.0 * first(out);
+    }
+    for inputs in [2, 20] {
+        let (mut x, mut out) = (vec![3.0; inputs], [0.0; 2]);
+        x[1] = 5.0;
+        let entries: Vec<_> = f::jacobian(&x, &mut out).triplets().collect();
+        assert_eq!(entries, [(0, 0, 5.0), (0, 1, 3.0), (1, 0, 10.0), (1, 1, 6.0)]);
+        assert_eq!(out, [15.0, 30.0]);
+    }
+}
+
+#[test]
+fn a_default_is_inserted_among_active_numbers() {
+    #[differentiate]
+    fn f(mut x: Vec<f64>) -> f64 {
+        x.insert(1, Default::default());
+        x[1] + x[0] * x[2]
+    }
+    assert_eq!(f::grad(vec![3.0, 5.0]), (15.0, vec![5.0, 3.0]));
+}
+
+#[differentiate]
+fn copy(values: &[f64]) -> Vec<f64> {
+    values.to_vec()
+}
+
+#[test]
+fn an_update_of_a_helpers_result_evaluates_its_value_first() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let (mut v, mut indices) = (copy(x), 0..3usize);
+        v[indices.next().unwrap()] -= v[indices.next().unwrap()] * v[2];
+        v[1]
+    }
+    assert_eq!(f::grad(&[2.0, 3.0, 5.0]), (-7.0, vec![-5.0, 1.0, -2.0]));
+}

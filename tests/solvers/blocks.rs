@@ -101,3 +101,20 @@ fn a_repeated_call_allocates_nothing() {
     });
     assert_eq!(allocations.count_total, 0);
 }
+
+#[differentiate(wrt = x)]
+fn pick(x: &[f64], index: usize, out: &mut [f64]) {
+    out[0] = 2.0 * x[index];
+}
+
+#[test]
+fn a_change_of_pattern_is_seen_even_if_a_later_call_hides_it() {
+    let mut blocks = Blocks::new(1, 2, [(0..1, 0..2)]);
+    blocks.jacobian(&[1.0; 2], &mut [0.0], |_, x, out, j| pick::jacobian_into(x, 0, out, j));
+    let whole = blocks.jacobian(&[1.0; 2], &mut [0.0], |_, x, out, j| {
+        // Another shape drops the pattern, and the next has as many entries as the first.
+        pick::jacobian_into(&x[..1], 0, out, j);
+        (0..2).for_each(|_| pick::jacobian_into(x, 1, out, j));
+    });
+    assert_eq!(whole.triplets().collect::<Vec<_>>(), [(0, 1, 2.0)]);
+}

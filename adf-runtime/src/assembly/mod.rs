@@ -72,6 +72,8 @@ pub(crate) fn assemble<R>(
     if !(replayed && memory.placement.add_nodes(matrix, &mut memory.tape)) {
         *pattern_changed |= memory.replan(matrix, nrows, replayed);
     }
+    #[cfg(feature = "rayon")]
+    jacobian.stamp.take_if(|_| jacobian.pattern_changed);
     result
 }
 

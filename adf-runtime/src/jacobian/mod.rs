@@ -28,6 +28,9 @@ use crate::real::Real;
 pub struct Jacobian {
     pub(crate) matrix: Csr,
     pub(crate) pattern_changed: bool,
+    /// Set by a reader that wants to know this pattern again, and gone once the pattern changes.
+    #[cfg(feature = "rayon")]
+    pub(crate) stamp: Option<u64>,
     /// The number of columns of each `wrt` parameter.
     widths: Vec<usize>,
     #[cfg(feature = "std")]

@@ -1,5 +1,6 @@
 //! Independent blocks, evaluated in parallel and assembled into one matrix.
 
+mod pattern;
 mod scatter;
 
 use alloc::vec;
@@ -7,6 +8,7 @@ use alloc::vec::Vec;
 
 use rayon::prelude::*;
 
+use self::pattern::Pattern;
 use self::scatter::Scatter;
 use crate::Jacobian;
 use crate::jacobian::csr::{Csr, check_dimension};
@@ -51,9 +53,9 @@ struct Block {
     inputs: Vec<f64>,
     outputs: Vec<f64>,
     jacobian: Jacobian,
-    /// The row starts and columns that `Blocks::entries` was made for. `pattern_changed` is no
-    /// substitute, because it forgets all but the last call.
-    assembled: (Vec<u32>, Vec<u32>),
+    /// What `Blocks::entries` was made for. `pattern_changed` is no substitute, because it forgets
+    /// all but the last call.
+    assembled: Pattern,
 }
 
 impl Blocks {
@@ -98,7 +100,7 @@ impl Blocks {
         check_length("f", f.len(), self.whole.nrows(), "row");
         let evaluated = self.blocks.par_iter_mut().enumerate().map(|(index, block)| {
             block.evaluate(index, x, &evaluate);
-            block.is_as_assembled()
+            block.assembled.is_that_of(&block.jacobian)
         });
         // Not `all`, which would stop evaluating at the first change.
         if !evaluated.reduce(|| true, |a, b| a && b) {
@@ -124,8 +126,7 @@ fn lay_out(blocks: &mut [Block], whole: &mut Jacobian) -> Scatter {
     let slots = blocks.iter().map(|block| block.positions().map(slot));
     let scatter = Scatter::new(matrix.columns.len(), slots);
     for block in blocks {
-        let local = &block.jacobian.matrix;
-        block.assembled = (local.row_starts.clone(), local.columns.clone());
+        block.assembled = Pattern::of(&mut block.jacobian);
     }
     *whole = Jacobian::from_csr(matrix);
     scatter
@@ -149,7 +150,7 @@ impl Block {
             inputs: Vec::new(),
             outputs: vec![0.0; rows.len()],
             jacobian: Jacobian::default(),
-            assembled: Default::default(),
+            assembled: Pattern::default(),
             rows,
             columns,
         }
@@ -177,11 +178,6 @@ impl Block {
             (nrows, ncols) == (rows, columns),
             "block {index} has a {nrows} x {ncols} Jacobian, but its maps are for {rows} x {columns}"
         );
-    }
-
-    fn is_as_assembled(&self) -> bool {
-        let local = &self.jacobian.matrix;
-        local.row_starts == self.assembled.0 && local.columns == self.assembled.1
     }
 
     /// The global row and column of each stored entry.

@@ -43,13 +43,22 @@ impl Scatter {
     /// Overwrites `sum`, given each source by its number.
     pub fn sum_into<'a>(&self, sum: &mut [f64], source: impl Fn(usize) -> &'a [f64] + Sync) {
         sum.par_chunks_mut(CHUNK).zip(&self.chunks).for_each(|(chunk, runs)| {
-            chunk.fill(0.0);
+            // Only the elements before this one hold sums yet, so most runs are a plain copy.
+            let mut reached = 0;
             for run in runs {
                 let terms = &source(run.source as usize)[run.from as usize..][..run.len.into()];
-                for (total, term) in chunk[run.to.into()..].iter_mut().zip(terms) {
-                    *total += term;
+                let start = usize::from(run.to);
+                let (added, copied) =
+                    terms.split_at(reached.max(start).min(start + terms.len()) - start);
+                chunk[start..].iter_mut().zip(added).for_each(|(total, term)| *total += term);
+                if !copied.is_empty() {
+                    let first = start + added.len();
+                    chunk[reached..first].fill(0.0);
+                    reached = first + copied.len();
+                    chunk[first..reached].copy_from_slice(copied);
                 }
             }
+            chunk[reached..].fill(0.0);
         });
     }
 }

@@ -1,12 +1,18 @@
 //! The benchmark problems against their hand-derived derivatives.
 
+#[cfg(feature = "peer")]
+#[allow(dead_code, reason = "only the benchmarks time it")]
+#[path = "../benches/cases/peer.rs"]
+mod peer;
 #[path = "../benches/problems/mod.rs"]
 mod problems;
 
 use std::collections::BTreeMap;
 
 use adf_runtime::Jacobian;
-use problems::{brusselator, cluster, diffusion, network, pes};
+use problems::{
+    bratu, brusselator, burgers, cluster, diffusion, front, mesh, network, pes, reactors, springs,
+};
 
 type Entries = Vec<(usize, usize, f64)>;
 
@@ -45,6 +51,25 @@ fn assert_both_calls_match(mut call: impl FnMut(&mut Jacobian), expected: &Entri
 fn one_row(gradient: &[f64]) -> Entries {
     gradient.iter().enumerate().map(|(col, &value)| (0, col, value)).collect()
 }
+
+/// The entries of rows of equal length, given the column of each place in each row.
+fn placed<const K: usize>(rows: &[[f64; K]], column: impl Fn(usize, usize) -> usize) -> Entries {
+    let places = (0..rows.len()).flat_map(|row| (0..K).map(move |k| (row, k)));
+    places.map(|(row, k)| (row, column(row, k), rows[row][k])).collect()
+}
+
+fn tridiagonal(rows: &[[f64; 3]]) -> Entries {
+    let mut entries = placed(rows, |row, k| (row + k).wrapping_sub(1));
+    entries.retain(|entry| entry.1 < rows.len());
+    entries
+}
+
+fn wave(n: usize) -> Vec<f64> {
+    (0..n).map(|i| 1.0 + 0.5 * (0.3 * i as f64).sin()).collect()
+}
+
+/// The first takes the dense tangent, and the second the sparse one.
+const SIZES: [usize; 2] = [3, 900];
 
 #[track_caller]
 fn assert_gradient(got: &[f64], want: &[f64]) {
@@ -91,10 +116,7 @@ fn diffusion() {
         let t = diffusion::point(n);
         let (mut out, mut plain, mut rows) = (vec![0.0; n], vec![0.0; n], vec![[0.0; 3]; n]);
         diffusion::analytic(&t, 0.1, &mut out, &mut rows);
-        let band =
-            |(i, row): (usize, [f64; 3])| (0..3).map(move |k| (i, (i + k).wrapping_sub(1), row[k]));
-        let expected =
-            rows.into_iter().enumerate().flat_map(band).filter(|entry| entry.1 < n).collect();
+        let expected = tridiagonal(&rows);
         let jacobian = assert_both_calls_match(
             |jacobian| diffusion::diffusion::jacobian_into(&t, 0.1, &mut out, jacobian),
             &expected,
@@ -147,4 +169,149 @@ fn brusselator() {
         brusselator::brusselator(&w, n, 10.0, &mut plain);
         assert_eq!(dw, plain);
     }
+}
+
+#[test]
+fn burgers() {
+    for n in SIZES {
+        let (u, mut du, mut plain, mut rows) = (wave(n), wave(n), wave(n), vec![[0.0; 3]; n]);
+        burgers::analytic(&u, 0.7, 0.1, &mut du, &mut rows);
+        let jacobian = assert_both_calls_match(
+            |jacobian| burgers::burgers::jacobian_into(&u, 0.7, 0.1, &mut du, jacobian),
+            &tridiagonal(&rows),
+        );
+        burgers::burgers(&u, 0.7, 0.1, &mut plain);
+        assert_eq!((du, jacobian.nnz()), (plain, 3 * n - 2));
+    }
+}
+
+#[test]
+fn bratu() {
+    for n in SIZES {
+        let (u, mut rows) = (wave(n), vec![[0.0; 3]; n - 2]);
+        bratu::analytic(&u, 0.7, &mut rows);
+        let jacobian = assert_both_calls_match(
+            |jacobian| {
+                assert_eq!(bratu::bratu::jacobian_into(&u, 0.7, jacobian), bratu::bratu(&u, 0.7))
+            },
+            &placed(&rows, |row, k| row + k),
+        );
+        assert_eq!(jacobian.nnz(), 3 * (n - 2));
+    }
+}
+
+#[test]
+fn front() {
+    for n in SIZES {
+        let (u, p) = (wave(n), [0.7, 0.1, 1.3]);
+        let (mut out, mut plain, mut rows) = (wave(n - 2), wave(n - 2), vec![[0.0; 6]; n - 2]);
+        front::analytic(&u, p, &mut out, &mut rows);
+        let jacobian = assert_both_calls_match(
+            |jacobian| front::front::jacobian_into(&u, p, &mut out, jacobian),
+            &placed(&rows, |row, k| if k < 3 { row + k } else { n + k - 3 }),
+        );
+        front::front(&u, p, &mut plain);
+        assert_eq!((out, jacobian.nnz()), (plain, 6 * (n - 2)));
+    }
+}
+
+#[test]
+fn reactors() {
+    for n in SIZES {
+        let (y, inflows) = (wave(n), wave(n / 3));
+        let (mut dy, mut plain, mut rows) = (wave(n), wave(n), vec![[0.0; 3]; n]);
+        reactors::analytic(&y, &inflows, &mut dy, &mut rows);
+        let jacobian = assert_both_calls_match(
+            |jacobian| reactors::reactors::jacobian_into(&y, &inflows, &mut dy, jacobian),
+            &placed(&rows, |row, k| row / 3 * 3 + k),
+        );
+        reactors::reactors(&y, &inflows, &mut plain);
+        assert_eq!((dy, jacobian.nnz()), (plain, 7 * n / 3));
+    }
+}
+
+#[test]
+fn springs() {
+    let chain = springs::Chain { stiffness: 2.0, softening: 0.3, mass: 1.5 };
+    for n in SIZES {
+        let x = wave(n);
+        let (mut out, mut plain, mut rows) = (wave(n - 2), wave(n - 2), vec![[0.0; 3]; n - 2]);
+        chain.analytic(&x, &mut out, &mut rows);
+        let jacobian = assert_both_calls_match(
+            |jacobian| chain.accelerate_jacobian_into(&x, &mut out, jacobian),
+            &placed(&rows, |row, k| row + k),
+        );
+        chain.accelerate(&x, &mut plain);
+        assert_eq!((out, jacobian.nnz()), (plain, 3 * (n - 2)));
+    }
+}
+
+#[test]
+fn both_meshes() {
+    for side in [2, 30] {
+        let (t, edges) = (wave(side * side), mesh::edges(side));
+        let (mut heat, mut diagonal, mut couplings) =
+            (t.clone(), t.clone(), vec![[0.0; 2]; edges.len()]);
+        mesh::analytic(&t, &edges, &mut heat, &mut diagonal, &mut couplings);
+        let mut expected: Entries =
+            diagonal.iter().enumerate().map(|(node, &value)| (node, node, value)).collect();
+        for (&(a, b, _), [ab, ba]) in edges.iter().zip(couplings) {
+            expected.extend([(a, b, ab), (b, a, ba)]);
+        }
+        let plain = mesh::returned(&t, &edges);
+        assert_both_calls_match(
+            |jacobian| assert_eq!(mesh::returned::jacobian_into(&t, &edges, jacobian), plain),
+            &expected,
+        );
+        assert_both_calls_match(
+            |jacobian| mesh::mesh::jacobian_into(&t, &edges, &mut heat, jacobian),
+            &expected,
+        );
+        assert_eq!(heat, plain);
+    }
+}
+
+#[cfg(feature = "peer")]
+#[test]
+fn the_peer_has_the_right_gradients() {
+    let [r1, r2, theta] = pes::POINT;
+    assert_gradient(&peer::lanes(&peer::pes(pes::POINT)), &pes::analytic(r1, r2, theta).1);
+
+    let x = cluster::point(30);
+    let (mut got, mut want) = (x.clone(), x.clone());
+    assert_gradient(&[peer::cluster(&x, &mut got)], &[cluster::analytic(&x, &mut want)]);
+    assert_gradient(&got, &want);
+}
+
+/// Reads each entry of ours, which the other tests check, from the lane of its column's colour.
+#[cfg(feature = "peer")]
+#[test]
+fn the_peer_has_the_right_jacobians() {
+    macro_rules! compare {
+        ($x:expr, $colour:expr, $ours:path, $peer:path, $($passive:expr),*) => {{
+            let (x, colour) = ($x, $colour);
+            let ours = $ours(&x, $($passive,)* &mut x.clone());
+            let mut duals = peer::Coloured::new(x.len(), colour);
+            let rows = duals.evaluate(&x, |x, out| $peer(x, $($passive,)* out));
+            let entry = |(row, col, _)| (row, col, peer::lanes(&rows[row])[colour(col)]);
+            assert_matches(&ours, &ours.triplets().map(entry).collect());
+        }};
+    }
+    let (y, rates) = network::point(3);
+    compare!(y, peer::network_colour, network::network::jacobian, peer::network, &rates);
+    compare!(
+        diffusion::point(50),
+        peer::diffusion_colour,
+        diffusion::diffusion::jacobian,
+        peer::diffusion,
+        0.1
+    );
+    compare!(
+        brusselator::point(64),
+        peer::brusselator_colour(64),
+        brusselator::brusselator::jacobian,
+        peer::brusselator,
+        64,
+        10.0
+    );
 }

@@ -1,5 +1,7 @@
 //! Each problem at its benchmark size, with every way to evaluate it.
 
+#[cfg(feature = "peer")]
+mod peer;
 #[path = "../problems/mod.rs"]
 mod problems;
 
@@ -32,7 +34,7 @@ macro_rules! contender {
 
 /// The contenders that every problem has. `$into` and `$jvp` are the function's derivative calls.
 macro_rules! case {
-    ($name:literal, [$($data:ident)*], $analytic:expr, $plain:expr, $into:path, $jvp:path, ($($argument:expr),*) $(, $extra:literal => $call:expr)*) => {{
+    ($name:literal, [$($data:ident)*], $analytic:expr, $plain:expr, $into:path, $jvp:path, ($($argument:expr),*) $(, $extra:literal => $call:expr)* $(; $peer:expr)?) => {{
         let mut jacobian = Jacobian::default();
         {
             $(#[allow(unused_variables)] let $data = &mut $data.clone();)*
@@ -50,6 +52,7 @@ macro_rules! case {
             contender!("jvp", [v jv $($data)*], $jvp($($argument,)* v, jv)),
         ];
         case!(@extra contenders [$($data)*] $($extra => $call),*);
+        $(#[cfg(feature = "peer")] contenders.push(("num-dual", Box::new($peer)));)?
         Case { name: $name, contenders }
     }};
     (@extra $contenders:ident $data:tt $($extra:literal => $call:expr),*) => {
@@ -82,27 +85,35 @@ pub fn all() -> Vec<Case> {
 fn pes_case() -> Case {
     let p = pes::POINT;
     case!("pes", [p], pes::analytic(p[0], p[1], p[2]), pes::pes, pes::pes::jacobian_into, pes::pes::jvp, (p[0], p[1], p[2]),
-        "grad" => pes::pes::grad(p[0], p[1], p[2]))
+        "grad" => pes::pes::grad(p[0], p[1], p[2])
+        ; peer::timed_pes(p)
+    )
 }
 
 fn cluster_case() -> Case {
     let (x, g) = (cluster::point(200), vec![0.0; 600]);
     case!("cluster", [x g], cluster::analytic(x, g), cluster::cluster, cluster::cluster::jacobian_into, cluster::cluster::jvp, (x),
-        "grad" => cluster::cluster::grad(x))
+        "grad" => cluster::cluster::grad(x)
+        ; peer::timed_cluster(x)
+    )
 }
 
 fn diffusion_case() -> Case {
     let (t, dx, out, rows) =
         (diffusion::point(10_000), 0.1, vec![0.0; 10_000], vec![[0.0; 3]; 10_000]);
     case!("diffusion", [t dx out rows], diffusion::analytic(t, *dx, out, rows),
-        diffusion::diffusion, diffusion::diffusion::jacobian_into, diffusion::diffusion::jvp, (t, *dx, out))
+        diffusion::diffusion, diffusion::diffusion::jacobian_into, diffusion::diffusion::jvp, (t, *dx, out)
+        ; peer::timed(t, peer::diffusion_colour, move |t, out| peer::diffusion(t, black_box(dx), out))
+    )
 }
 
 fn network_case<const SHELLS: usize>() -> Case {
     let (y, rates) = network::point(SHELLS);
     let (dy, blocks) = (y.clone(), vec![[[0.0; network::SPECIES]; network::SPECIES]; SHELLS]);
     let case = case!("", [y rates dy blocks], network::analytic(y, rates, dy, blocks),
-        network::network, network::network::jacobian_into, network::network::jvp, (y, rates, dy));
+        network::network, network::network::jacobian_into, network::network::jvp, (y, rates, dy)
+        ; peer::timed(y, peer::network_colour, move |y, dy| peer::network(y, &rates, dy))
+    );
     Case { name: format!("network, {SHELLS} shells").leak(), ..case }
 }
 
@@ -110,7 +121,9 @@ fn brusselator_case() -> Case {
     let (w, n, alpha) = (brusselator::point(64), 64, 10.0);
     let (dw, rows) = (w.clone(), vec![[0.0; 6]; w.len()]);
     case!("brusselator", [w n alpha dw rows], brusselator::analytic(w, *n, *alpha, dw, rows),
-        brusselator::brusselator, brusselator::brusselator::jacobian_into, brusselator::brusselator::jvp, (w, *n, *alpha, dw))
+        brusselator::brusselator, brusselator::brusselator::jacobian_into, brusselator::brusselator::jvp, (w, *n, *alpha, dw)
+        ; peer::timed(w, peer::brusselator_colour(n), move |w, dw| peer::brusselator(w, black_box(n), alpha, dw))
+    )
 }
 
 /// The number of inputs of the one-dimensional problems.

@@ -3,8 +3,8 @@
 
 use adf_runtime::differentiate;
 
-const A: f64 = 3.4;
-const B: f64 = 1.0;
+pub const A: f64 = 3.4;
+pub const B: f64 = 1.0;
 
 pub fn point(n: usize) -> Vec<f64> {
     (0..2 * n * n).map(|i| 1.0 + 0.5 * (0.3 * i as f64).sin()).collect()

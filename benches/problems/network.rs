@@ -8,7 +8,7 @@ pub const SPECIES: usize = 14;
 /// Per shell: triple alpha, C+C, C+O, O+O, then 12 captures and their 12 reverse rates.
 pub const RATES: usize = 28;
 /// Two reactants and the product that leaves with an alpha particle.
-const HEAVY: [(usize, usize, usize); 3] = [(1, 1, 3), (1, 2, 4), (2, 2, 5)];
+pub const HEAVY: [(usize, usize, usize); 3] = [(1, 1, 3), (1, 2, 4), (2, 2, 5)];
 
 pub fn point(shells: usize) -> (Vec<f64>, Vec<f64>) {
     let y = (0..shells * SPECIES).map(|i| 0.05 + 0.04 * (i as f64).sin()).collect();

@@ -5,9 +5,9 @@
 use adf_runtime::differentiate;
 
 /// Depth, range and rest length of each bond.
-const BONDS: [(f64, f64, f64); 3] = [(3.6, 1.9, 1.07), (5.3, 2.1, 1.54), (3.1, 1.6, 2.2)];
-const GAMMA: [f64; 3] = [1.3, 0.8, 1.1];
-const C: [f64; 10] = [-2.1, 0.9, -0.4, 1.3, 0.7, -0.6, 0.2, 0.5, -0.3, 0.8];
+pub const BONDS: [(f64, f64, f64); 3] = [(3.6, 1.9, 1.07), (5.3, 2.1, 1.54), (3.1, 1.6, 2.2)];
+pub const GAMMA: [f64; 3] = [1.3, 0.8, 1.1];
+pub const C: [f64; 10] = [-2.1, 0.9, -0.4, 1.3, 0.7, -0.6, 0.2, 0.5, -0.3, 0.8];
 
 pub const POINT: [f64; 3] = [1.1, 1.6, 2.7];
 

@@ -8,6 +8,7 @@
 mod check;
 mod hessian;
 mod hessian_shapes;
+mod limits;
 mod scales;
 mod slow_paths;
 mod undefined;

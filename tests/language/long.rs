@@ -49,3 +49,31 @@ long_test!(a_very_long_body, "not fused":
     31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60
     61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90
 );
+
+#[test]
+fn a_very_long_body_fills_the_vec_that_it_returns() {
+    macro_rules! function {
+        (twice $($more:ident)*: $($round:literal)*) => { function!($($more)*: $($round)* $($round)*) };
+        (: $($round:literal)*) => {
+            #[differentiate]
+            fn f(x: &[f64]) -> Vec<f64> {
+                let mut out = vec![0.0; 2];
+                out[0] = 3.0;
+                $(out[1] -= f64::from($round) * x[0] + x[1];)*
+                out.push(x.iter().map(|x| x * x).sum());
+                out.push(1.0);
+                out
+            }
+        };
+    }
+    function!(twice twice twice twice twice twice: 1 2 3 4 5 6 7);
+    assert!(f::slow_paths().iter().any(|reason| reason.contains("not fused")));
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(f(&x); matrix(4, n, |row, col| match (row, col) {
+            (1, 0) => -64.0 * 28.0,
+            (1, 1) => -64.0 * 7.0,
+            _ => when(row == 2, 2.0 * x[col]),
+        }));
+    }
+}

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::{Expr, Ident, Stmt};
 
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{self, Filling, Node, operator_rule};
+use crate::analyze::{self, Filling, Length, Node, operator_rule};
 use crate::names;
 
 impl Lowerer<'_> {
@@ -106,6 +106,11 @@ impl Lowerer<'_> {
         rule: Option<Ident>,
         target: impl FnOnce(&mut Self) -> TokenStream,
     ) -> TokenStream {
+        if self.graph.length == Length::VeryLong {
+            let (value, target) = (self.unfused_operand(value), target(self));
+            let negates = rule.is_some_and(|rule| rule == "sub");
+            return quote!(#value.finish::<#negates, _>(#target));
+        }
         let mut code = TokenStream::new();
         self.graph.advance();
         let step = if self.facts.activity(value).may_be_active() {

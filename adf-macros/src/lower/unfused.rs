@@ -24,7 +24,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn unfused_operand(&mut self, expr: &mut Expr) -> TokenStream {
+    pub(super) fn unfused_operand(&mut self, expr: &mut Expr) -> TokenStream {
         let (facts, span) = (self.facts, span_of(expr));
         if facts
             .adjustments(expr)
@@ -43,7 +43,10 @@ impl Lowerer<'_> {
             let storage = storage(*parameter);
             return quote_spanned!(span=> __adf::Unfused::<__M, _>::read(#storage, #index, #slice));
         }
-        let (is_active, value) = (facts.activity(expr).may_be_active(), self.tokens(expr));
+        let is_lifted =
+            facts.adjustments(expr).iter().any(|it| matches!(it, Adjustment::Lift { .. }));
+        let (is_active, value) =
+            (is_lifted || facts.activity(expr).may_be_active(), self.tokens(expr));
         match is_active {
             true => quote_spanned!(span=> __adf::Unfused::<__M, _>::active(&#value)),
             false => quote_spanned!(span=> __adf::Unfused::<__M, _>::constant(&#value)),

@@ -108,6 +108,7 @@ macro_rules! cfg_math {
 }
 
 /// Fails the build of a program that calls it, so that plain arithmetic needs neither feature.
+/// Its callers must be generic or `#[inline]` in every profile, or they are built though unused.
 #[cfg(not(any(feature = "std", feature = "libm")))]
 fn no_math_library<A, F: Real>(_arguments: A) -> F {
     const {

@@ -7,6 +7,7 @@ use crate::real::Real;
 const LONGEST_PRODUCT: i32 = 16;
 
 /// n xⁿ⁻¹. For a literal `n` only one arm remains.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
     let factor = f64::from(n);
@@ -28,6 +29,7 @@ pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
 }
 
 /// n (n − 1) xⁿ⁻².
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
     match n {
@@ -37,6 +39,7 @@ pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
 }
 
 /// ∂xʸ/∂x, given r = xʸ.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
     // The compiler makes a product of a literal square, and a division would dwarf that.
@@ -50,12 +53,14 @@ pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
 }
 
 /// ∂xʸ/∂y, given r = xʸ.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn exponent_slope(x: f64, y: f64, r: f64) -> f64 {
     if r.is_normal() { r * Real::ln(x) } else { rarely(move || with_logarithm(x, y, Real::ln(x))) }
 }
 
 /// ∂²xʸ/∂x², given ∂xʸ/∂x.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn base_curvature(x: f64, y: f64, slope: f64) -> f64 {
     if is_moderate(slope) && x != 0.0 {

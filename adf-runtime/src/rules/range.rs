@@ -3,6 +3,7 @@
 pub(super) use crate::aside::aside as rarely;
 
 /// Whether 2⁻⁵⁰⁰ ≤ |x| < 2⁵⁰⁰, so that x² and its reciprocal are normal. It costs one comparison.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn is_moderate(x: f64) -> bool {
     // The high half of the bits, less the sign, has the biased exponent from bit 21 up.
@@ -27,12 +28,14 @@ pub(super) fn rescaled(x: f64, y: f64) -> (f64, f64, f64) {
 }
 
 /// `slope` where the function has a value, and NaN outside its domain.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn inside(value: f64, slope: f64) -> f64 {
     if value.is_nan() { value } else { slope }
 }
 
 /// x · `slope`, for a slope that fades faster than x grows: at infinity it is zero.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn faded(x: f64, slope: f64) -> f64 {
     if slope == 0.0 { 0.0 } else { x * slope }

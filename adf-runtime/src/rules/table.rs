@@ -131,18 +131,21 @@ binary! {
 }
 
 /// 1 − x², without cancellation near ±1.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn one_minus_square(x: f64) -> f64 {
     (1.0 - x) * (1.0 + x)
 }
 
 /// √(1 + x²).
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn hypot_with_one(x: f64) -> f64 {
     if x.abs() < HUGE { Real::sqrt(1.0 + x * x) } else { x.abs() }
 }
 
 /// 1 / cosh² x. In the tails 1 − tanh² x cancels, and cosh² x overflows.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn sech_squared(x: f64, tanh: f64) -> f64 {
     if x.abs() < 1.25 {
@@ -153,6 +156,7 @@ fn sech_squared(x: f64, tanh: f64) -> f64 {
 }
 
 /// The partials of x / y, given 1 / y. They do not use the quotient, which may have underflowed.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn quotient_slopes(x: f64, y: f64, inverse: f64) -> [f64; 2] {
     if is_moderate(y) {
@@ -163,6 +167,7 @@ fn quotient_slopes(x: f64, y: f64, inverse: f64) -> [f64; 2] {
 }
 
 /// The partials of r = x − n y, for a whole n.
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn remainder_slopes(x: f64, y: f64, r: f64) -> [f64; 2] {
     // Adding this and taking it off rounds to a whole number, with no math library.
@@ -181,6 +186,7 @@ fn direction(x: f64, y: f64) -> [f64; 2] {
 }
 
 /// The partials of atan2(y, x).
+#[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
     let square = x * x + y * y;

@@ -33,7 +33,9 @@ impl<'a> Assembly<'a, '_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_entries<const K: usize>(self, action: Action, row: usize, entries: [Entry; K]) {
-        if let Some(mut cursor) = Cursor::after(action, row, self.remaining.get(), self.values)
+        // One check of the length serves the header and the entries.
+        if self.remaining.get().len() > K
+            && let Some(mut cursor) = Cursor::after(action, row, self.remaining.get(), self.values)
             && cursor.follow(entries)
         {
             return self.remaining.set(cursor.remaining);

@@ -20,3 +20,10 @@ macro_rules! aside {
 aside!("win64-unwind");
 #[cfg(not(target_arch = "x86_64"))]
 aside!("Rust");
+
+/// Runs `way` in line, and tells the compiler that the branch to it is seldom taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn seldom<R>(way: impl FnOnce() -> R) -> R {
+    way()
+}

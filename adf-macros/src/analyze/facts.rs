@@ -42,8 +42,9 @@ pub struct Usage {
     pub reads: usize,
     /// A format string names it.
     pub is_captured: bool,
-    /// It is added to in a loop.
+    /// It is added to in a loop, or in several places.
     pub accumulates: bool,
+    pub additions: usize,
     /// It is read in a loop, or changed other than by adding to it.
     pub needs_every_value: bool,
 }

@@ -1,6 +1,6 @@
 //! The derivative along one direction, for J v.
 
-use crate::aside::aside;
+use crate::aside::{aside, seldom};
 use crate::mode::{Mode, Note, Operation, Sum, Term, tied};
 use crate::rules::Curvature;
 
@@ -61,7 +61,7 @@ impl Sum<Self> for Directional {
     fn add<const K: usize>(&mut self, terms: [Term<Self>; K]) {
         let added = Self::combine(terms);
         if !self.moves_anyway {
-            self.moves_anyway = rarely(move || Self::varies(added)) || self.rate != 0.0;
+            self.moves_anyway = seldom(move || Self::varies(added)) || self.rate != 0.0;
         }
         self.rate += added.rate;
     }
@@ -109,14 +109,7 @@ impl Note<Directional> for Rate {
     fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
         match self.0 {
             Some(rate) if !rate.is_nan() => Some(Directional::with_rate(rate, terms)),
-            _ => rarely(|| None),
+            _ => seldom(|| None),
         }
     }
-}
-
-/// Tells the compiler to keep a way out of the loop, without making it a call.
-#[cold]
-#[inline(always)]
-fn rarely<T>(way: impl FnOnce() -> T) -> T {
-    way()
 }

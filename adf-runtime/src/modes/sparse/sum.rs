@@ -1,16 +1,18 @@
-//! A long sum of sparse tangents, gathered in one dense row.
+//! A sum of sparse tangents. A short one lists its entries, and a long one gathers them in a dense row.
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::take;
 
 use super::{Entry, Sparse, Tape, with_tape};
 use crate::aside::aside;
-use crate::mode::{Sum, Term};
+use crate::mode::{Mode, Sum, Term};
 
+/// The most entries that a sum lists before it must merge them.
+const LISTED: usize = 32;
 /// Reading a dense row costs a pass over all the columns. A sum has paid for that once it has as
-/// many entries; but the first few sums of a call get a row as soon as they are this long.
-const LONG: usize = 48;
+/// many entries; but the first few sums of a call get a row as soon as their list is full.
 const FREE_ROWS: usize = 4;
 
 /// One column of a dense row. It is −0.0 until something is added, and never after.
@@ -35,106 +37,132 @@ impl Cell {
     }
 }
 
-/// What a sum holds outside its dense row.
-#[derive(Clone, Copy)]
-struct Rest {
-    tangent: Sparse,
-    /// How many entries were added to it.
-    count: usize,
-}
-
-/// See [`Mode::Sum`].
-///
-/// The slow paths take its parts by value, so that a loop can keep them in registers.
-pub struct SparseSum {
+/// All of a sum. The tape keeps it for the next one.
+#[derive(Default)]
+pub(super) struct Parts {
     /// One cell for each column, or none while the sum is short.
     row: Vec<Cell>,
-    rest: Rest,
+    list: Vec<Entry>,
+    /// What is in neither the row nor the list.
+    rest: Option<Sparse>,
+    /// The number of entries that have left the list.
+    merged: usize,
 }
+
+impl Parts {
+    #[inline]
+    fn add_entries<const K: usize>(&mut self, entries: [Entry; K]) {
+        self.list.extend(entries);
+        if self.list.len() > LISTED {
+            with_tape(|tape| self.empty_list(tape));
+        }
+    }
+
+    fn add_terms(&mut self, terms: &[Term<Sparse>]) {
+        with_tape(|tape| {
+            tape.all_entries(terms, |entry| {
+                self.list.push(entry);
+                true
+            });
+            if self.list.len() > LISTED {
+                self.empty_list(tape);
+            }
+        });
+    }
+
+    /// Moves the listed entries into the row, or else into the rest.
+    fn empty_list(&mut self, tape: &mut Tape) {
+        self.merged += self.list.len();
+        let has_paid = self.merged >= tape.ncols || tape.rows_taken < FREE_ROWS;
+        if self.row.is_empty() && self.list.len() > LISTED && has_paid {
+            tape.rows_taken += 1;
+            self.row = tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols]);
+        }
+        // The rest is copied only if something must be merged into it.
+        let (rest, mut start) = (self.rest.map(|rest| (rest, 1.0)), None);
+        for entry in self.list.drain(..) {
+            if let Some(cell) = self.row.get_mut(entry.id as usize) {
+                cell.add(entry.weight);
+            } else {
+                let start = *start.get_or_insert_with(|| tape.push_terms(rest.as_slice()));
+                tape.merge(start, entry);
+            }
+        }
+        self.rest = start.map(|start| tape.seal(start)).or(self.rest);
+    }
+
+    fn tangent(&mut self, tape: &mut Tape) -> Sparse {
+        if self.rest.is_none() && self.row.is_empty() {
+            return tape.push_copied(&self.list);
+        }
+        self.empty_list(tape);
+        let start = tape.push_terms(self.rest.map(|rest| (rest, 1.0)).as_slice());
+        let met = self.row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met());
+        tape.entries.extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.0 }));
+        self.release_row(tape);
+        *self.rest.insert(tape.seal(start))
+    }
+
+    /// Hands the tape a row whose cells are clear.
+    fn release_row(&mut self, tape: &mut Tape) {
+        self.merged = 0;
+        if !self.row.is_empty() {
+            tape.spare_rows.push(take(&mut self.row));
+        }
+    }
+}
+
+/// See [`Sum`]. It is one pointer, which takes a loop few registers, and is `None` only once dropped.
+pub struct SparseSum(Option<Box<Parts>>);
 
 impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn start(tangent: Sparse) -> Self {
-        Self { row: Vec::new(), rest: Rest { tangent, count: 0 } }
+    fn start(first: Sparse) -> Self {
+        let mut sum = Self(Some(with_tape(|tape| tape.spare_parts.pop()).unwrap_or_default()));
+        if first.len() > 0 {
+            sum.add([(first, 1.0)]);
+        }
+        sum
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
-        let row = &mut self.row[..];
-        'in_row: {
-            let Some(entries) = Sparse::singles(&terms) else { break 'in_row };
-            for entry in entries {
-                if entry.id as usize >= row.len() {
-                    break 'in_row;
-                }
+        let Some(parts) = self.0.as_deref_mut() else { return };
+        let Some(entries) = Sparse::singles(&terms) else { return aside(move || parts.add_terms(&terms)) };
+        let row = &mut parts.row[..];
+        for entry in entries {
+            if entry.id as usize >= row.len() {
+                return aside(move || parts.add_entries(entries));
             }
-            for entry in entries {
-                row[entry.id as usize].add(entry.weight);
-            }
-            return;
         }
-        let (row, rest) = (take(&mut self.row), self.rest);
-        (self.row, self.rest) = aside(move || add_lists(row, rest, &terms));
+        for entry in entries {
+            row[entry.id as usize].add(entry.weight);
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
-        if !self.row.is_empty() {
-            self.rest = Rest { tangent: gather(take(&mut self.row), self.rest.tangent), count: 0 };
-        }
-        self.rest.tangent
+        let Some(parts) = self.0.as_deref_mut() else { return Sparse::CONSTANT };
+        with_tape(|tape| parts.tangent(tape)).by_fields()
     }
 }
 
 impl Drop for SparseSum {
-    /// Hands back the row of a sum that was never read.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        if !self.row.is_empty() {
-            release(take(&mut self.row));
-        }
+        release(self.0.take());
     }
 }
 
-fn add_lists(mut row: Vec<Cell>, rest: Rest, terms: &[Term<Sparse>]) -> (Vec<Cell>, Rest) {
-    with_tape(|tape| {
-        let count = rest.count + terms.iter().map(|term| term.0.len()).sum::<usize>();
-        if row.is_empty() && count >= LONG && (count >= tape.ncols || tape.rows_taken < FREE_ROWS) {
-            tape.rows_taken += 1;
-            row = tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols]);
-        }
-        // The rest is copied only if something must be merged into it.
-        let mut start = None;
-        for term in terms {
-            for at in 0..term.0.len() {
-                let entry = tape.entry(term, at);
-                match row.get_mut(entry.id as usize) {
-                    Some(cell) => cell.add(entry.weight),
-                    None => {
-                        let start =
-                            *start.get_or_insert_with(|| tape.push_terms(&[(rest.tangent, 1.0)]));
-                        tape.merge(start, entry);
-                    }
-                }
-            }
-        }
-        (row, Rest { tangent: start.map_or(rest.tangent, |start| tape.seal(start)), count })
-    })
-}
-
 #[inline(never)]
-fn gather(mut row: Vec<Cell>, rest: Sparse) -> Sparse {
-    with_tape(|tape: &mut Tape| {
-        let start = tape.push_terms(&[(rest, 1.0)]);
-        let met = row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met());
-        tape.entries.extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.0 }));
-        tape.spare_rows.push(row);
-        tape.seal(start)
-    })
-}
-
-#[cold]
-fn release(mut row: Vec<Cell>) {
-    row.fill(Cell::default());
-    with_tape(|tape| tape.spare_rows.push(row));
+fn release(parts: Option<Box<Parts>>) {
+    let Some(mut parts) = parts else { return };
+    parts.list.clear();
+    parts.rest = None;
+    // It has a row only if it was not read at the end.
+    parts.row.fill(Cell::default());
+    with_tape(|tape| {
+        parts.release_row(tape);
+        tape.spare_parts.push(parts);
+    });
 }

@@ -1,12 +1,13 @@
 //! Storage for the entries of sparse tangents, and how a new tangent is merged from old ones.
 
+use alloc::boxed::Box;
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cell::RefCell;
 use core::mem::{ManuallyDrop, swap};
 use core::ops::Range;
 
-use super::sum::Cell;
+use super::sum::{Cell, Parts};
 use super::{INLINE, NODE, Sparse};
 use crate::jacobian::csr::position;
 use crate::mode::{Mode, Term};
@@ -47,6 +48,8 @@ pub(crate) struct Tape {
     pub(super) all_undefined: Option<u32>,
     /// Cleared rows for long sums.
     pub(super) spare_rows: Vec<Vec<Cell>>,
+    #[allow(clippy::vec_box, reason = "a sum takes just the pointer")]
+    pub(super) spare_parts: Vec<Box<Parts>>,
     /// How many sums of this call have taken a row.
     pub(super) rows_taken: usize,
 }
@@ -74,11 +77,7 @@ pub(super) fn combine(terms: &[Term<Sparse>]) -> Sparse {
 
 #[inline(never)]
 pub(super) fn push_list(entries: &[Entry]) -> Sparse {
-    with_tape(|tape| {
-        let start = tape.entries.len();
-        tape.entries.extend_from_slice(entries);
-        tape.seal(start)
-    })
+    with_tape(|tape| tape.push_copied(entries))
 }
 
 impl Tape {
@@ -91,7 +90,7 @@ impl Tape {
         flattened: 0,
         sweep_debt: 0,
         all_undefined: None,
-        spare_rows: Vec::new(),
+        spare_rows: Vec::new(), spare_parts: Vec::new(),
         rows_taken: 0,
     };
 
@@ -188,6 +187,17 @@ impl Tape {
         tangent
     }
 
+    /// A tangent with these few entries, unmerged, which will be copied even if it is not narrow.
+    #[inline]
+    pub(super) fn push_copied(&mut self, entries: &[Entry]) -> Sparse {
+        if entries.len() <= INLINE {
+            return Sparse::of_entries(entries);
+        }
+        self.entries.extend_from_slice(entries);
+        let len = entries.len() as u32;
+        Sparse { ids: [position(self.entries.len()) - len, 0, 0], len, ..Sparse::CONSTANT }
+    }
+
     /// The same tangent as one node.
     pub(super) fn as_node(&mut self, tangent: Sparse) -> Sparse {
         let start = self.push_terms(&[(tangent, 1.0)]);
@@ -216,9 +226,22 @@ impl Tape {
     #[inline(always)]
     pub(super) fn push_terms(&mut self, terms: &[Term<Sparse>]) -> usize {
         let start = self.entries.len();
-        for term in terms {
-            (0..term.0.len()).for_each(|at| self.merge(start, self.entry(term, at)));
+        if terms.iter().map(|term| term.0.len()).sum::<usize>() > NARROW {
+            for term in terms {
+                (0..term.0.len()).for_each(|at| self.merge(start, self.entry(term, at)));
+            }
+            return start;
         }
+        // A search of so few costs less than the table of positions, which is seldom in the cache.
+        let (mut list, mut len) = ([Entry { id: 0, weight: 0.0 }; NARROW], 0);
+        self.all_entries(terms, #[inline(always)] |entry| {
+            match list[..len].iter_mut().find(|earlier| earlier.id == entry.id) {
+                Some(earlier) => earlier.weight += entry.weight,
+                None => (list[len], len) = (entry, len + 1),
+            }
+            true
+        });
+        self.entries.extend_from_slice(&list[..len]);
         start
     }
 

@@ -188,6 +188,11 @@ pub trait Sum<M: Mode> {
     fn start(first: M::Tangent) -> Self;
     /// Adds weighted tangents.
     fn add<const K: usize>(&mut self, terms: [Term<M>; K]);
+    /// [`Sum::add`] for a sum that will probably stay short.
+    #[inline(always)]
+    fn add_to_short<const K: usize>(&mut self, terms: [Term<M>; K]) {
+        self.add(terms);
+    }
     /// The tangent of all that was added so far.
     fn tangent(&mut self) -> M::Tangent;
 }

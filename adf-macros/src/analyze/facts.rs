@@ -1,6 +1,6 @@
 //! What the analysis tells the later stages.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use proc_macro2::Span;
 use syn::{Expr, Ident, Path, Type};
@@ -197,6 +197,8 @@ pub struct Facts {
     pub called: BTreeSet<String>,
     /// What fills a returned `Vec` that needs no tangents of its own, if there is one.
     pub fillings: HashMap<Node, super::Filling>,
+    /// The calls of `sum` that are inside a loop or a closure.
+    pub repeated_sums: HashSet<Node>,
     pub slow_paths: Vec<super::SlowPath>,
 }
 

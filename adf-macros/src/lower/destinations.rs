@@ -64,9 +64,10 @@ impl Lowerer<'_> {
 
     fn sum(&mut self, expr: &mut Expr) -> TokenStream {
         let (span, total) = (span_of(expr), self.fresh("total"));
+        let is_short = self.facts.repeated_sums.contains(&Node::of(expr));
         let (iterator, closure) = self.mapped(expr, &quote!(&mut *#total)).unwrap_or_default();
         quote_spanned!(span=> {
-            let mut #total = __adf::Total::<__M, _>::empty();
+            let mut #total = __adf::Total::<__M, _>::empty().expecting(#is_short);
             { let #total = &mut #total; #iterator.for_each(#closure); }
             #total.get()
         })

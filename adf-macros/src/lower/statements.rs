@@ -84,7 +84,8 @@ impl Lowerer<'_> {
             .filter(|variable| variable.is_total());
         if let (Some(variable), Some(init)) = (total, &local.init) {
             let (attributes, name, first) = (&local.attrs, &variable.name, &init.expr);
-            return quote!(#(#attributes)* let mut #name = __adf::Total::<__M, _>::new(#first););
+            let is_short = variable.depth > 0;
+            return quote!(#(#attributes)* let mut #name = __adf::Total::<__M, _>::new(#first).expecting(#is_short););
         }
         let rebound = self.prelude_of(&mut local.pat);
         quote!(#local #rebound)

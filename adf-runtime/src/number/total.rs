@@ -9,19 +9,26 @@ use crate::rules::Target;
 pub struct Total<M: Mode, F> {
     value: F,
     sum: M::Sum,
+    is_short: bool,
 }
 
 impl<M: Mode, F: Real> Total<M, F> {
     /// A sum that starts from `first`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(first: Active<M, F>) -> Self {
-        Self { value: first.value, sum: Sum::start(first.tangent) }
+        Self { value: first.value, sum: Sum::start(first.tangent), is_short: false }
     }
 
     /// The sum of nothing, with the zero that `Iterator::sum` starts from.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn empty() -> Self {
         Self::new(Active::constant(core::iter::empty::<F>().sum()))
+    }
+
+    /// Says whether the sum is one of many, as inside a loop, and so probably short.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn expecting(self, is_short: bool) -> Self {
+        Self { is_short, ..self }
     }
 
     /// The sum so far.
@@ -37,6 +44,6 @@ impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
         self.value = self.value + value;
-        self.sum.add(terms);
+        if self.is_short { self.sum.add_to_short(terms) } else { self.sum.add(terms) }
     }
 }

@@ -104,6 +104,7 @@ impl<'a> Analyzer<'a> {
             }
             ("find_map", [function]) => self.callback(function, &[item]).shape,
             ("sum" | "product", []) => {
+                self.facts.repeated_sums.extend((self.depth > 0).then(|| Node::of(call.expr)));
                 let item = match *item.referent() {
                     Shape::Stored(parameter) => {
                         self.adjust(

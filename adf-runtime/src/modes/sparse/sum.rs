@@ -120,7 +120,7 @@ impl Sum<Sparse> for SparseSum {
     fn start(first: Sparse) -> Self {
         let mut sum = Self(Some(with_tape(|tape| tape.spare_parts.pop()).unwrap_or_default()));
         if first.len() > 0 {
-            sum.add([(first, 1.0)]);
+            sum.add_to_short([(first, 1.0)]);
         }
         sum
     }
@@ -128,7 +128,9 @@ impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
         let Some(parts) = self.0.as_deref_mut() else { return };
-        let Some(entries) = Sparse::singles(&terms) else { return aside(move || parts.add_terms(&terms)) };
+        let Some(entries) = Sparse::singles(&terms) else {
+            return aside(move || parts.add_terms(&terms));
+        };
         let row = &mut parts.row[..];
         for entry in entries {
             if entry.id as usize >= row.len() {
@@ -137,6 +139,18 @@ impl Sum<Sparse> for SparseSum {
         }
         for entry in entries {
             row[entry.id as usize].add(entry.weight);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_to_short<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
+        let Some(parts) = self.0.as_deref_mut() else { return };
+        match Sparse::singles(&terms) {
+            Some(entries) if parts.list.len() + K <= LISTED => {
+                parts.list.extend_from_slice(&entries)
+            }
+            Some(entries) => aside(move || parts.add_entries(entries)),
+            None => aside(move || parts.add_terms(&terms)),
         }
     }
 

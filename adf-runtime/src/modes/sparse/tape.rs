@@ -90,7 +90,8 @@ impl Tape {
         flattened: 0,
         sweep_debt: 0,
         all_undefined: None,
-        spare_rows: Vec::new(), spare_parts: Vec::new(),
+        spare_rows: Vec::new(),
+        spare_parts: Vec::new(),
         rows_taken: 0,
     };
 
@@ -234,13 +235,17 @@ impl Tape {
         }
         // A search of so few costs less than the table of positions, which is seldom in the cache.
         let (mut list, mut len) = ([Entry { id: 0, weight: 0.0 }; NARROW], 0);
-        self.all_entries(terms, #[inline(always)] |entry| {
-            match list[..len].iter_mut().find(|earlier| earlier.id == entry.id) {
-                Some(earlier) => earlier.weight += entry.weight,
-                None => (list[len], len) = (entry, len + 1),
-            }
-            true
-        });
+        self.all_entries(
+            terms,
+            #[inline(always)]
+            |entry| {
+                match list[..len].iter_mut().find(|earlier| earlier.id == entry.id) {
+                    Some(earlier) => earlier.weight += entry.weight,
+                    None => (list[len], len) = (entry, len + 1),
+                }
+                true
+            },
+        );
         self.entries.extend_from_slice(&list[..len]);
         start
     }

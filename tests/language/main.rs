@@ -8,6 +8,7 @@ mod compare;
 
 mod callers;
 mod calls;
+mod captures;
 mod control;
 mod data;
 mod hygiene;

@@ -6,16 +6,18 @@
 use std::collections::HashSet;
 
 use syn::visit::{self, Visit};
-use syn::{Expr, ExprClosure, Pat};
+use syn::{Expr, ExprClosure, ExprUnary, Pat, UnOp};
 
 use super::Lowerer;
-use crate::analyze::{Activity, Facts, Node, Shape, VariableId};
+use crate::analyze::{Activity, Container, Facts, Node, Shape, VariableId};
 use crate::parse::{Kind, mentions};
 
 #[derive(Default)]
 struct Variables {
     used: HashSet<VariableId>,
     declared: HashSet<VariableId>,
+    /// A float that is dereferenced is in a `Box`, which the analysis sees through.
+    boxed: HashSet<VariableId>,
     /// A macro may use variables that the analysis did not see.
     has_macro: bool,
 }
@@ -25,6 +27,11 @@ struct Finder<'a>(&'a Facts, Variables);
 impl Visit<'_> for Finder<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
         self.1.used.extend(self.0.variable_of(expr));
+        if let Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr: pointer, .. }) = expr
+            && matches!(self.0.shape(pointer), Shape::Float(_))
+        {
+            self.1.boxed.extend(self.0.variable_of(pointer));
+        }
         visit::visit_expr(self, expr);
     }
 
@@ -42,8 +49,13 @@ impl Lowerer<'_> {
     pub(super) fn capture_by_value(&self, closure: &mut ExprClosure) {
         let mut finder = Finder(self.facts, Variables::default());
         finder.visit_expr_closure(closure);
-        let Variables { used, declared, has_macro } = finder.1;
-        if !has_macro && used.difference(&declared).all(|&id| self.is_constant_copy(id)) {
+        let Variables { used, declared, boxed, has_macro } = finder.1;
+        let can_copy = |id| self.is_constant_copy(id) && !boxed.contains(&id);
+        // A result may borrow from the enclosing function, but not from the closure's own copy.
+        if !has_macro
+            && !may_borrow(self.facts.shape(&closure.body))
+            && used.difference(&declared).copied().all(can_copy)
+        {
             closure.capture.get_or_insert_default();
         }
     }
@@ -64,5 +76,17 @@ impl Lowerer<'_> {
             None => variable.shape == Shape::Float(Activity::Active),
         };
         is_copy && !variable.is_mutable
+    }
+}
+
+fn may_borrow(shape: &Shape) -> bool {
+    match shape {
+        Shape::Shared(_)
+        | Shape::Exclusive(..)
+        | Shape::Closure(..)
+        | Shape::Many(Container::Iterator, _) => true,
+        Shape::Many(_, item) => may_borrow(item),
+        Shape::Tuple(fields) => fields.iter().any(may_borrow),
+        _ => false,
     }
 }

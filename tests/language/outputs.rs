@@ -151,3 +151,26 @@ fn read_by_a_helper() {
             matrix(3, n, |row, col| *dense[row].get(col).unwrap_or(&0.0)));
     }
 }
+
+#[test]
+fn sums_that_take_their_type_from_their_place() {
+    #[differentiate]
+    fn times(a: f64, b: f64) -> f64 {
+        a * b
+    }
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64]) {
+        let weights = [2.0, 3.0];
+        out[0] = x.iter().sum();
+        out[1] = weights.iter().sum();
+        out[2] = if x.len() < 2 { unreachable!() } else { x[..2].iter().product() };
+        out[3] = times(x.iter().sum(), weights.iter().product());
+        out[4] = x[0].max(x.iter().sum());
+        out[5] = Default::default();
+    }
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(f(&x, &mut out) where out = [7.0; 6];
+            matrix(6, n, |row, col| [1.0, 0.0, when(col < 2, x[col ^ 1]), 6.0, 1.0, 0.0][row]));
+    }
+}

@@ -80,3 +80,25 @@ fn collected_from_a_filter_with_a_sum_inside() {
         rows!(f(&x); matrix(n - 1, n, |row, col| when(col <= row, 2.0 * x[col]) + when(col == row + 1, 1.0)));
     }
 }
+
+#[test]
+fn elements_that_take_their_type_from_the_vec() {
+    #[differentiate]
+    fn written(x: &[f64]) -> Vec<f64> {
+        let mut r = vec![0.0; 2];
+        r[0] = x.iter().sum();
+        r[1] = [2.0, 3.0].iter().product();
+        r.push(if x.len() > 2 { x[..2].iter().product() } else { x.iter().product() });
+        r.push(Default::default());
+        r
+    }
+    #[differentiate]
+    fn collected(x: &[f64]) -> Vec<f64> {
+        x.chunks(2).map(|pair| pair.iter().sum()).collect()
+    }
+    for n in LENGTHS {
+        let x = points(n);
+        rows!(written(&x); matrix(4, n, |row, col| when(row == 0, 1.0) + when(row == 2 && col < 2, x[col ^ 1])));
+        rows!(collected(&x); matrix(n / 2, n, |row, col| when(col / 2 == row, 1.0)));
+    }
+}

@@ -325,7 +325,7 @@ fn is_temporary(expr: &Expr) -> bool {
 }
 
 /// Whether the expression is `Default::default()`, which gives an active value where one is wanted.
-fn is_default(expr: &Expr) -> bool {
+pub fn is_default(expr: &Expr) -> bool {
     matches!(expr, Expr::Call(call) if matches!(&*call.func, Expr::Path(function)
         if function.qself.is_none() && function.path.segments.iter().rev().nth(1).is_some_and(|it| it.ident == "Default")))
 }

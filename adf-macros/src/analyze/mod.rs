@@ -34,6 +34,7 @@ use syn::{Error, Expr, Ident};
 
 pub use self::arithmetic::operator_rule;
 pub use self::calls::closure_literal;
+pub use self::conversions::is_default;
 pub use self::facts::{
     Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable,
     VariableId,

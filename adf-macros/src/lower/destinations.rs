@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{Expr, Ident, Stmt};
 
-use super::{Lowerer, operands, span_of};
+use super::{Lowerer, inferred, operands, span_of};
 use crate::analyze::{self, Filling, Length, Node, operator_rule};
 use crate::names;
 
@@ -114,7 +114,10 @@ impl Lowerer<'_> {
         }
         let mut code = TokenStream::new();
         self.graph.advance();
-        let step = if self.facts.activity(value).may_be_active() {
+        let step = if rule.is_none() && self.is_inferred(value) {
+            let number = inferred::active(&self.tokens(value));
+            self.leaf(None, &number, &mut code)
+        } else if self.facts.activity(value).may_be_active() {
             self.step(value, &mut code)
         } else {
             // It was lifted for an active place.

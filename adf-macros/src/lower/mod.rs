@@ -9,6 +9,7 @@ mod captures;
 mod conversions;
 mod destinations;
 mod graph;
+mod inferred;
 mod methods;
 mod objects;
 mod patterns;
@@ -24,7 +25,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
 use self::graph::{Graph, StepId};
-use crate::analyze::{Action, Facts, Length, Node, VariableId};
+use crate::analyze::{Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId};
 use crate::names;
 use crate::parse::{Function, macros};
 
@@ -132,6 +133,7 @@ impl VisitMut for Lowerer<'_> {
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);
         let user_method = self.user_method(expr);
+        let is_open_sum = matches!(expr, Expr::MethodCall(_)) && self.is_inferred(expr);
         if let Some(replacement) = self.destined(expr) {
             *expr = Expr::Verbatim(quote_spanned!(span=> (#replacement)));
             return;
@@ -153,7 +155,17 @@ impl VisitMut for Lowerer<'_> {
         {
             *expr = invocation;
         }
+        // A sum without a type gets the active one if that is certain, and else that of its place.
+        let is_active = *facts.shape(expr) == Shape::Float(Activity::Active);
+        if is_open_sum && is_active {
+            *expr = Expr::Verbatim(inferred::active(&expr.to_token_stream()));
+        }
         for adjustment in adjustments {
+            let fits =
+                matches!(adjustment, Adjustment::Fit | Adjustment::FitField | Adjustment::Place);
+            if fits && is_open_sum && !is_active {
+                continue;
+            }
             let adjusted = self.adjusted(expr, adjustment, span);
             *expr = Expr::Verbatim(quote_spanned!(span=> (#adjusted)));
         }

@@ -20,7 +20,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{BinOp, Expr, Ident};
 
 use super::graph::{Key, Step, StepId};
-use super::{Lowerer, operands, span_of};
+use super::{Lowerer, inferred, operands, span_of};
 use crate::analyze::{
     Action, Activity, Adjustment, Shape, VariableId, integer_operand, operator_rule,
 };
@@ -60,6 +60,7 @@ impl Lowerer<'_> {
             && matches!(expr, Expr::Index(_))
             && self.facts.adjustments(expr).is_empty()
             && *self.facts.shape(expr) == Shape::Float(Activity::Active);
+        let is_inferred = self.is_inferred(expr);
         let value = self.tokens(expr);
         if place.is_none() {
             self.graph.advance();
@@ -67,7 +68,13 @@ impl Lowerer<'_> {
         if !is_active {
             let id = self.graph.push(|_| Step::Constant);
             let name = id.name();
-            code.extend(quote_spanned!(span=> let #name = __adf::Step::<__M, _>::constant(__adf::Constant::constant(&#value));));
+            let float = match is_inferred {
+                true => value,
+                false => quote_spanned!(span=> __adf::Constant::constant(&#value)),
+            };
+            code.extend(
+                quote_spanned!(span=> let #name = __adf::Step::<__M, _>::constant(#float);),
+            );
             return id;
         }
         let can_change = |id: &VariableId| {
@@ -82,6 +89,7 @@ impl Lowerer<'_> {
         let time = variables.iter().any(can_change).then_some(self.graph.time);
         let number = match is_borrowed {
             true => quote_spanned!(span=> &#value),
+            false if is_inferred => inferred::active(&value),
             false => quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#value)),
         };
         self.leaf(place.map(|place| Key::Place(place, variables, time)), &number, code)

@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Ident};
 
-use super::{Lowerer, operands, span_of};
+use super::{Lowerer, inferred, operands, span_of};
 use crate::analyze::{Action, Adjustment, VariableId, integer_operand, operator_rule};
 use crate::names::storage;
 
@@ -45,9 +45,17 @@ impl Lowerer<'_> {
         }
         let is_lifted =
             facts.adjustments(expr).iter().any(|it| matches!(it, Adjustment::Lift { .. }));
+        let is_inferred = self.is_inferred(expr);
         let (is_active, value) =
             (is_lifted || facts.activity(expr).may_be_active(), self.tokens(expr));
         match is_active {
+            true if is_inferred => {
+                let number = inferred::active(&value);
+                quote_spanned!(span=> __adf::Unfused(#number))
+            }
+            false if is_inferred => {
+                quote_spanned!(span=> __adf::Unfused(__adf::Active::<__M, _>::constant(#value)))
+            }
             true => quote_spanned!(span=> __adf::Unfused::<__M, _>::active(&#value)),
             false => quote_spanned!(span=> __adf::Unfused::<__M, _>::constant(&#value)),
         }

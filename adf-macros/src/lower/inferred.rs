@@ -1,0 +1,42 @@
+//! Floats like `items.sum()`, which take their type from where they go. A region borrows its
+//! operands through a trait, which would tell them nothing.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Block, Expr, Stmt};
+
+use super::Lowerer;
+use crate::analyze::{Container, Shape, is_default};
+
+impl Lowerer<'_> {
+    /// Whether an expression's type is left to its context.
+    pub(super) fn is_inferred(&self, expr: &Expr) -> bool {
+        let ends_so = |block: &Block| match block.stmts.last() {
+            Some(Stmt::Expr(last, None)) => self.is_inferred(last),
+            _ => false,
+        };
+        match expr {
+            Expr::MethodCall(call) => {
+                call.turbofish.is_none()
+                    && (call.method == "sum" || call.method == "product")
+                    && matches!(
+                        self.facts.shape(&call.receiver).referent(),
+                        Shape::Many(Container::Iterator, _)
+                    )
+            }
+            Expr::Paren(paren) => self.is_inferred(&paren.expr),
+            Expr::Block(block) => ends_so(&block.block),
+            Expr::If(branch) => {
+                ends_so(&branch.then_branch)
+                    || branch.else_branch.as_ref().is_some_and(|(_, other)| self.is_inferred(other))
+            }
+            Expr::Match(choice) => choice.arms.iter().any(|arm| self.is_inferred(&arm.body)),
+            _ => is_default(expr),
+        }
+    }
+}
+
+/// Has such a float come out as an active number.
+pub(super) fn active(value: &TokenStream) -> TokenStream {
+    quote!(__adf::core::convert::identity::<__adf::Active<__M, _>>(#value))
+}

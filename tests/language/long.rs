@@ -58,7 +58,7 @@ fn a_very_long_body_fills_the_vec_that_it_returns() {
             #[differentiate]
             fn f(x: &[f64]) -> Vec<f64> {
                 let mut out = vec![0.0; 2];
-                out[0] = 3.0;
+                out[0] = if x.len() > 8 { 3.0 } else { 2.0 };
                 $(out[1] -= f64::from($round) * x[0] + x[1];)*
                 out.push(x.iter().map(|x| x * x).sum());
                 out.push(1.0);

@@ -107,27 +107,37 @@ impl Lowerer<'_> {
         rule: Option<Ident>,
         target: impl FnOnce(&mut Self) -> TokenStream,
     ) -> TokenStream {
+        self.graph.advance();
+        let number = self.lifted_constant(value);
         if self.graph.length == Length::VeryLong {
-            let (value, target) = (self.unfused_operand(value), target(self));
-            let negates = rule.is_some_and(|rule| rule == "sub");
+            let value = match number {
+                Some(number) => quote!(__adf::Unfused(#number)),
+                None => self.unfused_operand(value),
+            };
+            let (negates, target) = (rule.is_some_and(|rule| rule == "sub"), target(self));
             return quote!(#value.finish::<#negates, _>(#target));
         }
         let mut code = TokenStream::new();
-        self.graph.advance();
-        let step = if rule.is_none() && self.is_inferred(value) {
-            let number = inferred::active(&self.tokens(value));
-            self.leaf(None, &number, &mut code)
-        } else if self.facts.activity(value).may_be_active() {
-            self.step(value, &mut code)
-        } else {
-            // It was lifted for an active place.
-            let lifted = self.tokens(value);
-            self.leaf(None, &quote!(__adf::Scalar::<__M, _>::active(&#lifted)), &mut code)
+        let step = match number {
+            Some(number) => self.leaf(None, &number, &mut code),
+            None => self.step(value, &mut code),
         };
         let step = self.signed(step, rule.as_ref(), &mut code);
         let (name, target) = (self.fresh("target"), target(self));
         self.graph.advance();
         let result = self.graph.result(step, &quote!(#name));
         quote!({ #code let #name = #target; #result })
+    }
+
+    /// A passive float as an active number. It was lifted for its place, perhaps branch by branch.
+    fn lifted_constant(&mut self, value: &mut Expr) -> Option<TokenStream> {
+        if self.facts.activity(value).may_be_active() {
+            return None;
+        }
+        let (is_inferred, lifted) = (self.is_inferred(value), self.tokens(value));
+        Some(match is_inferred {
+            true => inferred::active(&lifted),
+            false => quote!(__adf::Scalar::<__M, _>::active(&#lifted)),
+        })
     }
 }

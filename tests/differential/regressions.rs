@@ -62,3 +62,18 @@ fn an_update_of_a_helpers_result_evaluates_its_value_first() {
     }
     assert_eq!(f::grad(&[2.0, 3.0, 5.0]), (-7.0, vec![-5.0, 1.0, -2.0]));
 }
+
+#[test]
+fn a_reference_moves_on_to_a_later_variable() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut a = 1.0;
+        let mut r = &mut a;
+        *r += x;
+        let mut b = 2.0;
+        r = &mut b;
+        *r *= x;
+        a + b
+    }
+    assert_eq!(f::grad(5.0), (16.0, 3.0));
+}

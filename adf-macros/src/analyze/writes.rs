@@ -27,7 +27,12 @@ impl<'a> Analyzer<'a> {
         while let Shape::Exclusive(referent, roots) = shape {
             (innermost, shape) = (Some(roots), referent);
         }
-        innermost.cloned().unwrap_or_else(|| self.roots(expr))
+        innermost.map_or_else(|| self.roots(expr), |roots| self.declared_so_far(roots))
+    }
+
+    /// An earlier pass may have seen a reference reassigned to a variable that comes later.
+    fn declared_so_far(&self, roots: &[VariableId]) -> Vec<VariableId> {
+        roots.iter().copied().filter(|root| root.0 < self.facts.variables.len()).collect()
     }
 
     /// The roots of `&mut place`.
@@ -66,6 +71,7 @@ impl<'a> Analyzer<'a> {
         if activity == Activity::Passive {
             return;
         }
+        let roots = &self.declared_so_far(roots);
         let escapes =
             roots.is_empty() || roots.iter().any(|root| self.facts.variable(*root).is_fixed);
         if escapes && activity == Activity::Active {

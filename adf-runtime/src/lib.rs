@@ -1,4 +1,26 @@
 //! Exact derivatives of plain `f64` functions.
+//!
+//! [`differentiate`] leaves a function as it is, and adds a companion of the same name whose calls
+//! return its sparse [`Jacobian`], its gradient or its Hessian.
+//!
+//! ```
+//! use adf_runtime::differentiate;
+//!
+//! #[differentiate]
+//! fn wave(x: f64) -> f64 {
+//!     (x * x).sin()
+//! }
+//!
+//! // The slope of sin x² is 2x cos x².
+//! let (value, slope) = wave::grad(1.0);
+//! assert_eq!(value, wave(1.0));
+//! assert!((slope - 1.080604611736280).abs() < 1e-15);
+//! ```
+//!
+//! [`Dual`] is the number itself, for use with no macro.
+//!
+//! Without the default feature `std`, a companion has only `tangent`, and the elementary functions
+//! need the feature `libm`. Every other feature is named after the library that it connects to.
 
 #![no_std]
 #![deny(missing_docs)]
@@ -73,13 +95,12 @@ pub mod __private {
     #[cfg(feature = "std")]
     pub use crate::calls::*;
     pub use crate::data::*;
-    pub use crate::mode::{Mode, Note, Operation, PlainSum};
+    pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
     pub use crate::modes::{Dense, Directional};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
     pub use crate::rules::{
-        Curvature, Outlined, Step, Target, Unfused, read_outlined, require_first_order, rule_names,
-        stated,
+        Outlined, Step, Target, Unfused, read_outlined, require_first_order, rule_names, stated,
     };
     pub use crate::{__derived as derived, __underived as underived};
 

@@ -18,6 +18,7 @@ pages! {
     architecture
     attribute
     derivatives
+    performance
     #[cfg(feature = "solvers")]
     solvers
     supported

@@ -1,8 +1,7 @@
 //! The derivative along one direction, for J v.
 
 use crate::aside::{aside, seldom};
-use crate::mode::{Mode, Note, Operation, Sum, Term, tied};
-use crate::rules::Curvature;
+use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, tied};
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]

@@ -3,9 +3,8 @@
 use core::num::FpCategory;
 
 use super::{Active, Scalar};
-use crate::mode::{Mode, Slopes};
+use crate::mode::{Curvature, Mode, Slopes};
 use crate::real::Real;
-use crate::rules::Curvature;
 
 macro_rules! classify {
     ($($name:ident -> $result:ty;)*) => {$(

@@ -1,6 +1,5 @@
 //! Every derivative rule, and the step through which a fused region applies one.
 
-mod curvature;
 #[cfg(feature = "libm")]
 mod gamma;
 mod outlined;
@@ -13,7 +12,6 @@ mod stated;
 mod step;
 mod table;
 
-pub use curvature::Curvature;
 pub use outlined::{Outlined, Unfused, read_outlined};
 pub use stated::{require_first_order, stated};
 pub use step::{Step, Target};

@@ -16,9 +16,9 @@
 //! | `factored` | binary rows only: [`Slopes::factored`], if the second operand depends on an input |
 //! | `jumps` | when the value is exactly on a discontinuity |
 
+use super::Step;
 use super::range::rarely;
-use super::{Curvature, Step};
-use crate::mode::{Mode, Slopes};
+use crate::mode::{Curvature, Mode, Slopes};
 use crate::real::Real;
 
 macro_rules! unary {

@@ -1,8 +1,7 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
-use super::Curvature;
 use crate::aside::aside;
-use crate::mode::{Link, Mode, Note, Operation, Slopes, Term};
+use crate::mode::{Curvature, Link, Mode, Note, Operation, Slopes, Term};
 use crate::real::Real;
 
 /// A value inside a fused region, with the slopes of the operation that made it.

@@ -8,8 +8,8 @@ use core::ops::{Div, Rem};
 
 use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
 use super::row::{binary, unary};
-use super::{Curvature, Step, power};
-use crate::mode::{Mode, Slopes};
+use super::{Step, power};
+use crate::mode::{Curvature, Mode, Slopes};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
 

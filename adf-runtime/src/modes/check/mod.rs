@@ -7,11 +7,10 @@ use alloc::vec::Vec;
 use core::panic::Location;
 
 use self::journal::Sites;
-use crate::mode::{Link, Mode, Note, Operation, PlainSum, Term};
+use crate::mode::{Curvature, Link, Mode, Note, Operation, PlainSum, Term};
 use crate::modes::Dense;
 use crate::modes::sparse::{Sparse, with_tape};
 use crate::report::{Cause, Finding};
-use crate::rules::Curvature;
 
 /// A first-order mode whose tangents can be read in the middle of a call.
 pub trait Inspect: Mode {

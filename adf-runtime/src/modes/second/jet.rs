@@ -3,9 +3,8 @@
 use core::array::from_fn;
 
 use super::region::{self, Quadratic, SecondOrder};
-use crate::mode::{Link, Mode, PlainSum, Term};
+use crate::mode::{Curvature, Link, Mode, PlainSum, Term};
 use crate::modes::Dense;
-use crate::rules::Curvature;
 
 /// The second-order mode for at most `N` inputs, and its tangent.
 #[derive(Clone, Copy)]

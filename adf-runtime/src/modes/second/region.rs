@@ -3,8 +3,7 @@
 //! In an optimised build a small region's shape is constant, so every `Option` here is decided at
 //! compile time, and what remains is the arithmetic that one would write by hand.
 
-use crate::mode::{Link, Mode, Slopes};
-use crate::rules::Curvature;
+use crate::mode::{Curvature, Link, Mode, Slopes};
 
 /// The most leaves, and leaves and links together, of a region that is reduced in line.
 const SMALL: (usize, usize) = (4, 16);

@@ -11,8 +11,7 @@ use super::sweep::Sweep;
 use super::tie::tie;
 use super::triangle::Triangle;
 use crate::jacobian::csr::Csr;
-use crate::mode::{Link, Mode, Sum, Term};
-use crate::rules::Curvature;
+use crate::mode::{Curvature, Link, Mode, Sum, Term};
 
 /// The most storage that a thread keeps for its next Hessian.
 const KEPT_BYTES: usize = 64 << 20;

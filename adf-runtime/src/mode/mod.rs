@@ -1,8 +1,10 @@
 //! What a kind of derivative must provide. A twin is written once, generic over this trait.
 
+mod curvature;
+
 use core::fmt;
 
-use crate::rules::Curvature;
+pub use self::curvature::Curvature;
 
 /// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
 pub type Term<M> = (<M as Mode>::Tangent, f64);

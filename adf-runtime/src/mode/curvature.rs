@@ -1,6 +1,6 @@
 //! The second derivatives of one operation.
 
-use crate::mode::{Mode, Note, Operation};
+use super::{Mode, Note, Operation};
 
 /// ∂²/∂a², ∂²/∂a∂b and ∂²/∂b².
 ///

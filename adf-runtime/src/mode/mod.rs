@@ -52,7 +52,8 @@ pub trait Mode: Copy + 'static {
         let leaves = tangents.len() - links.len();
         for (index, link) in links.iter().enumerate() {
             let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(Self::CONSTANT);
-            tangents[leaves + index] = link.slopes.apply::<Self>(link.operands.map(operand));
+            let slopes = link.deferred.map_or(link.slopes, |later| (later.rule)(later.operands));
+            tangents[leaves + index] = slopes.apply::<Self>(link.operands.map(operand));
         }
         tangents[tangents.len() - 1]
     }
@@ -131,10 +132,21 @@ impl Slopes {
 pub struct Link<M: Mode> {
     /// Positions among the region's leaves and then its links; one past them all is a constant.
     pub operands: [u8; 2],
-    /// The first derivatives.
+    /// The first derivatives, unless they are deferred.
     pub slopes: Slopes,
-    /// What the mode kept.
+    /// Only in a fused mode.
+    pub deferred: Option<Deferred>,
+    /// What a mode that is not fused kept.
     pub note: M::Note,
+}
+
+/// Slopes that are worked out only if their region is retraced.
+#[derive(Clone, Copy)]
+pub struct Deferred {
+    /// The values of the operands.
+    pub operands: [f64; 2],
+    /// Gives the slopes there.
+    pub rule: fn([f64; 2]) -> Slopes,
 }
 
 /// One operation as it ran. A unary one has a constant second operand.
@@ -159,6 +171,12 @@ pub trait Note<M: Mode>: Copy {
     #[inline(always)]
     fn constant() -> Self {
         Self::leaf(M::CONSTANT)
+    }
+
+    /// Whether a region that ends with this note may fuse.
+    #[inline(always)]
+    fn is_regular(self) -> bool {
+        true
     }
 
     /// The tangent of a region's result, if the note has it, and its partials are then not needed.

@@ -2,6 +2,7 @@
 
 use crate::aside::{aside, seldom};
 use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, tied};
+use crate::unrolled::unrolled;
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]
@@ -16,7 +17,14 @@ impl Directional {
     /// The tangent with this rate, whose operands are those of `terms`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_rate<const K: usize>(rate: f64, terms: &[Term<Self>; K]) -> Self {
-        Self { rate, moves_anyway: rate == 0.0 && terms.iter().any(|term| Self::varies(term.0)) }
+        let mut moves_anyway = false;
+        if rate == 0.0 {
+            seldom(|| ());
+            unrolled!(for k in 0..K {
+                moves_anyway |= Self::varies(terms[k].0);
+            });
+        }
+        Self { rate, moves_anyway }
     }
 }
 
@@ -103,12 +111,14 @@ impl Note<Directional> for Rate {
         })
     }
 
-    /// A NaN may be 0 · ∞ from an operand that stands still, which only the partials can tell.
+    /// A NaN may be 0 · ∞ from an operand that stands still, which only retracing can tell.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_regular(self) -> bool {
+        !self.0.is_some_and(f64::is_nan)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
-        match self.0 {
-            Some(rate) if !rate.is_nan() => Some(Directional::with_rate(rate, terms)),
-            _ => seldom(|| None),
-        }
+        self.0.map(|rate| Directional::with_rate(rate, terms))
     }
 }

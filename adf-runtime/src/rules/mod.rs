@@ -1,5 +1,6 @@
 //! Every derivative rule, and the step through which a fused region applies one.
 
+mod exact;
 #[cfg(feature = "libm")]
 mod gamma;
 mod outlined;

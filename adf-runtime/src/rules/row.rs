@@ -10,6 +10,7 @@
 //! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
 //! | `where v` | binary rows only: which operands depend on an input |
 //! | `if p` | binary rows only: whether the first operand is passive, which costs nothing to test |
+//! | `usually c => d` | where `c` holds, the slope is finite and is `d`; elsewhere a fused region is retraced, and only then pays for `slope` |
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
@@ -24,6 +25,7 @@ use crate::real::Real;
 macro_rules! unary {
     ($(
         $name:ident($x:pat $(, $n:ident)?) $(-> $r:ident)? {
+            $(usually $is_usual:expr => $usual:expr;)?
             slope $d:pat = $slope:expr;
             curvature $curvature:expr;
             $(singular $singular:expr;)?
@@ -44,6 +46,12 @@ macro_rules! unary {
                 $(let $r = _result();)?
                 $(if self.varies() && $jumps {
                     M::on_boundary(stringify!($name), operand);
+                })?
+                $(if M::FUSED {
+                    fn exactly([x, _]: [f64; 2]) -> $crate::mode::Slopes {
+                        $crate::rules::exact::operand(x).$name().slopes
+                    }
+                    return self.then_usually(Self::constant(F::default()), value, $is_usual, [$usual, 0.0], exactly);
                 })?
                 let slope: f64 = $slope;
                 let $d = slope;
@@ -79,6 +87,7 @@ macro_rules! binary {
     };
     ($(
         $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) $(-> $r:ident)? $(where $varies:ident)? $(if $passive:ident)? {
+            $(usually $is_usual:expr => $usual:expr;)?
             slope $d:pat = $slope:expr;
             curvature $curvature:expr;
             $(singular $singular:expr;)?
@@ -103,6 +112,13 @@ macro_rules! binary {
                 $(let $passive = self.is_passive;)?
                 $(if (self.varies() || other.varies()) && $jumps {
                     M::on_boundary(name, operands.0);
+                })?
+                $(if M::FUSED {
+                    fn exactly(operands: [f64; 2]) -> Slopes {
+                        let [x, y] = operands.map($crate::rules::exact::operand);
+                        x.$name(y).slopes
+                    }
+                    return self.then_usually(other, value, $is_usual, $usual, exactly);
                 })?
                 let partials: [f64; 2] = $slope;
                 let $d = partials;

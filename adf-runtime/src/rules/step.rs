@@ -1,7 +1,7 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
 use crate::aside::aside;
-use crate::mode::{Curvature, Link, Mode, Note, Operation, Slopes, Term};
+use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, Term};
 use crate::real::Real;
 
 /// A value inside a fused region, with the slopes of the operation that made it.
@@ -11,8 +11,10 @@ pub struct Step<M: Mode, F> {
     pub value: F,
     /// The partial derivatives with respect to the operation's operands.
     pub slopes: Slopes,
+    /// Set if `slopes` hold only where the step is regular.
+    deferred: Option<Deferred>,
     varies: bool,
-    /// It is a passive operand. Unlike `varies`, the compiler always knows this.
+    /// It has only passive operands. Unlike `varies`, the compiler always knows this.
     pub(crate) is_passive: bool,
     /// No operation so far met a kink or an infinite slope.
     regular: bool,
@@ -26,6 +28,7 @@ impl<M: Mode, F: Real> Step<M, F> {
         Self {
             value,
             slopes: Slopes::smooth([0.0; 2]),
+            deferred: None,
             varies: M::varies(tangent),
             is_passive: false,
             regular: true,
@@ -71,14 +74,33 @@ impl<M: Mode, F: Real> Step<M, F> {
         Self {
             value,
             slopes,
+            deferred: None,
             varies: self.varies | other.varies,
-            is_passive: false,
+            is_passive: self.is_passive & other.is_passive,
             regular: self.regular
                 & other.regular
                 & !singular
                 & slopes.beyond_kink.is_none()
                 & slopes.factored.is_none(),
             note: Note::step(operation, curvature, [self.note, other.note]),
+        }
+    }
+
+    /// [`Self::then`] with no branch, in a fused mode. The `partials` hold only if `is_usual`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn then_usually(
+        self,
+        other: Self,
+        value: F,
+        is_usual: bool,
+        partials: [f64; 2],
+        rule: fn([f64; 2]) -> Slopes,
+    ) -> Self {
+        let step = self.then(other, "", false, value, Slopes::smooth(partials), || Curvature::FLAT);
+        Self {
+            deferred: Some(Deferred { operands: [self.value.widen(), other.value.widen()], rule }),
+            regular: step.regular & (is_usual | step.is_passive),
+            ..step
         }
     }
 
@@ -102,7 +124,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// slope the answer depends on each operand's total derivative, so they may not.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fuses(&self) -> bool {
-        M::FUSED && self.regular
+        M::FUSED && self.regular & self.note.is_regular()
     }
 
     /// Ends a region that fuses, given its partial derivatives with respect to its leaves.
@@ -121,7 +143,10 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// This operation, for the path that does not fuse.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn link(&self, a: u8, b: u8) -> Link<M> {
-        Link { operands: [a, b], slopes: self.slopes, note: self.note }
+        // What a link holds stays alive through the usual way too, and takes its registers.
+        let slopes = if self.deferred.is_some() { Slopes::smooth([0.0; 2]) } else { self.slopes };
+        let note = if M::FUSED { Note::constant() } else { self.note };
+        Link { operands: [a, b], slopes, deferred: self.deferred, note }
     }
 }
 

@@ -16,7 +16,12 @@ use crate::real::Real;
 // Several rows take `abs` of what cannot be negative: it gives −0.0 the slope of 0.0.
 unary! {
     recip(_) -> r { slope d = -r * r; curvature -2.0 * r * d; singular true; }
-    sqrt(x) -> r { slope d = 0.5 / r.abs(); curvature -0.5 * d / x.abs(); singular true; }
+    sqrt(x) -> r {
+        usually x > 0.0 => 0.5 / r;
+        slope d = 0.5 / r.abs();
+        curvature -0.5 * d / x.abs();
+        singular true;
+    }
     cbrt(x) -> r { slope d = 1.0 / (3.0 * r * r); curvature -2.0 / 3.0 * d / x; singular true; }
     powi(x, n) {
         slope d = power::whole_slope(x, n);
@@ -30,7 +35,12 @@ unary! {
         curvature LN_2 * d;
     }
     exp_m1(x) -> r { slope d = if r > -0.75 { r + 1.0 } else { Real::exp(x) }; curvature d; }
-    ln(x) -> r { slope d = inside(r, 1.0 / x.abs()); curvature -d * d; singular true; }
+    ln(x) -> r {
+        usually x >= f64::MIN_POSITIVE => 1.0 / x;
+        slope d = inside(r, 1.0 / x.abs());
+        curvature -d * d;
+        singular true;
+    }
     ln_1p(x) -> r { slope d = inside(r, 1.0 / (1.0 + x)); curvature -d * d; singular true; }
     log2(x) -> r { slope d = inside(r, LOG2_E / x.abs()); curvature -d / x.abs(); singular true; }
     log10(x) -> r { slope d = inside(r, LOG10_E / x.abs()); curvature -d / x.abs(); singular true; }
@@ -73,7 +83,12 @@ binary! {
     mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; }
     div as "/" (x, y) -> r if is_passive {
         // The quotient of a literal ±1 is the reciprocal already.
-        slope [dx, dy] = quotient_slopes(x, y, if is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y });
+        usually is_moderate(y) => quotient_slopes(x, if is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y });
+        slope [dx, dy] = if is_moderate(y) {
+            quotient_slopes(x, 1.0 / y)
+        } else {
+            rarely(move || [inside(x / y, 1.0 / y), -x / y / y])
+        };
         curvature [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
         singular !is_moderate(y);
         // As in a recurrence that starts from 1e-290 and is normalised at the end.
@@ -118,6 +133,7 @@ binary! {
         singular true;
     }
     hypot(x, y) -> r {
+        usually is_moderate(r) => [x / r, y / r];
         slope [dx, dy] = if r.is_normal() { [x / r, y / r] } else { rarely(move || direction(x, y)) };
         curvature [dy / r * dy, -dx * dy / r, dx / r * dx];
         singular !r.is_normal();
@@ -158,12 +174,8 @@ fn sech_squared(x: f64, tanh: f64) -> f64 {
 /// The partials of x / y, given 1 / y. They do not use the quotient, which may have underflowed.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn quotient_slopes(x: f64, y: f64, inverse: f64) -> [f64; 2] {
-    if is_moderate(y) {
-        [inverse, -x * (inverse * inverse)]
-    } else {
-        rarely(move || [inside(x / y, inverse), -x / y / y])
-    }
+fn quotient_slopes(x: f64, inverse: f64) -> [f64; 2] {
+    [inverse, -x * (inverse * inverse)]
 }
 
 /// The partials of r = x − n y, for a whole n.

@@ -214,7 +214,7 @@ impl<const K: usize> Quadratic<K> {
 #[inline(never)]
 fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) -> M::Tangent {
     let leaves = tangents.len() - links.len();
-    for (index, Link { operands, slopes, note }) in links.iter().enumerate() {
+    for (index, Link { operands, slopes, note, .. }) in links.iter().enumerate() {
         let operands =
             operands.map(|at| tangents.get(usize::from(at)).copied().unwrap_or(M::CONSTANT));
         let (Slopes { partials, beyond_kink, .. }, [aa, ab, bb]) = (slopes, note.0);

@@ -20,7 +20,7 @@ use syn::spanned::Spanned;
 use syn::{Error, ItemImpl, LitBool, Type};
 
 use crate::expand::{report, transform};
-use crate::parse::{Function, ImplBlock, Method, Options, Owner, names_floats};
+use crate::parse::{Function, ImplBlock, Options, Owner, names_floats};
 use crate::{emit, parse};
 
 /// The block, followed by the first question.
@@ -126,7 +126,7 @@ fn methods(
     }
     let (mut siblings, mut twin_methods) = (TokenStream::new(), TokenStream::new());
     for method in block.methods.iter().filter(|method| takes_all || method.options.is_some()) {
-        let Method { options: own, item } = method;
+        let item = &method.item;
         let types = owner.types(&runtime, &item.sig.generics);
         let is_accessor = owner.is_derived() && parse::is_accessor(item, &types);
         let unhidden = owner.implemented.as_ref().map(|implemented| {
@@ -139,9 +139,8 @@ fn methods(
         if (takes_all || is_accessor) && parse::returns_borrow(&item.sig) {
             continue;
         }
-        let (lists, mut own_errors) = (own.iter().chain([options]), Vec::new());
-        let lists = lists.filter(|list| !list.is_empty());
-        let mut options = Options::parse(quote!(#(#lists),*), &mut own_errors);
+        let mut own_errors = Vec::new();
+        let mut options = method.options_with(options, &mut own_errors);
         if takes_all {
             options
                 .wrt
@@ -214,8 +213,7 @@ fn operator(
         Ok(item) => item,
         Err(error) => return report(error),
     };
-    let lists = method.options.iter().chain([shared]).filter(|list| !list.is_empty());
-    let options = Options::parse(quote!(#(#lists),*), errors);
+    let options = method.options_with(shared, errors);
     if let Some(name) = options.wrt.iter().flat_map(|names| &names.0).next() {
         let message = "both operands of an operator are inputs; remove `wrt`";
         return report(Error::new(name.span(), message));

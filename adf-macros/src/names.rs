@@ -7,6 +7,8 @@ use syn::ext::IdentExt;
 /// The twin in a function's companion.
 pub const TWIN: &str = "__differentiated";
 
+pub const ACTIVE_SELF: &str = "__adf_self";
+
 /// A local variable that the user's code cannot see.
 pub fn local(name: &str, index: usize) -> Ident {
     Ident::new(&format!("__adf_{name}{index}"), Span::mixed_site())
@@ -60,4 +62,9 @@ pub fn alias(function: &Ident) -> Ident {
 /// The variable that says where the elements of a returned `Vec` go.
 pub fn results() -> Ident {
     local("results", 0)
+}
+
+/// What `self` is called in the twin when it is in `wrt`.
+pub fn active_self(span: Span) -> Ident {
+    Ident::new(ACTIVE_SELF, span)
 }

@@ -1,12 +1,11 @@
 //! Calls of functions: the standard library's, closures, and helpers with twins.
 
-use quote::ToTokens;
 use syn::{Expr, ExprCall, Ident, Item, Path, ReturnType, Stmt};
 
 use super::intrinsics;
 use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Node, Shape};
 use crate::names::{is_capitalised, may_be_type};
-use crate::parse::{Form, Passing, mentions, names_floats};
+use crate::parse::{Form, Passing, has_word, names_floats};
 
 /// Whether the path is `Some` or `Ok`.
 pub(super) fn is_success(path: &Path) -> bool {
@@ -392,7 +391,7 @@ impl<'a> Analyzer<'a> {
         while let Some(caller) = pending.pop() {
             pending.extend(nested.clone().filter(|callee| {
                 names_floats(&callee.sig.inputs)
-                    && mentions(caller.block.to_token_stream(), &|name| *name == callee.sig.ident)
+                    && has_word(&caller.block, &callee.sig.ident)
                     && called.insert(callee.sig.ident.to_string())
             }));
         }

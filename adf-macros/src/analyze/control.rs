@@ -5,7 +5,7 @@ use syn::{Block, Expr, ExprIf, ExprMatch, Item, Label, Lifetime, Local, Pat, Stm
 use super::conversions::tail;
 use super::{Activity, Adjustment, Analyzer, Node, Shape, Unpacking};
 use crate::names::is_capitalised;
-use crate::parse::{Kind, mentions};
+use crate::parse::{Kind, has_word, is_cfg, mentions};
 
 /// A place that `return` or `break` can jump to, and the values that do.
 pub(super) struct Exit<'a> {
@@ -40,7 +40,7 @@ impl<'a> Analyzer<'a> {
         if let Some(adjustments) = self.facts.adjustments.get_mut(&Node::of(expr))
             && is_passive
             && matches!(adjustments[..], [Adjustment::Lift { .. }])
-            && !mentions(quote::quote!(#declared), &|name| name == "impl")
+            && !has_word(declared, "impl")
         {
             adjustments.insert(0, Adjustment::Ascribe(Box::new(declared.clone())));
         }
@@ -79,7 +79,7 @@ impl<'a> Analyzer<'a> {
     }
 
     /// The block's last expression, which may keep references into slice parameters.
-    pub(super) fn flowing_block(&mut self, block: &'a Block) -> Option<(&'a Expr, Shape)> {
+    fn flowing_block(&mut self, block: &'a Block) -> Option<(&'a Expr, Shape)> {
         self.scoped(|this| {
             let value = tail(block);
             let statements = &block.stmts[..block.stmts.len() - usize::from(value.is_some())];
@@ -88,7 +88,7 @@ impl<'a> Analyzer<'a> {
         })
     }
 
-    pub(super) fn block_value(&mut self, block: &'a Block) -> Option<(&'a Expr, Shape)> {
+    fn block_value(&mut self, block: &'a Block) -> Option<(&'a Expr, Shape)> {
         self.flowing_block(block).map(|(value, shape)| (value, self.buffered(shape, value)))
     }
 
@@ -188,7 +188,7 @@ impl<'a> Analyzer<'a> {
             );
         }
         let roots = init.map(|init| self.roots(init)).unwrap_or_default();
-        if local.attrs.iter().any(|attribute| attribute.path().is_ident("cfg")) {
+        if local.attrs.iter().any(is_cfg) {
             // What it hides may be visible after all.
             self.named_variables(quote::ToTokens::to_token_stream(pattern));
         }

@@ -1,11 +1,10 @@
 //! The user's own types: their literals, their patterns and their methods.
 
-use quote::ToTokens;
 use syn::{Expr, ExprStruct, Ident, Pat, Type};
 
 use super::methods::Call;
 use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape, Unpacking};
-use crate::parse::{is_same, mentions};
+use crate::parse::{has_word, is_same};
 
 impl<'a> Analyzer<'a> {
     pub(super) fn struct_literal(&mut self, expr: &Expr, literal: &'a ExprStruct) -> Shape {
@@ -98,7 +97,7 @@ impl<'a> Analyzer<'a> {
         let function = self.function;
         let mut likely = function.parameters.iter().filter(|it| is_same(&it.ty, &function.result));
         let is_unsure = self.facts.shape(expr).activity() == Activity::Unsure;
-        is_unsure && likely.any(|it| mentions(expr.to_token_stream(), &|word| *word == it.name))
+        is_unsure && likely.any(|it| has_word(expr, &it.name))
     }
 
     pub(super) fn user_method(&mut self, call: &Call<'a>) -> Shape {

@@ -9,7 +9,7 @@ use syn::{GenericParam, Ident, parse_quote};
 
 use super::model::{Field, Model};
 use crate::names::{self, local};
-use crate::parse::{mentions, replace_word};
+use crate::parse::{mentions, predicates, replace_word};
 
 /// The type with its own type arguments, with other ones, or its twin.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,9 +57,9 @@ impl Model {
                 let other = self.other(parameter);
                 generics.params.push(GenericParam::Type(parse_quote!(#other)));
             }
-            let predicates =
-                self.declared.where_clause.iter().flat_map(|clause| &clause.predicates);
-            for predicate in predicates.filter(|predicate| self.is_varied(predicate)) {
+            for predicate in
+                predicates(&self.declared).filter(|predicate| self.is_varied(predicate))
+            {
                 let other = self.other(predicate);
                 generics.make_where_clause().predicates.push(parse_quote!(#other));
             }

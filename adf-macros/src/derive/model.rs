@@ -10,7 +10,7 @@ use syn::{
 };
 
 use crate::names;
-use crate::parse::{Kind, Types, mentions, names_floats, replace_self};
+use crate::parse::{Kind, Types, has_word, mentions, names_floats, replace_self};
 
 #[derive(FromAttributes)]
 #[darling(attributes(differentiable))]
@@ -125,7 +125,7 @@ impl Model {
             member,
             layout: if is_passive { quote!(#private::Opaque<#ty>) } else { self.layout_of(&ty) },
             is_passive,
-            is_recursive: mentions(ty.to_token_stream(), &|word| *word == self.name),
+            is_recursive: has_word(&ty, &self.name),
             ty,
         })
     }
@@ -133,8 +133,7 @@ impl Model {
     /// A type that names a float must have a layout, or its floats would be left out unnoticed.
     fn layout_of(&self, ty: &Type) -> TokenStream {
         let types = &self.types;
-        let is_code =
-            matches!(ty, Type::FnPtr(_)) || mentions(ty.to_token_stream(), &|word| word == "dyn");
+        let is_code = matches!(ty, Type::FnPtr(_)) || has_word(ty, "dyn");
         match types.kind(ty) {
             Kind::Array(..) | Kind::Vec(_) | Kind::Wrapper(_) | Kind::Tuple(_) => {
                 types.with_parts(ty, &mut |part| self.layout_of(part))
@@ -153,7 +152,7 @@ impl Model {
         let private = &self.types.private;
         for parameter in self.generics.type_params_mut() {
             let name = &parameter.ident;
-            if mentions(active.clone(), &|word| word == name) {
+            if has_word(&active, name) {
                 self.float_parameters.push(name.clone());
                 parameter.bounds.push(parse_quote!(#private::Layout<Plain = #name>));
             }

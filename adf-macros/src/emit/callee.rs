@@ -1,11 +1,11 @@
 //! What a companion tells the twins that call it, besides its own twin.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 
 use super::Emitter;
 use crate::names;
-use crate::parse::{Parameter, Passing};
+use crate::parse::{Parameter, Passing, has_lifetime};
 
 impl Emitter<'_> {
     /// The variant that callers import over their alias of a function that they cannot instantiate.
@@ -34,10 +34,9 @@ impl Emitter<'_> {
     pub(super) fn callee_members(&self) -> TokenStream {
         let (private, head, via) = (self.private, self.head(), self.owner_check());
         let declared = |Parameter { ty, passing, .. }: &Parameter| {
-            let has_lifetime = ty.to_token_stream().to_string().contains('\'');
             if matches!(passing, Passing::Value)
                 && !self.function.types.is_generic(ty)
-                && !has_lifetime
+                && !has_lifetime(ty)
             {
                 let value = quote!(#private::Declared(#private::core::marker::PhantomData));
                 (quote!(#private::Declared<#ty>), value)

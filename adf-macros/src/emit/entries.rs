@@ -7,7 +7,7 @@ use syn::{Generics, Ident, ReturnType, parse_quote};
 
 use super::Emitter;
 use crate::names::local;
-use crate::parse::{Kind, Passing};
+use crate::parse::{Kind, Passing, has_word};
 
 /// The most inputs, counted at compile time, that get a dense tangent of just their size.
 const FIXED_LANES: usize = 16;
@@ -246,16 +246,9 @@ impl Emitter<'_> {
     fn tangent(&self) -> TokenStream {
         let (function, private, head, name) =
             (self.function, self.private, self.head(), self.member("tangent"));
-        let width = Ident::new(
-            if function.types.generics.iter().any(|name| name == "L")
-                || crate::parse::mentions(function.signature.to_token_stream(), &|name| name == "L")
-            {
-                "__L"
-            } else {
-                "L"
-            },
-            Span::call_site(),
-        );
+        let is_taken = function.types.generics.iter().any(|name| name == "L")
+            || has_word(&function.signature, "L");
+        let width = Ident::new(if is_taken { "__L" } else { "L" }, Span::call_site());
         let mode = quote!(#private::Inline<{ #width }>);
         let generics: Generics = self.twin_generics(parse_quote!(const #width: usize), &mode);
         let names: Vec<_> = function.parameters.iter().map(|parameter| &parameter.name).collect();

@@ -8,16 +8,19 @@ use syn::{
     Signature, Type, TypeParamBound, WherePredicate, parse_quote,
 };
 
-use super::{Emitter, generic_names};
+use super::Emitter;
 use crate::names::{self, local};
-use crate::parse::{is_named, mentions, receiver_type};
+use crate::parse::{
+    generic_names, has_word, is_cfg, is_named, predicates, receiver_type, replace_word,
+    trait_import,
+};
 
 impl Emitter<'_> {
     /// Whether the function's name alone is no value, because rustc could not infer its type.
-    pub(super) fn is_generic(&self) -> bool {
+    fn is_generic(&self) -> bool {
         let signature = &self.function.signature;
         signature.generics.params.len() > signature.generics.lifetimes().count()
-            || mentions(signature.inputs.to_token_stream(), &|word| word == "impl")
+            || has_word(&signature.inputs, "impl")
     }
 
     /// The sibling that tells a call site where rustc finds the method. `owner` is the type that
@@ -96,7 +99,7 @@ impl Emitter<'_> {
                 GenericParam::Const(_) => return false,
                 GenericParam::Lifetime(_) => return true,
             };
-            mentions(quote!(#inputs #output), &|word| word == name)
+            has_word(inputs, name) || has_word(output, name)
         };
         let bounds_a_parameter = |predicate: &WherePredicate| {
             matches!(predicate, WherePredicate::Type(it)
@@ -107,7 +110,7 @@ impl Emitter<'_> {
             || function.attributes.iter().any(is_special)
             || !generics.params.iter().all(is_inferred)
             || !predicates(generics).all(bounds_a_parameter)
-            || mentions(output.to_token_stream(), &|word| word == "impl")
+            || has_word(output, "impl")
         {
             return None;
         }
@@ -117,7 +120,7 @@ impl Emitter<'_> {
         types.iter_mut().chain([&mut result]).for_each(|ty| instance.visit_type_mut(ty));
         let all = quote!(#private::core::ops::Fn(#(#types),*) -> #result);
         let all = generics.const_params().fold(all, |all, constant| {
-            crate::parse::replace_word(all, &constant.ident.to_string(), &|_, _| quote!(1))
+            replace_word(all, &constant.ident.to_string(), &|_, _| quote!(1))
         });
         instance.is_complete.then_some(all)
     }
@@ -132,12 +135,11 @@ impl Emitter<'_> {
             self.instance_of_plain().filter(|_| !function.is_associated)?
         } else {
             let any = quote!(#private::lookup::any());
-            let arguments = function.parameters.iter().map(|parameter| {
-                match mentions(parameter.ty.to_token_stream(), &|word| word == "impl") {
+            let arguments =
+                function.parameters.iter().map(|parameter| match has_word(&parameter.ty, "impl") {
                     true => parameter.name.to_token_stream(),
                     false => any.clone(),
-                }
-            });
+                });
             let (plain, (_, own)) = (self.plain_function(), self.receiver());
             quote!(#plain(#own #(#arguments),*))
         };
@@ -219,10 +221,6 @@ impl VisitMut for Instance<'_> {
     }
 }
 
-fn predicates(generics: &Generics) -> impl Iterator<Item = &WherePredicate> + Clone {
-    generics.where_clause.iter().flat_map(|clause| &clause.predicates)
-}
-
 /// Checks that no inherent method has the name of a trait's, since it would be the one called.
 /// `unshared` are the generics that the method has from its block, and not from the trait.
 pub fn require_unhidden(
@@ -246,15 +244,13 @@ pub fn require_unhidden(
     }
     let of_block: Vec<_> = generic_names(unshared).collect();
     let generics = generic_names(&signature.generics).filter(|name| !of_block.contains(name));
-    let (root, names) =
-        (implemented.leading_colon, implemented.segments.iter().map(|it| &it.ident));
-    let import = (implemented.segments.len() > 1).then(|| quote!(use #root #(#names)::* as _;));
+    let import = trait_import(implemented);
     let same = quote_spanned!(name.span()=> #private::lookup::no_other_method_has_this_name(<Self as #implemented>::#name::<#(#generics),*>, Self::#name));
     let call = match signature.safety {
         Safety::Unsafe(_) => quote!(unsafe { #same(#(#arguments),*) }),
         _ => quote!(#same(#(#arguments),*)),
     };
-    let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+    let conditions = method.attrs.iter().filter(|it| is_cfg(it));
     quote! {
         #(#conditions)*
         #[allow(non_snake_case, unused_imports, deprecated, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]

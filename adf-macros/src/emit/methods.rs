@@ -15,10 +15,13 @@ use syn::{
     ReceiverKind, ReturnType, Type, Visibility, parse_quote,
 };
 
-use super::Emitter;
+use super::{Emitter, with_first};
 use crate::analyze::Facts;
 use crate::names;
-use crate::parse::{Function, Owner, receiver_type, replace_self, returns_borrow, ungrouped};
+use crate::parse::{
+    Function, Owner, is_cfg, is_differentiate, receiver_type, replace_self, returns_borrow,
+    ungrouped,
+};
 
 /// The name of the twin that the derive would give a type.
 pub fn twin_name(ty: &Type) -> Option<Ident> {
@@ -56,10 +59,9 @@ pub fn twin_block(
     implemented: Option<&Path>,
     items: &TokenStream,
 ) -> TokenStream {
-    let (mut generics, twin) = (with_real_floats(owner, runtime), named_twin(&owner.self_type));
-    generics
-        .params
-        .insert(generics.lifetimes().count(), parse_quote!(__M: #runtime::__private::Mode));
+    let mode = parse_quote!(__M: #runtime::__private::Mode);
+    let (generics, twin) =
+        (with_first(with_real_floats(owner, runtime), mode), named_twin(&owner.self_type));
     let ((generics, _, bounds), implemented) = (generics.split_for_impl(), implemented.iter());
     quote! {
         #[allow(dead_code, missing_docs, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
@@ -70,7 +72,7 @@ pub fn twin_block(
 /// A method that only reaches into `self` reads the same on the twin.
 pub fn accessor(method: &ItemFn, owner: &Owner, runtime: &Path) -> TokenStream {
     let mut copy = method.clone();
-    copy.attrs.retain(|attribute| attribute.path().is_ident("cfg"));
+    copy.attrs.retain(is_cfg);
     copy.sig.constness = None;
     if let ReturnType::Type(_, result) = &mut copy.sig.output {
         let types = owner.types(runtime, &method.sig.generics);
@@ -90,7 +92,7 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
         match item {
             ImplItem::Type(output) => types.activator(&mode).visit_type_mut(&mut output.ty),
             ImplItem::Fn(method) => {
-                method.attrs.retain(|attribute| !crate::parse::is_differentiate(attribute));
+                method.attrs.retain(|attribute| !is_differentiate(attribute));
                 types.activator(&mode).visit_return_type_mut(&mut method.sig.output);
             }
             _ => {}

@@ -23,7 +23,7 @@ pub use self::methods::{
 };
 pub use self::operators::operator;
 use crate::analyze::Facts;
-use crate::parse::Function;
+use crate::parse::{Function, generic_names};
 
 /// The companion of a function, or the siblings of a method. Without a `body`, as after an error,
 /// only their signatures are real.
@@ -131,12 +131,8 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The function's generics, with one more parameter before the types and constants.
     fn generics_with(&self, first: GenericParam) -> Generics {
-        let mut generics = self.function.signature.generics.clone();
-        let lifetimes = generics.lifetimes().count();
-        generics.params.insert(lifetimes, first);
-        generics
+        with_first(self.function.signature.generics.clone(), first)
     }
 
     /// The function's type and const parameters, as arguments.
@@ -165,13 +161,10 @@ impl<'a> Emitter<'a> {
     }
 }
 
-/// The type and const parameters.
-fn generic_names(generics: &Generics) -> impl Iterator<Item = &Ident> {
-    generics.params.iter().filter_map(|parameter| match parameter {
-        GenericParam::Type(parameter) => Some(&parameter.ident),
-        GenericParam::Const(parameter) => Some(&parameter.ident),
-        GenericParam::Lifetime(_) => None,
-    })
+/// The generics, with one more parameter before the types and constants.
+fn with_first(mut generics: Generics, first: GenericParam) -> Generics {
+    generics.params.insert(generics.lifetimes().count(), first);
+    generics
 }
 
 #[cfg(test)]

@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{ItemImpl, Path, PathArguments, ReturnType, Type, parse_quote};
 
-use super::Emitter;
 use super::methods::named_twin;
+use super::{Emitter, with_first};
 use crate::analyze::Facts;
 use crate::names::local;
 use crate::parse::{Function, Kind, Role};
@@ -75,11 +75,11 @@ impl Emitter<'_> {
         right: Option<&TokenStream>,
     ) -> TokenStream {
         let (function, private) = (self.function, self.private);
-        let (mut implemented, mut generics) = (implemented.clone(), block.generics.clone());
+        let mut implemented = implemented.clone();
         if let (Some(last), Some(right)) = (implemented.segments.last_mut(), right) {
             last.arguments = PathArguments::AngleBracketed(parse_quote!(<#right>));
         }
-        generics.params.insert(generics.lifetimes().count(), parse_quote!(__M: #private::Mode));
+        let generics = with_first(block.generics.clone(), parse_quote!(__M: #private::Mode));
         let (generics, _, bounds) = generics.split_for_impl();
         let (name, twin, result) =
             (&function.signature.ident, self.twin_name(), self.twin_result(&quote!(__M)));

@@ -52,9 +52,7 @@ impl Emitter<'_> {
             (local("values", 0), are_all_sinks && !self.facts.fillings.is_empty());
         let finished = if fills_rows {
             quote!(#call.close_results(#values.take(), #result))
-        } else if function.types.may_hold_floats(output)
-            && !function.types.kind(output).is_reference()
-        {
+        } else if function.returns_floats() {
             let layout = function.types.layout(output, false);
             quote!(#call.result::<#layout>(#result))
         } else {

@@ -17,7 +17,7 @@ use syn::{Generics, Ident, Type, WherePredicate, parse_quote};
 
 use super::Emitter;
 use crate::names;
-use crate::parse::{Form, Kind, Parameter, Passing, Role, is_named, mentions};
+use crate::parse::{Form, Kind, Parameter, Passing, Role, Types, has_word, is_named, mentions};
 
 /// A helper whose lowered body is shorter than this many bytes, and has no loop, is always inlined.
 const SMALL_BODY: usize = 12_000;
@@ -106,7 +106,7 @@ impl Emitter<'_> {
         let names: Vec<_> = generics
             .type_params()
             .map(|parameter| parameter.ident.clone())
-            .filter(|name| mentions(types.clone(), &|word| word == name))
+            .filter(|name| has_word(&types, name))
             .collect();
         generics
             .type_params_mut()
@@ -131,7 +131,7 @@ impl Emitter<'_> {
 
     pub(super) fn twin_result(&self, mode: &TokenStream) -> TokenStream {
         let (types, result) = (&self.function.types, &self.function.result);
-        if types.may_hold_floats(result) && !types.kind(result).is_reference() {
+        if self.function.returns_floats() {
             types.twin(result, mode)
         } else {
             result.to_token_stream()
@@ -292,12 +292,10 @@ impl Emitter<'_> {
     /// A function pointer to the twin, for callers that pass the function by name.
     fn pointer(&self) -> Option<TokenStream> {
         let function = self.function;
-        let is_nameable = |parameter: &Parameter| {
-            !mentions(parameter.ty.to_token_stream(), &|word| word == "impl")
-        };
+        let is_nameable = |parameter: &Parameter| !has_word(&parameter.ty, "impl");
         if function.is_associated
             || !function.signature.generics.params.is_empty()
-            || mentions(function.result.to_token_stream(), &|word| word == "impl")
+            || has_word(&function.result, "impl")
             || !function.parameters.iter().all(is_nameable)
         {
             return None;
@@ -329,6 +327,6 @@ fn lifetime(ty: &Type) -> Option<&syn::Lifetime> {
     }
 }
 
-fn is_float_slice(ty: &Type, types: &crate::parse::Types) -> bool {
+fn is_float_slice(ty: &Type, types: &Types) -> bool {
     matches!(types.kind(ty), Kind::Slice(item) if matches!(types.kind(item), Kind::Float))
 }

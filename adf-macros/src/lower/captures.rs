@@ -10,7 +10,7 @@ use syn::{Expr, ExprClosure, ExprUnary, Pat, UnOp};
 
 use super::Lowerer;
 use crate::analyze::{Activity, Container, Facts, Node, Shape, VariableId};
-use crate::parse::{Kind, mentions};
+use crate::parse::{Kind, has_word};
 
 #[derive(Default)]
 struct Variables {
@@ -66,11 +66,7 @@ impl Lowerer<'_> {
         let is_copy = match self.function.parameters.get(id.0) {
             Some(parameter) => match self.function.types.kind(&parameter.ty) {
                 Kind::Float | Kind::Shared(_) => true,
-                Kind::Discrete => {
-                    !mentions(quote::ToTokens::to_token_stream(&parameter.ty), &|name| {
-                        name == "String"
-                    })
-                }
+                Kind::Discrete => !has_word(&parameter.ty, "String"),
                 _ => false,
             },
             None => variable.shape == Shape::Float(Activity::Active),

@@ -1,6 +1,6 @@
 //! The model of an annotated `impl` block, and its methods as functions that can stand outside it.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
@@ -8,9 +8,14 @@ use syn::{
     ItemImpl, Meta, Pat, Path, PathArguments, Result, Type, parse_quote,
 };
 
-use super::function::active_self;
 use super::generic::is_float_bounded;
-use super::{Types, is_differentiate, mentions, names_floats};
+use super::normalize::brace_self;
+use super::syntax::{generic_name, with_turbofish};
+use super::{
+    Options, Types, generic_names, has_word, is_differentiate, is_same, mentions, names_floats,
+    predicates, receiver_type, referent, replace_self, replace_word, trait_import, ungrouped,
+};
+use crate::names::active_self;
 
 /// The operators whose `impl` gets a counterpart for the twins of its operands.
 const OPERATORS: &[&str] = &[
@@ -70,6 +75,12 @@ impl Owner {
 }
 
 impl Method {
+    /// Its own options, followed by the block's.
+    pub fn options_with(&self, shared: &TokenStream, errors: &mut Vec<Error>) -> Options {
+        let lists = self.options.iter().chain([shared]).filter(|list| !list.is_empty());
+        Options::parse(quote!(#(#lists),*), errors)
+    }
+
     pub fn has_parameter(&self, name: &Ident) -> bool {
         self.item.sig.inputs.iter().any(|input| match input {
             FnArg::Receiver(_) => name == "self",
@@ -153,21 +164,16 @@ impl ImplBlock {
 
     /// The generics that an inherent block can have, and those that only the trait uses.
     fn split_generics(&self) -> (Generics, Generics) {
-        let (all, own) = (&self.item.generics, self.item.self_ty.to_token_stream());
-        let name = |parameter: &GenericParam| match parameter {
-            GenericParam::Type(parameter) => Some(parameter.ident.clone()),
-            GenericParam::Const(parameter) => Some(parameter.ident.clone()),
-            GenericParam::Lifetime(_) => None,
-        };
-        let mut loose: Vec<_> = all.params.iter().filter_map(name).collect();
-        loose.retain(|name| self.item.trait_.is_some() && !mentions(own.clone(), &|it| it == name));
-        let is_loose = |tokens: TokenStream| mentions(tokens, &|word| loose.contains(word));
+        let all = &self.item.generics;
+        let mut loose: Vec<_> = generic_names(all).collect();
+        loose.retain(|name| self.item.trait_.is_some() && !has_word(&self.item.self_ty, name));
+        let is_loose = |tokens: TokenStream| mentions(tokens, &|word| loose.contains(&word));
         let mut parts = [Generics::default(), Generics::default()];
         for parameter in &all.params {
-            let is_moved = name(parameter).is_some_and(|name| loose.contains(&name));
+            let is_moved = generic_name(parameter).is_some_and(|name| loose.contains(&name));
             parts[usize::from(is_moved)].params.push(parameter.clone());
         }
-        for predicate in all.where_clause.iter().flat_map(|clause| &clause.predicates) {
+        for predicate in predicates(all) {
             let part = &mut parts[usize::from(is_loose(predicate.to_token_stream()))];
             part.make_where_clause().predicates.push(predicate.clone());
         }
@@ -181,11 +187,7 @@ impl ImplBlock {
         method.vis = parse_quote!(pub);
         add_generics(&mut method.sig.generics, self.split_generics().1);
         // The trait's methods are in scope inside its own `impl` even if it is not imported.
-        if implemented.segments.len() > 1 {
-            let names = implemented.segments.iter().map(|segment| &segment.ident);
-            let root = implemented.leading_colon;
-            method.block.stmts.insert(0, parse_quote!(use #root #(#names)::* as _;));
-        }
+        method.block.stmts.splice(..0, trait_import(implemented));
     }
 
     /// An operator's method as a free function, since `f64` and references can have no siblings.
@@ -193,10 +195,10 @@ impl ImplBlock {
         let mut function = method.clone();
         if let Some(receiver) = function.sig.receiver() {
             let (name, mutability) = (active_self(receiver.self_token.span), receiver.mutability);
-            let ty = super::function::receiver_type(receiver);
+            let ty = receiver_type(receiver);
             function.sig.inputs[0] = parse_quote!(#mutability #name: #ty);
         }
-        super::function::brace_self(&mut function.block);
+        brace_self(&mut function.block);
         add_generics(&mut function.sig.generics, self.split_generics().0);
         let own = self.item.self_ty.to_token_stream();
         let renamed = replace_word(function.to_token_stream(), "self", &|word, starts_path| {
@@ -265,70 +267,4 @@ fn take_options(attributes: &mut Vec<Attribute>) -> Option<Result<TokenStream>> 
         Meta::Path(_) => Ok(TokenStream::new()),
         meta => meta.require_list().map(|list| list.tokens.clone()),
     })
-}
-
-pub fn ungrouped(ty: &Type) -> &Type {
-    match ty {
-        Type::Group(group) => ungrouped(&group.elem),
-        Type::Paren(paren) => ungrouped(&paren.elem),
-        _ => ty,
-    }
-}
-
-pub fn is_same(a: &Type, b: &Type) -> bool {
-    ungrouped(a).to_token_stream().to_string() == ungrouped(b).to_token_stream().to_string()
-}
-
-/// What is behind all references.
-pub fn referent(ty: &Type) -> &Type {
-    match ungrouped(ty) {
-        Type::Reference(reference) => referent(&reference.elem),
-        other => other,
-    }
-}
-
-/// The path in the form that is valid both as a type and in an expression.
-fn with_turbofish(mut path: Path) -> Path {
-    for segment in &mut path.segments {
-        if let PathArguments::AngleBracketed(list) = &mut segment.arguments {
-            list.colon2_token.get_or_insert_default();
-        }
-    }
-    path
-}
-
-/// The tokens with `Self` spelt out, for use outside the block that gave it its meaning.
-pub fn replace_self(tokens: TokenStream, own: &TokenStream) -> TokenStream {
-    let path = syn::parse2(own.clone()).ok().map(with_turbofish);
-    replace_word(tokens, "Self", &|_, starts_path| match &path {
-        Some(path) => path.to_token_stream(),
-        None if starts_path => quote!(<#own>),
-        None => own.clone(),
-    })
-}
-
-/// `replacement` gets the word, and whether `::` follows it.
-pub fn replace_word(
-    tokens: TokenStream,
-    word: &str,
-    replacement: &impl Fn(&Ident, bool) -> TokenStream,
-) -> TokenStream {
-    let (mut tokens, mut replaced) = (tokens.into_iter().peekable(), TokenStream::new());
-    while let Some(token) = tokens.next() {
-        match token {
-            TokenTree::Ident(name) if name == word => {
-                let starts_path = matches!(tokens.peek(), Some(TokenTree::Punct(next))
-                    if next.as_char() == ':' && next.spacing() == proc_macro2::Spacing::Joint);
-                replaced.extend(replacement(&name, starts_path));
-            }
-            TokenTree::Group(group) => {
-                let inner = replace_word(group.stream(), word, replacement);
-                let mut rebuilt = Group::new(group.delimiter(), inner);
-                rebuilt.set_span(group.span());
-                rebuilt.to_tokens(&mut replaced);
-            }
-            other => other.to_tokens(&mut replaced),
-        }
-    }
-    replaced
 }

@@ -1,23 +1,20 @@
 //! The model of one annotated function.
 
-use proc_macro2::Span;
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::ext::IdentExt;
 use syn::visit::Visit;
-use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Attribute, Block, Error, Expr, ExprCall, FnArg, Ident, ItemFn, Pat, Path, Receiver,
-    ReceiverKind, ReturnType, Signature, Type, Visibility, parse_quote, parse_quote_spanned,
+    Attribute, Block, Error, FnArg, Ident, ItemFn, Pat, Path, Receiver, ReturnType, Signature,
+    Type, Visibility, parse_quote,
 };
 
 use super::generic::float_parameters;
-use super::normalize::normalize;
-use super::vectors::{is_vector_of_floats, is_view};
+use super::normalize::{brace_self, normalize};
+use super::vectors::is_vector_of_floats;
 use super::{
-    Kind, Options, Owner, Parameter, Passing, Role, Types, Vectors, is_floatless, mentions,
-    names_floats,
+    Options, Owner, Parameter, Passing, Role, Types, Vectors, has_word, is_floatless, receiver_type,
 };
-use crate::names;
+use crate::names::{self, active_self};
 
 pub struct Function {
     pub options: Options,
@@ -111,9 +108,6 @@ impl Function {
         function.choose_inputs(errors);
         function.find_aliased_pointers();
         function.validate(errors);
-        if function.is_generic_over_floats() {
-            function.validate_generic(errors);
-        }
         function
     }
 
@@ -128,6 +122,11 @@ impl Function {
             true => "self".to_owned(),
             false => self.parameters[index].name.unraw().to_string(),
         }
+    }
+
+    /// Whether the result may hold floats that it owns.
+    pub fn returns_floats(&self) -> bool {
+        self.types.may_hold_floats(&self.result) && !self.types.kind(&self.result).is_reference()
     }
 
     /// Gives a type's path the generic arguments that it has in the signature, if it has none.
@@ -215,89 +214,6 @@ impl Function {
         }
         Ok(index)
     }
-
-    fn validate(&self, errors: &mut Vec<Error>) {
-        let mut reject =
-            |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
-        if let Some(keyword) = &self.signature.asyncness {
-            reject(
-                keyword,
-                "an `async` function cannot be differentiated; move the arithmetic into a plain function and mark that",
-            );
-        }
-        let hides_floats = matches!(self.result, Type::ImplTrait(_) | Type::FnPtr(_))
-            && names_floats(&self.result);
-        if hides_floats || self.types.borrows_floats(&self.result) {
-            reject(
-                &self.result,
-                "the floats of this result cannot be given derivatives; return them by value, in an array or a `Vec`",
-            );
-        }
-        for Parameter { ty, role, .. } in &self.parameters {
-            let is_input = *role != Role::Passive || self.options.wrt.is_none();
-            if self.types.any(ty, &|part| is_view(part, is_input)) {
-                reject(
-                    ty,
-                    "a view can only be read as a passive parameter; take the vector itself by reference, or a slice",
-                );
-            }
-        }
-        for input in &self.signature.inputs {
-            if let FnArg::Typed(input) = input
-                && let Some(attribute) =
-                    input.attrs.iter().find(|attribute| attribute.path().is_ident("cfg"))
-            {
-                reject(
-                    attribute,
-                    "a parameter cannot be conditional here; put the `cfg` on the whole function",
-                );
-            }
-        }
-        match (&self.options.partials, &self.options.second_partials) {
-            (Some(first), second) => {
-                let is_float = |ty| matches!(self.types.kind(ty), Kind::Float | Kind::Named);
-                if !is_float(&self.result) || self.parameters.iter().any(Parameter::is_output) {
-                    reject(
-                        &first.derivatives,
-                        "`partials` needs a function that returns one float and has no `&mut` floats",
-                    );
-                }
-                for input in self
-                    .inputs
-                    .iter()
-                    .map(|&index| &self.parameters[index])
-                    .filter(|input| !is_float(&input.ty))
-                {
-                    reject(
-                        &input.ty,
-                        "with `partials` each input must be one float; name those in `wrt`",
-                    );
-                }
-                let count = self.inputs.len();
-                if first.derivatives.elems.len() != count {
-                    reject(
-                        &first.derivatives,
-                        &format!("expected {count} partials, one for each parameter in `wrt`"),
-                    );
-                }
-                let pairs = count * (count + 1) / 2;
-                if let Some(second) =
-                    second.as_ref().filter(|second| second.derivatives.elems.len() != pairs)
-                {
-                    reject(
-                        &second.derivatives,
-                        &format!(
-                            "expected {pairs} second partials: the upper triangle, row by row"
-                        ),
-                    );
-                }
-            }
-            (None, Some(second)) => {
-                reject(&second.derivatives, "`second_partials` needs `partials` too")
-            }
-            (None, None) => {}
-        }
-    }
 }
 
 /// The parameters, all passive as yet. One that is a pattern gets a name, and the body unpacks it.
@@ -333,49 +249,8 @@ fn parameters(signature: &Signature, self_is_active: bool, body: &mut Block) -> 
     parameters
 }
 
-pub fn receiver_type(receiver: &Receiver) -> Type {
-    let span = receiver.self_token.span;
-    match &receiver.kind {
-        ReceiverKind::Reference(and, lifetime, mutability) => {
-            parse_quote_spanned!(span=> #and #lifetime #mutability Self)
-        }
-        ReceiverKind::Typed(_, ty) => (**ty).clone(),
-        _ => parse_quote_spanned!(span=> Self),
-    }
-}
-
-/// What `self` is called in the twin when it is in `wrt`.
-pub fn active_self(span: Span) -> Ident {
-    Ident::new("__adf_self", span)
-}
-
 fn mentions_self(signature: &Signature, body: &Block) -> bool {
     let own_statements =
         body.stmts.iter().filter(|statement| !matches!(statement, syn::Stmt::Item(_)));
-    mentions(quote!(#signature #(#own_statements)*), &|name| name == "Self")
-}
-
-pub fn is_differentiate(attribute: &Attribute) -> bool {
-    attribute.path().segments.last().is_some_and(|last| last.ident == "differentiate")
-}
-
-/// Turns `Self(a, b)` into `Self { 0: a, 1: b }`, since `Self` has no companion to call.
-pub(super) fn brace_self(body: &mut Block) {
-    struct Bracer;
-
-    impl VisitMut for Bracer {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            visit_mut::visit_expr_mut(self, expr);
-            if let Expr::Call(ExprCall { func, args, .. }) = expr
-                && matches!(&**func, Expr::Path(path) if path.path.is_ident("Self"))
-            {
-                let (positions, fields) = ((0..args.len()).map(syn::Index::from), args.iter());
-                *expr = parse_quote!((#func { #(#positions: #fields),* }));
-            }
-        }
-
-        fn visit_item_mut(&mut self, _: &mut syn::Item) {}
-    }
-
-    Bracer.visit_block_mut(body);
+    has_word(&quote!(#signature #(#own_statements)*), "Self")
 }

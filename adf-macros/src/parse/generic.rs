@@ -1,9 +1,10 @@
 //! Finds the type parameters that stand for the floats being differentiated.
 
 use quote::ToTokens;
-use syn::{Error, FnArg, Generics, Ident, Pat, Signature, Type, TypeParamBound, WherePredicate};
+use syn::{Error, FnArg, Generics, Ident, Pat, Signature, Type, TypeParamBound};
 
-use super::{Function, Kind, Options, Role, Types, is_named, mentions};
+use super::syntax::bounds_of;
+use super::{Function, Kind, Options, Passing, Role, Types, has_word, is_named};
 
 /// Those bounded like `T: Float` that an input has, and any other that `wrt` points to.
 pub(super) fn float_parameters(
@@ -26,7 +27,7 @@ pub(super) fn float_parameters(
         let bounds = bound_names(name, declared);
         let is_held = |ty: &&Type| types.any(ty, &|part| is_named(part, name));
         if is_float_bounded(name, declared) {
-            inputs.iter().any(|ty| mentions(ty.to_token_stream(), &|word| word == *name))
+            inputs.iter().any(|ty| has_word(ty, name))
         } else {
             let is_other = |bound: &String| bound.starts_with("Fn") || bound == "Differentiable";
             options.wrt.is_some() && inputs.iter().any(is_held) && !bounds.iter().any(is_other)
@@ -43,18 +44,11 @@ pub(super) fn is_float_bounded(name: &Ident, declared: &[&Generics]) -> bool {
 }
 
 fn bound_names(name: &Ident, declared: &[&Generics]) -> Vec<String> {
-    let parameters = declared.iter().flat_map(|generics| generics.type_params());
-    let inline = parameters.filter(|parameter| parameter.ident == *name).flat_map(|it| &it.bounds);
-    let predicates = declared.iter().flat_map(|it| &it.where_clause).flat_map(|it| &it.predicates);
-    let added = predicates.filter_map(|predicate| match predicate {
-        WherePredicate::Type(it) if is_named(&it.bounded_ty, name) => Some(&it.bounds),
-        _ => None,
-    });
     let last_name = |bound: &TypeParamBound| match bound {
         TypeParamBound::Trait(bound) => Some(bound.path.segments.last()?.ident.to_string()),
         _ => None,
     };
-    inline.chain(added.flatten()).filter_map(last_name).collect()
+    declared.iter().flat_map(|generics| bounds_of(name, generics)).filter_map(last_name).collect()
 }
 
 impl Function {
@@ -94,10 +88,8 @@ impl Function {
         let is_concrete = |part: &Type| {
             matches!(types.kind(part), Kind::Float) && !types.names_float_parameter(part)
         };
-        let data = self
-            .parameters
-            .iter()
-            .filter(|it| !matches!(it.passing, super::Passing::Function { .. }));
+        let data =
+            self.parameters.iter().filter(|it| !matches!(it.passing, Passing::Function { .. }));
         let typed = data.map(|it| (&it.ty, it.role == Role::Input || it.is_output()));
         for (ty, has_derivatives) in typed.chain([(&self.result, true)]) {
             if types.any(ty, &hides_parameter) {

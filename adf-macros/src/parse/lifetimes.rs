@@ -4,7 +4,7 @@ use proc_macro2::Span;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Lifetime, Signature, parse_quote};
 
-pub fn name_elided_lifetime(signature: &mut Signature) {
+pub(super) fn name_elided_lifetime(signature: &mut Signature) {
     let mut namer = Namer { name: Lifetime::new("'__result", Span::call_site()), count: 0 };
     let mut named = signature.clone();
     namer.visit_return_type_mut(&mut named.output);

@@ -12,10 +12,12 @@ use syn::parse::{ParseStream, Parser};
 use syn::visit::Visit;
 use syn::{Block, Error, ItemMacro, Pat, Result, Stmt};
 
+use super::is_cfg;
+
 /// The kinds of fragment that are understood.
 const KINDS: &[&str] = &["expr", "literal", "ident", "ty", "path", "block", "pat", "tt"];
 
-pub struct LocalMacro {
+pub(super) struct LocalMacro {
     /// The matcher and the template of each rule.
     rules: Vec<(Vec<Piece>, Vec<Piece>)>,
     /// The names that were bound since the definition, and so no longer mean what it meant.
@@ -49,7 +51,7 @@ impl LocalMacro {
         let rule = |pair: &[TokenStream]| Some((pieces(&pair[0], true)?, pieces(&pair[1], false)?));
         let rules = groups.chunks_exact(2).map(rule).collect::<Option<_>>()?;
         // A `cfg` could make another definition the one that counts.
-        let is_conditional = definition.attrs.iter().any(|it| it.path().is_ident("cfg"));
+        let is_conditional = definition.attrs.iter().any(is_cfg);
         (!is_conditional).then(|| Self { rules, rebound: BTreeSet::new() })
     }
 

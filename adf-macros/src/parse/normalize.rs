@@ -5,16 +5,15 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Block, Expr, ExprMethodCall, ExprParen, Ident, Item, Local, Macro, Pat, Stmt, Type,
+    Block, Expr, ExprCall, ExprMethodCall, ExprParen, Ident, Item, Local, Macro, Pat, Stmt, Type,
     parse_quote, parse_quote_spanned,
 };
 
-use super::function::active_self;
 use super::local_macros::LocalMacro;
 use super::macros;
-use crate::names;
+use crate::names::{self, active_self};
 
-pub fn normalize(body: &mut Block, self_is_active: bool) {
+pub(super) fn normalize(body: &mut Block, self_is_active: bool) {
     Normalizer { self_is_active, macros: Vec::new(), expansions: 0, depth: 0 }
         .visit_block_mut(body);
 }
@@ -97,7 +96,7 @@ fn split_declaration(statement: Stmt) -> Vec<Stmt> {
 impl VisitMut for Normalizer {
     fn visit_item_mut(&mut self, _: &mut Item) {}
 
-    fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+    fn visit_type_mut(&mut self, _: &mut Type) {}
 
     fn visit_block_mut(&mut self, block: &mut Block) {
         let outer = self.macros.len();
@@ -130,8 +129,7 @@ impl VisitMut for Normalizer {
         }
         // A call is replaced whole later on, so a block must carry its attributes.
         if let Stmt::Expr(
-            Expr::Call(syn::ExprCall { attrs, .. })
-            | Expr::MethodCall(ExprMethodCall { attrs, .. }),
+            Expr::Call(ExprCall { attrs, .. }) | Expr::MethodCall(ExprMethodCall { attrs, .. }),
             _,
         ) = statement
             && !attrs.is_empty()
@@ -239,4 +237,25 @@ fn expand_function_argument(call: &mut ExprMethodCall) {
     let inputs = quote!(#(#parameters),*);
     let body: Expr = parse_quote_spanned!(argument.span()=> #function(#inputs));
     *argument = parse_quote!(|#inputs| #body);
+}
+
+/// Turns `Self(a, b)` into `Self { 0: a, 1: b }`, since `Self` has no companion to call.
+pub(super) fn brace_self(body: &mut Block) {
+    struct Bracer;
+
+    impl VisitMut for Bracer {
+        fn visit_expr_mut(&mut self, expr: &mut Expr) {
+            visit_mut::visit_expr_mut(self, expr);
+            if let Expr::Call(ExprCall { func, args, .. }) = expr
+                && matches!(&**func, Expr::Path(path) if path.path.is_ident("Self"))
+            {
+                let (positions, fields) = ((0..args.len()).map(syn::Index::from), args.iter());
+                *expr = parse_quote!((#func { #(#positions: #fields),* }));
+            }
+        }
+
+        fn visit_item_mut(&mut self, _: &mut Item) {}
+    }
+
+    Bracer.visit_block_mut(body);
 }

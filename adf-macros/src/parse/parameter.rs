@@ -1,9 +1,10 @@
 //! How each parameter enters the twin.
 
 use syn::visit::Visit;
-use syn::{Expr, Generics, Ident, ReturnType, Token, Type, WherePredicate};
+use syn::{Expr, Generics, Ident, ReturnType, Token, Type};
 
-use super::types::{Kind, Types, names_floats};
+use super::syntax::bounds_of;
+use super::{Kind, Types, names_floats};
 
 pub struct Parameter {
     pub name: Ident,
@@ -107,23 +108,27 @@ impl Passing {
 
 /// The signature of `impl Fn`, `dyn Fn`, `fn` or a generic parameter bounded by `Fn`.
 fn function(ty: &Type, generics: &Generics, types: &Types) -> Option<Passing> {
-    struct Finder<'a>(&'a Generics, Option<Passing>, &'a Types);
+    struct Finder<'a> {
+        generics: &'a Generics,
+        types: &'a Types,
+        found: Option<Passing>,
+    }
 
     impl<'ast> Visit<'ast> for Finder<'_> {
         fn visit_parenthesized_generic_arguments(
             &mut self,
             signature: &syn::ParenthesizedGenericArguments,
         ) {
-            if names_floats(signature) || self.2.names_float_parameter(signature) {
+            if names_floats(signature) || self.types.names_float_parameter(signature) {
                 let inputs = signature.inputs.iter().map(|input| input.ty.clone()).collect();
-                self.1 = Some(Passing::Function { inputs, output: signature.output.clone() });
+                self.found = Some(Passing::Function { inputs, output: signature.output.clone() });
             }
         }
 
         fn visit_type_fn_ptr(&mut self, pointer: &syn::TypeFnPtr) {
-            if names_floats(pointer) || self.2.names_float_parameter(pointer) {
+            if names_floats(pointer) || self.types.names_float_parameter(pointer) {
                 let inputs = pointer.inputs.iter().map(|input| input.ty.clone()).collect();
-                self.1 = Some(Passing::Function { inputs, output: pointer.output.clone() });
+                self.found = Some(Passing::Function { inputs, output: pointer.output.clone() });
             }
         }
 
@@ -134,36 +139,15 @@ fn function(ty: &Type, generics: &Generics, types: &Types) -> Option<Passing> {
                 }
                 return;
             };
-            let declared = self
-                .0
-                .type_params()
-                .filter(|parameter| parameter.ident == *name)
-                .flat_map(|parameter| &parameter.bounds);
-            let added = self
-                .0
-                .where_clause
-                .iter()
-                .flat_map(|clause| &clause.predicates)
-                .filter_map(|predicate| match predicate {
-                    WherePredicate::Type(predicate) if is_named(&predicate.bounded_ty, name) => {
-                        Some(&predicate.bounds)
-                    }
-                    _ => None,
-                });
             let none = Generics::default();
-            let mut in_bounds = Finder(&none, None, self.2);
-            declared
-                .chain(added.flatten())
+            let mut in_bounds = Finder { generics: &none, types: self.types, found: None };
+            bounds_of(name, self.generics)
                 .for_each(|bound| in_bounds.visit_type_param_bound(bound));
-            self.1 = in_bounds.1;
+            self.found = in_bounds.found;
         }
     }
 
-    let mut finder = Finder(generics, None, types);
+    let mut finder = Finder { generics, types, found: None };
     finder.visit_type(ty);
-    finder.1
-}
-
-pub fn is_named(ty: &Type, name: &Ident) -> bool {
-    matches!(ty, Type::Path(path) if path.path.is_ident(name))
+    finder.found
 }

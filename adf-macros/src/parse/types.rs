@@ -1,12 +1,12 @@
 //! What the syntax of a type tells, and the type's counterpart in a twin.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, GenericArgument, Generics, Ident, Lifetime, Path, PathArguments, Type, TypePath};
 
-use super::block::{is_same, ungrouped};
+use super::{generic_names, has_lifetime, has_word, is_same, mentions, names_floats, ungrouped};
 
 /// The outermost layer of a type.
 pub enum Kind<'a> {
@@ -53,13 +53,9 @@ pub struct Types {
 impl Types {
     /// The names in scope outside any `impl` block.
     pub fn new<'a>(runtime: &Path, generics: impl IntoIterator<Item = &'a Generics>) -> Self {
-        let names = |generics: &'a Generics| {
-            let types = generics.type_params().map(|parameter| parameter.ident.clone());
-            types.chain(generics.const_params().map(|parameter| parameter.ident.clone()))
-        };
         Self {
             private: quote!(#runtime::__private),
-            generics: generics.into_iter().flat_map(names).collect(),
+            generics: generics.into_iter().flat_map(generic_names).cloned().collect(),
             floats: Vec::new(),
             self_type: None,
             derived: Vec::new(),
@@ -211,10 +207,7 @@ impl Types {
 
     /// Whether the type is `Copy`, and so small that reading all of it for one field costs little.
     pub fn is_small(&self, ty: &Type) -> bool {
-        let is_owned = |part: &Type| {
-            self.kind(part).is_reference()
-                || mentions(part.to_token_stream(), &|name| name == "String")
-        };
+        let is_owned = |part: &Type| self.kind(part).is_reference() || has_word(part, "String");
         self.float_count(ty).is_some_and(|count| count <= 9) && !self.any(ty, &is_owned)
     }
 
@@ -236,11 +229,8 @@ impl Types {
     /// The runtime's `Referent` of a parameter, its referent or its elements.
     pub fn referent(&self, ty: &Type, trusted: bool) -> TokenStream {
         let private = &self.private;
-        if trusted || self.shows_floats(ty) {
+        if trusted || self.shows_floats(ty) || self.holds_only_derived(ty) {
             let layout = self.layout(ty, !self.shows_floats(ty));
-            quote!(#private::Floats<#layout>)
-        } else if self.holds_only_derived(ty) {
-            let layout = self.layout(ty, true);
             quote!(#private::Floats<#layout>)
         } else if self.is_generic(ty) {
             quote!(#private::Opaque<#ty>)
@@ -292,13 +282,10 @@ impl Types {
             fn visit_type_mut(&mut self, ty: &mut Type) {
                 match self.0.kind(ty) {
                     Kind::Float => *ty = Type::Verbatim(self.0.twin(ty, self.1)),
-                    Kind::Named
-                        if !names_floats(ty)
-                            && !mentions(ty.to_token_stream(), &|name| name == "dyn") =>
-                    {
+                    Kind::Named if !names_floats(ty) && !has_word(ty, "dyn") => {
                         *ty = Type::Verbatim(self.0.twin(ty, self.1));
                     }
-                    Kind::Named if !mentions(ty.to_token_stream(), &|name| name == "dyn") => {
+                    Kind::Named if !has_word(ty, "dyn") => {
                         // It may be a derived `Point<f64>`, or a container such as `HashMap<K, f64>`.
                         let (private, layout) = (&self.0.private, self.0.probed(ty));
                         visit_mut::visit_type_mut(self, ty);
@@ -359,30 +346,6 @@ fn first_argument(path: &TypePath) -> Option<&Type> {
         GenericArgument::Type(first) => Some(first),
         _ => None,
     }
-}
-
-fn has_lifetime(path: &TypePath) -> bool {
-    path.to_token_stream().to_string().contains('\'')
-}
-
-/// Whether `f64` or `f32` is written anywhere in the tokens.
-pub fn names_floats(tokens: &impl ToTokens) -> bool {
-    mentions(tokens.to_token_stream(), &|name| name == "f64" || name == "f32")
-}
-
-pub fn mentions(tokens: TokenStream, test: &impl Fn(&Ident) -> bool) -> bool {
-    let mut after_quote = false;
-    tokens.into_iter().any(|token| {
-        let is_lifetime = std::mem::replace(
-            &mut after_quote,
-            matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '\''),
-        );
-        match token {
-            TokenTree::Ident(name) => !is_lifetime && test(&name),
-            TokenTree::Group(group) => mentions(group.stream(), test),
-            _ => false,
-        }
-    })
 }
 
 /// Rids a type of the lifetimes and the `Self` that a constant in a signature may not name.

@@ -9,7 +9,7 @@ use syn::{
     parse_quote_spanned,
 };
 
-use super::{mentions, names_floats};
+use super::{has_word, mentions, names_floats};
 
 /// Which libraries' types a function names.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +36,7 @@ impl Vectors {
 
     /// Rewrites the ways to make a vector that the later stages could not follow.
     pub(super) fn normalize(self, signature: &Signature, body: &mut Block) {
-        let names = |float: &str| mentions(signature.to_token_stream(), &|word| word == float);
+        let names = |float: &str| has_word(signature, float);
         let float = if names("f32") && !names("f64") { quote!(f32) } else { quote!(f64) };
         let signature = signature.to_token_stream().to_string();
         Constructors { vectors: self, float, signature }.visit_block_mut(body);

@@ -11,7 +11,8 @@ use syn::{Expr, ExprMethodCall};
 
 use super::intrinsics;
 use super::{Action, Activity, Analyzer, Shape, VariableId};
-use crate::parse::names_floats;
+use crate::names::ACTIVE_SELF;
+use crate::parse::{Function, has_word, names_floats};
 
 /// A method call whose receiver is analysed.
 pub(super) struct Call<'a> {
@@ -37,7 +38,7 @@ impl<'a> Analyzer<'a> {
         let roots = self.referent_roots(&syntax.receiver);
         let call = Call { expr, syntax, name, arguments, item: receiver.item(), receiver, roots };
         let is_own = self.function.options.using.get(std::iter::once(&syntax.method)).is_some()
-            || matches!(&*syntax.receiver, Expr::Path(path) if path.path.is_ident("self") || path.path.is_ident("__adf_self"));
+            || matches!(&*syntax.receiver, Expr::Path(path) if path.path.is_ident("self") || path.path.is_ident(ACTIVE_SELF));
         let known = if is_own {
             None
         } else {
@@ -118,9 +119,8 @@ impl<'a> Analyzer<'a> {
     }
 
     fn mixes_precisions(&self) -> bool {
-        let crate::parse::Function { signature, body, .. } = self.function;
-        let names =
-            |float| crate::parse::mentions(quote::quote!(#signature #body), &|word| word == float);
+        let Function { signature, body, .. } = self.function;
+        let names = |float| has_word(signature, float) || has_word(body, float);
         names("f32") && names("f64")
     }
 

@@ -1,0 +1,89 @@
+//! Refuses the signatures and the stated partials that can have no twin.
+
+use quote::ToTokens;
+use syn::{Error, FnArg, Type};
+
+use super::vectors::is_view;
+use super::{Function, Kind, Parameter, Role, is_cfg, names_floats};
+
+impl Function {
+    pub(super) fn validate(&self, errors: &mut Vec<Error>) {
+        self.validate_signature(errors);
+        self.validate_partials(errors);
+        if self.is_generic_over_floats() {
+            self.validate_generic(errors);
+        }
+    }
+
+    fn validate_signature(&self, errors: &mut Vec<Error>) {
+        let mut reject =
+            |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
+        if let Some(keyword) = &self.signature.asyncness {
+            reject(
+                keyword,
+                "an `async` function cannot be differentiated; move the arithmetic into a plain function and mark that",
+            );
+        }
+        let hides_floats = matches!(self.result, Type::ImplTrait(_) | Type::FnPtr(_))
+            && names_floats(&self.result);
+        if hides_floats || self.types.borrows_floats(&self.result) {
+            reject(
+                &self.result,
+                "the floats of this result cannot be given derivatives; return them by value, in an array or a `Vec`",
+            );
+        }
+        for Parameter { ty, role, .. } in &self.parameters {
+            let is_input = *role != Role::Passive || self.options.wrt.is_none();
+            if self.types.any(ty, &|part| is_view(part, is_input)) {
+                reject(
+                    ty,
+                    "a view can only be read as a passive parameter; take the vector itself by reference, or a slice",
+                );
+            }
+        }
+        for input in &self.signature.inputs {
+            if let FnArg::Typed(input) = input
+                && let Some(attribute) = input.attrs.iter().find(|it| is_cfg(it))
+            {
+                reject(
+                    attribute,
+                    "a parameter cannot be conditional here; put the `cfg` on the whole function",
+                );
+            }
+        }
+    }
+
+    fn validate_partials(&self, errors: &mut Vec<Error>) {
+        let mut reject =
+            |tokens: &dyn ToTokens, message: &str| errors.push(Error::new_spanned(tokens, message));
+        let second = self.options.second_partials.as_ref().map(|rule| &rule.derivatives);
+        let Some(first) = self.options.partials.as_ref().map(|rule| &rule.derivatives) else {
+            if let Some(second) = second {
+                reject(second, "`second_partials` needs `partials` too");
+            }
+            return;
+        };
+        let is_float = |ty| matches!(self.types.kind(ty), Kind::Float | Kind::Named);
+        if !is_float(&self.result) || self.parameters.iter().any(Parameter::is_output) {
+            reject(
+                first,
+                "`partials` needs a function that returns one float and has no `&mut` floats",
+            );
+        }
+        let inputs = self.inputs.iter().map(|&index| &self.parameters[index].ty);
+        for ty in inputs.filter(|ty| !is_float(ty)) {
+            reject(ty, "with `partials` each input must be one float; name those in `wrt`");
+        }
+        let count = self.inputs.len();
+        if first.elems.len() != count {
+            reject(first, &format!("expected {count} partials, one for each parameter in `wrt`"));
+        }
+        let pairs = count * (count + 1) / 2;
+        if let Some(second) = second.filter(|second| second.elems.len() != pairs) {
+            reject(
+                second,
+                &format!("expected {pairs} second partials: the upper triangle, row by row"),
+            );
+        }
+    }
+}

@@ -52,12 +52,7 @@ fn companion(options: TokenStream, item: ItemFn) -> TokenStream {
 
 /// The facts, and the twin's body unless there are errors.
 pub fn transform(function: &mut Function, errors: &mut Vec<Error>) -> (Facts, Option<TokenStream>) {
-    if function.is_generic_over_floats() {
-        return (Facts::of_unchanged_body(function), errors.is_empty().then(TokenStream::new));
-    }
-    let mut facts = analyze::analyze(function, errors);
-    facts.fillings = analyze::fillings(function, &facts);
-    facts.slow_paths = analyze::slow_paths(function, &facts);
+    let facts = analyze::analyze(function, errors);
     let body = errors.is_empty().then(|| lower::lower(function, &facts));
     (facts, body)
 }

@@ -5,8 +5,8 @@ use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprUnary, Ident, UnOp};
 
 use super::intrinsics::{self, Intrinsic};
-use super::{Action, Activity, Analyzer, Node, Shape};
-use crate::parse::Kind;
+use super::{Action, Activity, Analyzer, Container, Node, Shape};
+use crate::parse::{Kind, Passing};
 
 /// The rule of an arithmetic operator or its assigning form.
 pub fn operator_rule(operator: &BinOp) -> Option<Ident> {
@@ -21,6 +21,18 @@ pub fn operator_rule(operator: &BinOp) -> Option<Ident> {
     Some(Ident::new(name, operator.span()))
 }
 
+pub fn is_comparison(operator: &BinOp) -> bool {
+    matches!(
+        operator,
+        BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_)
+    )
+}
+
+/// Whether it is `+=` or `-=`, which need not read their place.
+pub(super) fn accumulates(operator: &BinOp) -> bool {
+    matches!(operator, BinOp::AddAssign(_) | BinOp::SubAssign(_))
+}
+
 impl<'a> Analyzer<'a> {
     pub(super) fn binary(&mut self, expr: &'a Expr, binary: &'a ExprBinary) -> Shape {
         match binary.op {
@@ -29,12 +41,7 @@ impl<'a> Analyzer<'a> {
                 self.object_arithmetic(expr, binary, &shapes)
                     .unwrap_or_else(|| self.arithmetic(expr, binary, &shapes))
             }
-            BinOp::Eq(_)
-            | BinOp::Ne(_)
-            | BinOp::Lt(_)
-            | BinOp::Le(_)
-            | BinOp::Gt(_)
-            | BinOp::Ge(_) => self.comparison(expr, binary),
+            _ if is_comparison(&binary.op) => self.comparison(expr, binary),
             BinOp::AddAssign(_)
             | BinOp::SubAssign(_)
             | BinOp::MulAssign(_)
@@ -139,10 +146,7 @@ impl<'a> Analyzer<'a> {
                 _ => (side, self.buffered(shape, side)),
             });
             if sides.iter().all(|(_, shape)| {
-                matches!(
-                    shape.referent(),
-                    Shape::Tuple(_) | Shape::Many(super::Container::Wrapper, _)
-                )
+                matches!(shape.referent(), Shape::Tuple(_) | Shape::Many(Container::Wrapper, _))
             }) {
                 self.unify(&sides);
             }
@@ -153,7 +157,7 @@ impl<'a> Analyzer<'a> {
     pub(super) fn is_stored_float(&self, shape: &Shape) -> bool {
         let Shape::Stored(parameter) = *shape.referent() else { return false };
         match &self.function.parameters[parameter].passing {
-            crate::parse::Passing::Slice { item, .. } => {
+            Passing::Slice { item, .. } => {
                 matches!(self.function.types.kind(item), Kind::Float)
             }
             _ => true,

@@ -3,7 +3,7 @@
 use syn::{Expr, ExprCall, Ident, Item, Path, ReturnType, Stmt};
 
 use super::intrinsics;
-use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Node, Shape};
+use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Meeting, Node, Shape};
 use crate::names::{is_capitalised, may_be_type};
 use crate::parse::{Form, Passing, has_word, names_floats};
 
@@ -22,7 +22,7 @@ impl<'a> Analyzer<'a> {
         let arguments: Vec<_> = call.args.iter().collect();
         let callee = self.value(&call.func);
         match (&*call.func, callee.referent()) {
-            (_, &Shape::Closure(address, _)) => self.call_closure(address, &arguments),
+            (_, &Shape::Closure(node, _)) => self.call_closure(node, &arguments),
             (_, &Shape::Function(parameter, activity)) => {
                 self.call_parameter(parameter, activity, &arguments)
             }
@@ -90,7 +90,7 @@ impl<'a> Analyzer<'a> {
             ("Vec" | "VecDeque", "new" | "with_capacity", _)
                 if path.segments.iter().all(|segment| segment.arguments.is_none()) =>
             {
-                arguments.iter().for_each(|argument| drop(self.value(argument)));
+                self.analyse_all(arguments);
                 Shape::Never.sequence()
             }
             ("Vec", "from", [items]) => self.brief(items).item().sequence(),
@@ -131,7 +131,7 @@ impl<'a> Analyzer<'a> {
             }
             ("iter", "successors", [first, next]) => {
                 self.value(first);
-                let place = (Node::of(expr).address(), 0);
+                let place = Meeting::State(Node::of(expr));
                 let item = self.meeting(place).item();
                 self.accumulate(place, Some(first), next, &[item.shared()]).item().iterator()
             }
@@ -343,7 +343,7 @@ impl<'a> Analyzer<'a> {
         let borrowed =
             if let Expr::Reference(reference) = argument { Some(&*reference.expr) } else { None };
         match (&shape, shape.referent()) {
-            (_, &Shape::Closure(address, _)) => self.give_closure_away(address),
+            (_, &Shape::Closure(node, _)) => self.give_closure_away(node),
             (_, Shape::Function(..)) => {}
             (Shape::Exclusive(referent, roots), _) => match borrowed {
                 Some(temporary) if roots.is_empty() => {

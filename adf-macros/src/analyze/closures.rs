@@ -3,12 +3,7 @@
 use syn::{Expr, ExprClosure, Pat, ReturnType};
 
 use super::control::ExitKind;
-use super::{Activity, Analyzer, Node, Shape, Unpacking, VariableId};
-
-/// The position, among a closure's meetings, of what its results must be.
-const RESULT: usize = usize::MAX;
-/// The position of how active the arguments are that a twin gives it.
-const GIVEN_AWAY: usize = usize::MAX - 1;
+use super::{ASYNC, Activity, Analyzer, Meeting, Node, Shape, Unpacking, VariableId};
 
 /// The result of a closure's body.
 pub(super) struct Results<'a> {
@@ -21,10 +16,7 @@ impl<'a> Analyzer<'a> {
     /// Analyses a closure that is called with arguments of these shapes.
     fn closure(&mut self, closure: &'a ExprClosure, arguments: &[Shape]) -> Results<'a> {
         if closure.asyncness.is_some() {
-            self.reject(
-                &closure.asyncness,
-                "`async` code cannot be differentiated; move it out of this function",
-            );
+            self.reject(&closure.asyncness, ASYNC);
         }
         self.depth += 1;
         let outer_move_depth = self.move_depth;
@@ -64,7 +56,7 @@ impl<'a> Analyzer<'a> {
             }
             ReturnType::Default => joined,
         };
-        let target = results.shape.lifted(results.shape.activity());
+        let target = results.shape.uniform();
         self.lift_results(&mut results, &target);
         results
     }
@@ -105,12 +97,11 @@ impl<'a> Analyzer<'a> {
         let arguments: Vec<_> =
             arguments.iter().map(|argument| self.buffered(argument.clone(), function)).collect();
         let shape = match *self.value(function).referent() {
-            Shape::Closure(address, _) => {
-                arguments
-                    .iter()
-                    .enumerate()
-                    .for_each(|(index, argument)| drop(self.meet((address, index), argument)));
-                self.meeting((address, RESULT))
+            Shape::Closure(node, _) => {
+                arguments.iter().enumerate().for_each(|(index, argument)| {
+                    drop(self.meet(Meeting::Parameter(node, index), argument))
+                });
+                self.meeting(Meeting::Result(node))
             }
             ref other => Shape::Unknown(
                 arguments.iter().map(Shape::activity).fold(other.activity(), Activity::max),
@@ -121,29 +112,29 @@ impl<'a> Analyzer<'a> {
 
     /// A closure that is not called on the spot. Its parameters are as active as in any of its calls.
     pub(super) fn stored_closure(&mut self, expr: &Expr, closure: &'a ExprClosure) -> Shape {
-        let address = Node::of(expr).address();
-        let is_given_away = self.meeting((address, GIVEN_AWAY)).may_be_active();
+        let node = Node::of(expr);
+        let is_given_away = self.meeting(Meeting::GivenAway(node)).may_be_active();
         let floor =
             Shape::Unknown(if is_given_away { Activity::Active } else { Activity::Passive });
-        let parameter = |index| {
-            let shape = self.meeting((address, index)).join(&floor);
-            shape.lifted(shape.activity())
-        };
+        let parameter =
+            |index| self.meeting(Meeting::Parameter(node, index)).join(&floor).uniform();
         let mut arguments: Vec<_> = (0..closure.inputs.len()).map(parameter).collect();
         // The variables that its callers lend it may not be declared yet, so another stands for them.
         for (index, argument) in arguments.iter_mut().enumerate() {
             if argument.all().iter().any(|part| matches!(part, Shape::Exclusive(..))) {
                 let holder = self.holder(Shape::UNKNOWN);
                 let written = self.facts.variable(holder).shape.clone();
-                *argument = self.meet((address, index), &argument.join(&written)).held_by(holder);
+                *argument = self
+                    .meet(Meeting::Parameter(node, index), &argument.join(&written))
+                    .held_by(holder);
             }
         }
         let mut results = self.closure(closure, &arguments);
         results.shape = self.buffered(results.shape.clone(), expr);
-        let target = self.meet((address, RESULT), &results.shape.join(&floor));
+        let target = self.meet(Meeting::Result(node), &results.shape.join(&floor));
         self.lift_results(&mut results, &target);
         Shape::Closure(
-            address,
+            node,
             arguments.iter().map(Shape::activity).fold(target.activity(), Activity::max),
         )
     }
@@ -153,25 +144,27 @@ impl<'a> Analyzer<'a> {
         self.scoped(|this| this.declare(&crate::names::local("holder", 0), true, shape))
     }
 
-    pub(super) fn call_closure(&mut self, address: usize, arguments: &[&'a Expr]) -> Shape {
+    pub(super) fn call_closure(&mut self, node: Node, arguments: &[&'a Expr]) -> Shape {
         for (index, argument) in arguments.iter().enumerate() {
             let shape = self.brief(argument);
-            let target =
-                self.meet((address, index), &shape.join(&self.meeting((address, GIVEN_AWAY))));
+            let target = self.meet(
+                Meeting::Parameter(node, index),
+                &shape.join(&self.meeting(Meeting::GivenAway(node))),
+            );
             self.lift_briefly(argument, &target);
         }
-        self.meeting((address, RESULT))
+        self.meeting(Meeting::Result(node))
     }
 
     /// Notes that a twin calls a stored closure, with active arguments.
-    pub(super) fn give_closure_away(&mut self, address: usize) {
-        self.meet((address, GIVEN_AWAY), &Shape::Unknown(Activity::Active));
+    pub(super) fn give_closure_away(&mut self, node: Node) {
+        self.meet(Meeting::GivenAway(node), &Shape::Unknown(Activity::Active));
     }
 
     /// A closure written as the argument of a call. It is passive until the call turns out to go
     /// to a twin. Then the twin's signature decides, unless the closure captures an active value.
     pub(super) fn closure_argument(&mut self, closure: &'a ExprClosure) -> Shape {
-        let place = (Node::of(closure).address(), GIVEN_AWAY);
+        let place = Meeting::GivenAway(Node::of(closure));
         let activity = self.meeting(place).activity();
         let mut results =
             self.closure(closure, &vec![Shape::Unknown(activity); closure.inputs.len()]);
@@ -199,10 +192,10 @@ impl<'a> Analyzer<'a> {
 
     /// Whether an analysed closure argument captures an active value.
     pub(super) fn returns_active(&self, closure: &ExprClosure) -> bool {
-        self.meeting((Node::of(closure).address(), GIVEN_AWAY)).activity() == Activity::Active
+        self.meeting(Meeting::GivenAway(Node::of(closure))).activity() == Activity::Active
     }
 
     pub(super) fn give_closure_argument_away(&mut self, closure: &ExprClosure) {
-        self.meet((Node::of(closure).address(), GIVEN_AWAY), &Shape::Unknown(Activity::Unsure));
+        self.meet(Meeting::GivenAway(Node::of(closure)), &Shape::Unknown(Activity::Unsure));
     }
 }

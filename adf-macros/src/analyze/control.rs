@@ -19,6 +19,12 @@ pub(super) enum ExitKind<'a> {
     Block(&'a Label),
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Jump<'a> {
+    Return,
+    Break(Option<&'a Lifetime>),
+}
+
 impl<'a> Analyzer<'a> {
     pub(super) fn function_body(&mut self) {
         self.declare_parameters();
@@ -57,17 +63,12 @@ impl<'a> Analyzer<'a> {
         self.exits.pop().into_iter().flat_map(|exit| exit.values).chain(own).collect()
     }
 
-    /// `return` if `label` is `None`, else `break`.
-    pub(super) fn jump(
-        &mut self,
-        label: Option<Option<&Lifetime>>,
-        value: Option<&'a Expr>,
-    ) -> Shape {
+    pub(super) fn jump(&mut self, jump: Jump<'_>, value: Option<&'a Expr>) -> Shape {
         let Some(value) = value else { return Shape::Never };
         let shape = self.value(value);
-        let is_target = |exit: &&mut Exit<'_>| match (&exit.kind, label) {
-            (ExitKind::Function, None) | (ExitKind::Loop(_), Some(None)) => true,
-            (ExitKind::Loop(Some(own)) | ExitKind::Block(own), Some(Some(label))) => {
+        let is_target = |exit: &&mut Exit<'_>| match (&exit.kind, jump) {
+            (ExitKind::Function, Jump::Return) | (ExitKind::Loop(_), Jump::Break(None)) => true,
+            (ExitKind::Loop(Some(own)) | ExitKind::Block(own), Jump::Break(Some(label))) => {
                 own.name.ident == label.ident
             }
             _ => false,
@@ -142,11 +143,9 @@ impl<'a> Analyzer<'a> {
             self.value(otherwise);
             shape = self.buffered(shape, pattern);
         }
-        if let (&Shape::Closure(address, Activity::Active), Some(_)) =
-            (shape.referent(), annotation)
-        {
+        if let (&Shape::Closure(node, Activity::Active), Some(_)) = (shape.referent(), annotation) {
             // The annotation will make all its floats active.
-            self.give_closure_away(address);
+            self.give_closure_away(node);
         }
         if shape.may_be_active() && annotation.is_some_and(|ty| self.fails_with_floats(ty)) {
             self.note_active_failure();
@@ -166,11 +165,7 @@ impl<'a> Analyzer<'a> {
         let is_unsure_float = shape == Shape::Float(Activity::Unsure)
             || (shape.is_unknown() && shape.activity() == Activity::Unsure);
         if is_written || (annotation.is_some() && !is_unsure_float) {
-            let target = if is_written {
-                self.shape_after_writes(&shape)
-            } else {
-                shape.lifted(shape.activity())
-            };
+            let target = if is_written { self.shape_after_writes(&shape) } else { shape.uniform() };
             match (init, annotation) {
                 (Some(init), Some(ty)) => self.lift_as(init, &target, ty),
                 (Some(init), None) => self.lift(init, &target),

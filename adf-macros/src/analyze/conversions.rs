@@ -100,7 +100,7 @@ impl<'a> Analyzer<'a> {
     /// Gives values that must have one type the same activity.
     pub(super) fn unify(&mut self, values: &[(&'a Expr, Shape)]) -> Shape {
         let joined = values.iter().fold(Shape::Never, |joined, (_, shape)| joined.join(shape));
-        let target = joined.lifted(joined.activity());
+        let target = joined.uniform();
         values.iter().for_each(|(expr, _)| self.lift(expr, &target));
         target
     }
@@ -182,11 +182,13 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Buffer(parameter) => self.element(parameter, expr).sequence().shared(),
                 Adjustment::Borrow => shape.shared(),
                 Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
-                Adjustment::Pointer => shape,
                 Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
                 Adjustment::Deref => shape.referent().clone().shared(),
-                Adjustment::Declare(_) | Adjustment::Offer | Adjustment::FitField => shape,
-                Adjustment::Pass { .. }
+                Adjustment::Declare(_)
+                | Adjustment::Offer
+                | Adjustment::FitField
+                | Adjustment::Pointer
+                | Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit
                 | Adjustment::Place => shape,
@@ -310,7 +312,7 @@ impl<'a> Analyzer<'a> {
 }
 
 /// The expression that gives a block its value.
-pub(super) fn tail(block: &Block) -> Option<&Expr> {
+pub fn tail(block: &Block) -> Option<&Expr> {
     match block.stmts.last()? {
         Stmt::Expr(expr, None) => Some(expr),
         _ => None,

@@ -2,7 +2,8 @@
 
 use syn::{Expr, Lit, Member, UnOp};
 
-use super::{Action, Activity, Analyzer, Node, Shape};
+use super::control::Jump;
+use super::{ASYNC, Action, Activity, Analyzer, Node, Shape};
 
 impl<'a> Analyzer<'a> {
     /// Analyses an expression. A stored element stays unread, as the caller may want its place.
@@ -88,12 +89,12 @@ impl<'a> Analyzer<'a> {
                 let item = self.flowing(&repeat.expr).iterated();
                 self.repetition(repeat.label.as_ref(), &repeat.body, |this| this.bind(&repeat.pat, &item, &[], true))
             }
-            Expr::Return(jump) => self.jump(None, jump.expr.as_deref()),
-            Expr::Break(jump) => self.jump(Some(jump.label.as_ref()), jump.expr.as_deref()),
+            Expr::Return(jump) => self.jump(Jump::Return, jump.expr.as_deref()),
+            Expr::Break(jump) => self.jump(Jump::Break(jump.label.as_ref()), jump.expr.as_deref()),
             Expr::Continue(_) | Expr::Infer(_) => Shape::Never,
             Expr::Const(_) => Shape::UNKNOWN,
             Expr::Macro(invocation) => self.macro_expression(expr, &invocation.mac),
-            Expr::Async(_) | Expr::Await(_) => self.reject(expr, "`async` code cannot be differentiated; move it out of this function"),
+            Expr::Async(_) | Expr::Await(_) => self.reject(expr, ASYNC),
             _ => match self.active_name(quote::ToTokens::to_token_stream(expr)) {
                 Some(name) => self.reject(&name, "adf cannot differentiate this kind of expression; compute it in a helper with `partials`"),
                 None => Shape::UNKNOWN,

@@ -5,19 +5,16 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use proc_macro2::Span;
 use syn::{Expr, Ident, Path, Type};
 
-use super::{Activity, Shape};
+use super::{Activity, Filling, Shape, SlowPath};
+use crate::parse::{Function, Passing};
 
 /// A piece of syntax, known by its address. The body must not move between the stages.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node(usize);
 
 impl Node {
     pub fn of<T>(syntax: &T) -> Self {
         Self(std::ptr::from_ref(syntax).addr())
-    }
-
-    pub fn address(self) -> usize {
-        self.0
     }
 }
 
@@ -196,18 +193,18 @@ pub struct Facts {
     /// The plain names of the functions whose twins are needed.
     pub called: BTreeSet<String>,
     /// What fills a returned `Vec` that needs no tangents of its own, if there is one.
-    pub fillings: HashMap<Node, super::Filling>,
+    pub fillings: HashMap<Node, Filling>,
     /// The calls of `sum` that are inside a loop or a closure.
     pub repeated_sums: HashSet<Node>,
-    pub slow_paths: Vec<super::SlowPath>,
+    pub slow_paths: Vec<SlowPath>,
 }
 
 impl Facts {
     /// A body that runs as it is written needs real slices, and closures on active numbers.
-    pub fn of_unchanged_body(function: &crate::parse::Function) -> Self {
+    pub(super) fn of_unchanged_body(function: &Function) -> Self {
         let parameters = function.parameters.iter().enumerate();
         let generic = parameters.clone().filter(|(_, it)| match &it.passing {
-            crate::parse::Passing::Function { inputs, output } => {
+            Passing::Function { inputs, output } => {
                 function.types.names_float_parameter(&quote::quote!(#(#inputs)* #output))
             }
             _ => false,

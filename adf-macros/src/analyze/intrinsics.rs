@@ -1,5 +1,11 @@
 //! The functions on floats that the runtime has a rule for. Their derivatives are there.
 
+/// The methods of the arithmetic operators, which a user's type may have too.
+pub const OPERATORS: &[&str] = &["add", "sub", "mul", "div", "rem", "neg"];
+
+/// The methods that compare with a borrowed operand.
+pub const COMPARISONS: &[&str] = &["partial_cmp", "eq", "ne", "lt", "le", "gt", "ge"];
+
 /// What a method of `f64` does to an active value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Intrinsic {

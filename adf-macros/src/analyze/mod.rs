@@ -32,25 +32,39 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident};
 
-pub use self::arithmetic::operator_rule;
+pub use self::arithmetic::{is_comparison, operator_rule};
 pub use self::calls::closure_literal;
-pub use self::conversions::is_default;
+pub use self::conversions::{is_default, tail};
 pub use self::facts::{
     Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable,
     VariableId,
 };
-pub use self::intrinsics::{integer_operand, libm, libm_float, method as float_method};
+pub use self::intrinsics::{
+    COMPARISONS, OPERATORS, integer_operand, libm, libm_float, method as float_method,
+};
 pub use self::length::Length;
-pub use self::returned::{Filling, fillings, mapping};
+pub use self::returned::{Filling, mapping};
 pub use self::shape::{Activity, Container, Shape};
-pub use self::slow_paths::{SlowPath, slow_paths};
+pub use self::slow_paths::SlowPath;
 use crate::parse::{Function, Parameter, Passing, Role};
+
+const ASYNC: &str = "`async` code cannot be differentiated; move it out of this function";
 
 /// A pass carries activity through all assignments in order, and one step against it, so real code
 /// needs far fewer.
 const MAX_PASSES: usize = 256;
 
 pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
+    if function.is_generic_over_floats() {
+        return Facts::of_unchanged_body(function);
+    }
+    let mut facts = find_activity(function, errors);
+    facts.fillings = returned::fillings(function, &facts);
+    facts.slow_paths = slow_paths::slow_paths(function, &facts);
+    facts
+}
+
+fn find_activity(function: &Function, errors: &mut Vec<Error>) -> Facts {
     if function.options.partials.is_some() {
         return Facts::default();
     }
@@ -83,14 +97,26 @@ fn settle(function: &Function, expects_objects: bool, errors: &mut Vec<Error>) -
     Facts::default()
 }
 
+/// A place in the syntax where values meet that must have one type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Meeting {
+    /// The arguments of a closure, at this position.
+    Parameter(Node, usize),
+    /// The results of a closure.
+    Result(Node),
+    /// The arguments that a twin gives a closure, of which only the activity is known.
+    GivenAway(Node),
+    /// The values of one expression, such as the accumulator of a fold.
+    State(Node),
+}
+
 /// What earlier passes found. It only grows.
 #[derive(Default)]
 struct Memory {
     /// The join of all that is written to a variable, or to a part of it.
     written: HashMap<VariableId, Shape>,
-    /// The join of the values that meet at a place in the syntax: the parameters of a closure, the
-    /// accumulator of a fold, the result of a loop.
-    meetings: HashMap<(usize, usize), Shape>,
+    /// The join of the values that meet at each place.
+    meetings: HashMap<Meeting, Shape>,
     buffered: BTreeMap<usize, Span>,
     active_functions: BTreeSet<usize>,
     /// Whether an active value loses its derivative in an `Err`.
@@ -218,10 +244,7 @@ impl<'a> Analyzer<'a> {
     /// The shape of the next variable to be declared.
     fn shape_after_writes(&self, bound: &Shape) -> Shape {
         match self.memory.written.get(&VariableId(self.facts.variables.len())) {
-            Some(written) => {
-                let joined = bound.join(written).settled();
-                joined.lifted(joined.activity())
-            }
+            Some(written) => bound.join(written).settled().uniform(),
             None => bound.settled(),
         }
     }
@@ -249,7 +272,7 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Adds a value to those that meet at `place`, and returns the shape that they all must have.
-    fn meet(&mut self, place: (usize, usize), shape: &Shape) -> Shape {
+    fn meet(&mut self, place: Meeting, shape: &Shape) -> Shape {
         let earlier = self.memory.meetings.entry(place).or_insert(Shape::Never);
         let joined = earlier.join(&shape.settled()).settled();
         self.learned |= *earlier != joined;
@@ -257,11 +280,8 @@ impl<'a> Analyzer<'a> {
         self.meeting(place)
     }
 
-    fn meeting(&self, place: (usize, usize)) -> Shape {
-        self.memory
-            .meetings
-            .get(&place)
-            .map_or(Shape::Never, |shape| shape.lifted(shape.activity()))
+    fn meeting(&self, place: Meeting) -> Shape {
+        self.memory.meetings.get(&place).map_or(Shape::Never, Shape::uniform)
     }
 
     fn act(&mut self, expr: &Expr, action: Action) {

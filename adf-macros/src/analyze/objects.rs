@@ -54,8 +54,8 @@ impl<'a> Analyzer<'a> {
         let may_be_object = |(operand, shape): (&Expr, &Shape)| {
             shape.is_unknown() && (self.memory.expects_objects || self.is_named_parameter(operand))
         };
-        let operands = [&*binary.left, &*binary.right].into_iter().zip(shapes);
-        let is_doubtful = operands.into_iter().any(may_be_object)
+        let mut operands = [&*binary.left, &*binary.right].into_iter().zip(shapes);
+        let is_doubtful = operands.any(may_be_object)
             && !shapes.iter().any(|shape| *shape.referent() == Shape::Discrete)
             && (scales || self.function.vectors.broadcasts || !shapes.iter().any(Shape::is_float));
         (is_doubtful && activity.may_be_active()).then(|| {

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, ExprClosure, Pat, Stmt};
+use syn::{Expr, ExprClosure, Pat, Stmt};
 
+use super::arithmetic::accumulates;
 use super::conversions::tail;
 use super::{Action, Activity, Container, Facts, Node, Shape, VariableId};
 use crate::parse::macros::{self, Known};
@@ -25,7 +26,7 @@ pub enum Filling {
 }
 
 /// Empty unless the function has such a `Vec`.
-pub fn fillings(function: &Function, facts: &Facts) -> HashMap<Node, Filling> {
+pub(super) fn fillings(function: &Function, facts: &Facts) -> HashMap<Node, Filling> {
     let types = &function.types;
     let returns_floats = matches!(types.kind(&function.result), Kind::Vec(item) if matches!(types.kind(item), Kind::Float));
     let Some(last) =
@@ -121,10 +122,7 @@ impl Visit<'_> for Uses<'_> {
         let is_element = |place: &Expr| matches!(place, Expr::Index(index) if is_it(&index.expr));
         let filling = match expr {
             Expr::Assign(assignment) if is_element(&assignment.left) => Some(Filling::Write),
-            Expr::Binary(update)
-                if matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_))
-                    && is_element(&update.left) =>
-            {
+            Expr::Binary(update) if accumulates(&update.op) && is_element(&update.left) => {
                 matches!(self.facts.action(expr), Some(Action::Update)).then_some(Filling::Write)
             }
             Expr::MethodCall(call) if is_it(&call.receiver) => {

@@ -2,7 +2,7 @@
 
 use syn::Type;
 
-use super::VariableId;
+use super::{Node, VariableId};
 use crate::parse::{Kind, Types};
 
 /// Whether a value's floats carry derivatives in the twin.
@@ -45,8 +45,8 @@ pub enum Shape {
     Exclusive(Box<Shape>, Vec<VariableId>),
     Many(Container, Box<Shape>),
     Tuple(Vec<Shape>),
-    /// A closure in a variable, known by its address.
-    Closure(usize, Activity),
+    /// A closure in a variable.
+    Closure(Node, Activity),
     /// This parameter, which is a function.
     Function(usize, Activity),
 }
@@ -180,6 +180,11 @@ impl Shape {
             Self::Unknown(own) => Self::Unknown(activity.max(*own)),
             _ => leaf.clone(),
         })
+    }
+
+    /// The shape with all its floats active, if any part may be.
+    pub fn uniform(&self) -> Self {
+        self.lifted(self.activity())
     }
 
     pub fn with_activity(&self, activity: Activity) -> Self {

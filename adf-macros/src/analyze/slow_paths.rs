@@ -1,17 +1,18 @@
 //! Finds the statements that leave the fast path, for `f::slow_paths()`.
 
 use proc_macro2::Span;
+use syn::Expr;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr};
 
+use super::arithmetic::accumulates;
 use super::{Action, Activity, Facts, Length, Node, Shape, operator_rule};
 use crate::parse::{Function, Passing, Role};
 
 /// A place in the user's code, and why it is slow.
 pub type SlowPath = (Span, String);
 
-pub fn slow_paths(function: &Function, facts: &Facts) -> Vec<SlowPath> {
+pub(super) fn slow_paths(function: &Function, facts: &Facts) -> Vec<SlowPath> {
     let mut finder = Finder { facts, found: Vec::new(), loops: 0 };
     for (index, parameter) in function.parameters.iter().enumerate() {
         let (name, own_span) = (function.declared_name(index), parameter.name.span());
@@ -62,7 +63,7 @@ impl Finder<'_> {
                 .facts
                 .variable_of(&binary.left)
                 .is_some_and(|id| self.facts.variable(id).is_total());
-        let adds = matches!(binary.op, BinOp::AddAssign(_) | BinOp::SubAssign(_));
+        let adds = accumulates(&binary.op);
         let reason = match self.facts.action(expr) {
             Some(Action::Update) if adds && self.loops > 0 && !is_direct => {
                 "each addition copies the derivatives so far; add into a `&mut` output, or into a variable that is read only after the loop"

@@ -105,9 +105,7 @@ impl<'a> Analyzer<'a> {
         let own = self.buffered(call.receiver.clone(), call.expr);
         let activity = self.arguments(&call.arguments);
         let highest = activity.max(own.activity());
-        call.roots
-            .iter()
-            .for_each(|root| self.facts.variables[root.0].usage.needs_every_value = true);
+        self.lend(&call.roots);
         if self.is_cutting {
             self.strip(receiver);
             return self.plain_call(&call.arguments, highest);

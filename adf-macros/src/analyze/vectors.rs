@@ -8,11 +8,15 @@ use super::{Action, Activity, Analyzer, Callee, ObjectAction, Shape};
 use crate::parse::{Vectors, is_vector};
 
 impl<'a> Analyzer<'a> {
+    fn is_likely_vector(&self, shape: &Shape) -> bool {
+        let is_active_object = self.memory.expects_objects && shape.activity() == Activity::Active;
+        shape.is_unknown()
+            && (self.function.vectors.is_used() || Vectors::ARE_KNOWN && is_active_object)
+    }
+
     pub(super) fn vector_method(&mut self, call: &Call<'a>) -> Option<Shape> {
         let (own, vectors) = (call.receiver.activity(), self.function.vectors);
-        let is_likely =
-            vectors.is_used() || (own == Activity::Active && self.memory.expects_objects);
-        if !Vectors::ARE_KNOWN || !is_likely || !call.receiver.is_unknown() || self.is_cutting {
+        if !self.is_likely_vector(&call.receiver) || self.is_cutting {
             return None;
         }
         let activity = match (call.name.as_str(), &call.arguments[..]) {
@@ -86,11 +90,7 @@ impl<'a> Analyzer<'a> {
     pub(super) fn vector_update(&mut self, expr: &Expr, place: &Expr) {
         let target = self.facts.shape(place);
         let is_whole = !matches!(place, Expr::Field(_) | Expr::Index(_));
-        let is_likely = self.function.vectors.is_used()
-            || (Vectors::ARE_KNOWN
-                && self.memory.expects_objects
-                && target.activity() == Activity::Active);
-        if is_whole && is_likely && target.is_unknown() && target.may_be_active() {
+        if is_whole && self.is_likely_vector(target) && target.may_be_active() {
             self.act(expr, Action::Object(ObjectAction::LiftArguments));
         }
     }

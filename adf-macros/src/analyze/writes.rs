@@ -1,8 +1,9 @@
 //! Assignments, and how activity spreads through them.
 
-use syn::{BinOp, Expr, ExprAssign, ExprBinary, Member};
+use syn::{Expr, ExprAssign, ExprBinary, Member};
 
-use super::{Action, Activity, Analyzer, Shape, VariableId};
+use super::arithmetic::accumulates;
+use super::{Action, Activity, Analyzer, Meeting, Node, Shape, VariableId};
 
 const ESCAPE: &str = "a differentiated value is stored where its derivative cannot follow, such as a static, a `Cell` or a \
                       field of a passive parameter; keep it in a local or a `&mut` parameter of floats, or wrap it in \
@@ -59,8 +60,7 @@ impl<'a> Analyzer<'a> {
         if earlier != Some(&joined) {
             // The next pass would find this too, but a long chain would take a pass for each link.
             let variable = &mut self.facts.variables[id.0];
-            let shape = variable.shape.join(&joined).settled();
-            variable.shape = shape.lifted(shape.activity());
+            variable.shape = variable.shape.join(&joined).settled().uniform();
             self.memory.written.insert(id, joined);
             self.learned = true;
         }
@@ -146,7 +146,7 @@ impl<'a> Analyzer<'a> {
             }
         };
         // The value is lifted whole, so each place must be active if any is.
-        let earlier = self.meeting((super::Node::of(place).address(), 0));
+        let earlier = self.meeting(Meeting::State(Node::of(place)));
         let shape = shape.lifted(shape.activity().max(earlier.activity()));
         let targets: Vec<_> = parts
             .iter()
@@ -161,14 +161,14 @@ impl<'a> Analyzer<'a> {
             })
             .collect();
         let activity = targets.iter().map(Shape::activity).max().unwrap_or(Activity::Passive);
-        self.meet((super::Node::of(place).address(), 0), &Shape::Unknown(activity));
+        self.meet(Meeting::State(Node::of(place)), &Shape::Unknown(activity));
         shape.lifted(activity)
     }
 
     /// `place op= value`.
     pub(super) fn update(&mut self, expr: &Expr, update: &'a ExprBinary) -> Shape {
         let value = self.operand(&update.right);
-        let adds = matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_));
+        let adds = accumulates(&update.op);
         let variable = match &*update.left {
             Expr::Path(path) => path.path.get_ident().and_then(|name| self.lookup(name)),
             _ => None,

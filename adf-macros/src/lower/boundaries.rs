@@ -5,10 +5,10 @@
 
 use proc_macro2::Span;
 use quote::quote_spanned;
-use syn::{BinOp, Expr};
+use syn::Expr;
 
 use super::{Lowerer, operands};
-use crate::analyze::Action;
+use crate::analyze::{Action, is_comparison};
 
 /// The methods of containers, ranges and iterators that compare or multiply their elements.
 const METHODS: &[&str] = &[
@@ -35,15 +35,7 @@ impl Lowerer<'_> {
         }
         let acts = match expr {
             Expr::MethodCall(call) => METHODS.iter().any(|name| call.method == name),
-            Expr::Binary(binary) => matches!(
-                binary.op,
-                BinOp::Eq(_)
-                    | BinOp::Ne(_)
-                    | BinOp::Lt(_)
-                    | BinOp::Le(_)
-                    | BinOp::Gt(_)
-                    | BinOp::Ge(_)
-            ),
+            Expr::Binary(binary) => is_comparison(&binary.op),
             _ => false,
         };
         acts && operands(expr).iter().any(|operand| self.facts.activity(operand).may_be_active())

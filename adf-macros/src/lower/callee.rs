@@ -165,12 +165,12 @@ fn at(span: Span, name: &str) -> Ident {
 /// The rule and the float type of the function in `libm` that a bare name may have been imported from.
 fn libm_rule(path: &Path, arity: usize) -> Option<(TokenStream, Ident)> {
     let name = path.get_ident()?;
-    let float = Ident::new(analyze::libm_float(&name.to_string(), arity)?, name.span());
-    let (method, _) =
-        analyze::libm(&name.to_string(), arity).map(|(method, kind)| (method.to_owned(), kind))?;
+    let text = name.to_string();
+    let float = Ident::new(analyze::libm_float(&text, arity)?, name.span());
+    let (method, _) = analyze::libm(&text, arity)?;
     let function = quote!(__adf::libm::#name);
     let active = quote!(__adf::Active<__M, __adf::core::primitive::#float>);
-    Some((rule_closure(&Ident::new(&method, name.span()), &function, &active, arity), float))
+    Some((rule_closure(&Ident::new(method, name.span()), &function, &active, arity), float))
 }
 
 /// A closure on active numbers for a path like `f64::sin` or `libm::pow`.

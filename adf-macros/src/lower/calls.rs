@@ -7,7 +7,7 @@ use syn::{Expr, GenericArgument, Ident, PathArguments};
 
 use super::conversions::read;
 use super::{Lowerer, operands, span_of};
-use crate::analyze::{Action, Callee, Facts};
+use crate::analyze::{Action, COMPARISONS, Callee, Facts};
 use crate::names::{self, TWIN};
 
 impl Lowerer<'_> {
@@ -67,10 +67,7 @@ impl Lowerer<'_> {
         let active = |operand: &TokenStream| quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#operand));
         match (action, &*expr) {
             (Action::Method { name, passive }, _) => {
-                let compares = matches!(
-                    &*name.to_string(),
-                    "partial_cmp" | "eq" | "ne" | "lt" | "le" | "gt" | "ge"
-                );
+                let compares = COMPARISONS.iter().any(|it| name == it);
                 let (receiver, borrow) = (active(first), compares.then(|| quote!(&)));
                 let (rest, value) = (rest.iter().map(active), passive.then(|| quote!(.value())));
                 quote_spanned!(name.span()=> #receiver.#name(#(#borrow #rest),*) #value)

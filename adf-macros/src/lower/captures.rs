@@ -22,34 +22,37 @@ struct Variables {
     has_macro: bool,
 }
 
-struct Finder<'a>(&'a Facts, Variables);
+struct Finder<'a> {
+    facts: &'a Facts,
+    found: Variables,
+}
 
 impl Visit<'_> for Finder<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
-        self.1.used.extend(self.0.variable_of(expr));
+        self.found.used.extend(self.facts.variable_of(expr));
         if let Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr: pointer, .. }) = expr
-            && matches!(self.0.shape(pointer), Shape::Float(_))
+            && matches!(self.facts.shape(pointer), Shape::Float(_))
         {
-            self.1.boxed.extend(self.0.variable_of(pointer));
+            self.found.boxed.extend(self.facts.variable_of(pointer));
         }
         visit::visit_expr(self, expr);
     }
 
     fn visit_pat(&mut self, pattern: &Pat) {
-        self.1.declared.extend(self.0.bindings.get(&Node::of(pattern)));
+        self.found.declared.extend(self.facts.bindings.get(&Node::of(pattern)));
         visit::visit_pat(self, pattern);
     }
 
     fn visit_macro(&mut self, _: &syn::Macro) {
-        self.1.has_macro = true;
+        self.found.has_macro = true;
     }
 }
 
 impl Lowerer<'_> {
     pub(super) fn capture_by_value(&self, closure: &mut ExprClosure) {
-        let mut finder = Finder(self.facts, Variables::default());
+        let mut finder = Finder { facts: self.facts, found: Variables::default() };
         finder.visit_expr_closure(closure);
-        let Variables { used, declared, boxed, has_macro } = finder.1;
+        let Variables { used, declared, boxed, has_macro } = finder.found;
         let can_copy = |id| self.is_constant_copy(id) && !boxed.contains(&id);
         // A result may borrow from the enclosing function, but not from the closure's own copy.
         if !has_macro

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::{Expr, Ident, Stmt};
+use syn::{Expr, Ident};
 
 use super::{Lowerer, inferred, operands, span_of};
 use crate::analyze::{self, Filling, Length, Node, operator_rule};
@@ -92,7 +92,7 @@ impl Lowerer<'_> {
             Expr::Block(block)
                 if block.label.is_none() && self.facts.adjustments(expr).is_empty() =>
             {
-                if let Some(Stmt::Expr(last, None)) = block.block.stmts.last() {
+                if let Some(last) = analyze::tail(&block.block) {
                     self.destine(last, target);
                 }
             }

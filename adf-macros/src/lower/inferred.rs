@@ -3,18 +3,15 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Block, Expr, Stmt};
+use syn::{Block, Expr};
 
 use super::Lowerer;
-use crate::analyze::{Container, Shape, is_default};
+use crate::analyze::{Container, Shape, is_default, tail};
 
 impl Lowerer<'_> {
     /// Whether an expression's type is left to its context.
     pub(super) fn is_inferred(&self, expr: &Expr) -> bool {
-        let ends_so = |block: &Block| match block.stmts.last() {
-            Some(Stmt::Expr(last, None)) => self.is_inferred(last),
-            _ => false,
-        };
+        let ends_so = |block: &Block| tail(block).is_some_and(|last| self.is_inferred(last));
         match expr {
             Expr::MethodCall(call) => {
                 call.turbofish.is_none()

@@ -10,11 +10,8 @@ use quote::{format_ident, quote_spanned};
 use syn::Expr;
 
 use super::Lowerer;
-use crate::analyze::{Action, Callee};
+use crate::analyze::{Action, Callee, OPERATORS};
 use crate::names;
-
-/// A type's own methods that the analysis lets pass, since numbers have them too.
-const ARITHMETIC: &[&str] = &["add", "sub", "mul", "div", "rem", "neg"];
 
 /// A method call as it was written.
 pub(super) struct Written {
@@ -32,7 +29,7 @@ impl Lowerer<'_> {
             None => {
                 let receiver = self.facts.shape(&call.receiver);
                 let is_users = self.facts.unknown_methods.contains_key(&call.method)
-                    || ARITHMETIC.iter().any(|name| call.method == name);
+                    || OPERATORS.iter().any(|name| call.method == name);
                 is_users && receiver.is_unknown() && receiver.may_be_active()
             }
         };

@@ -29,9 +29,10 @@ use crate::analyze::{Action, Activity, Adjustment, Facts, Length, Node, Shape, V
 use crate::names;
 use crate::parse::{Function, macros};
 
-/// The twin's statements, to follow those that unpack its parameters.
+/// The twin's statements, to follow those that unpack its parameters. There are none if the
+/// twin calls the plain function.
 pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
-    if function.options.partials.is_some() {
+    if function.options.partials.is_some() || function.is_generic_over_floats() {
         return TokenStream::new();
     }
     let mut statements = std::mem::take(&mut function.body.stmts);

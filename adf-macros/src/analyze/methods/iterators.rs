@@ -3,7 +3,7 @@
 use syn::{Expr, GenericArgument};
 
 use super::Call;
-use crate::analyze::{Action, Activity, Adjustment, Analyzer, Container, Node, Shape};
+use crate::analyze::{Action, Activity, Adjustment, Analyzer, Container, Meeting, Node, Shape};
 
 impl<'a> Analyzer<'a> {
     /// The methods that make one iterator or option of another.
@@ -45,8 +45,7 @@ impl<'a> Analyzer<'a> {
             ("chain" | "or", [other]) => {
                 let own = self.buffered(item, call.expr);
                 let other_shape = self.value(other);
-                let joined = own.join(&other_shape.iterated());
-                let joined = joined.lifted(joined.activity());
+                let joined = own.join(&other_shape.iterated()).uniform();
                 self.lift(&call.syntax.receiver, &joined.clone().inside(container));
                 self.lift(other, &other_shape.lifted(joined.activity()));
                 joined
@@ -63,7 +62,7 @@ impl<'a> Analyzer<'a> {
             },
             ("scan", [initial, function]) => {
                 // The state is changed through a reference, so it is as active as anything near it.
-                let place = (Node::of(call.expr).address(), 0);
+                let place = Meeting::State(Node::of(call.expr));
                 let state = self.value(initial).join(&Shape::Unknown(item.activity()));
                 let state = self.meet(place, &state);
                 self.lift(initial, &state);
@@ -79,7 +78,7 @@ impl<'a> Analyzer<'a> {
     /// The methods that run an iterator.
     pub(super) fn consumer(&mut self, call: &Call<'a>) -> Option<Shape> {
         let (item, receiver) = (call.item.clone(), &*call.syntax.receiver);
-        let place = (Node::of(call.expr).address(), 0);
+        let place = Meeting::State(Node::of(call.expr));
         Some(match (call.name.as_str(), &call.arguments[..]) {
             ("count", []) => Shape::Discrete,
             ("next" | "next_back" | "last" | "min" | "max", []) | ("nth", [_]) => {
@@ -118,8 +117,7 @@ impl<'a> Analyzer<'a> {
                 self.with_turbofish(call, item)
             }
             ("collect" | "unzip" | "partition", _) => {
-                let item = self.buffered(item, call.expr);
-                let item = item.lifted(item.activity());
+                let item = self.buffered(item, call.expr).uniform();
                 self.lift(receiver, &item.clone().iterator());
                 if let [test] = call.arguments[..] {
                     self.callback(test, &[item.clone().shared()]);
@@ -164,7 +162,7 @@ impl<'a> Analyzer<'a> {
     /// A state that starts as the analysed `initial`, and that `function` replaces again and again.
     pub(in crate::analyze) fn accumulate(
         &mut self,
-        place: (usize, usize),
+        place: Meeting,
         initial: Option<&'a Expr>,
         function: &'a Expr,
         arguments: &[Shape],
@@ -199,6 +197,6 @@ impl<'a> Analyzer<'a> {
         if shape.may_be_active() {
             self.act(call.expr, Action::ActiveTurbofish);
         }
-        shape.lifted(shape.activity())
+        shape.uniform()
     }
 }

@@ -9,7 +9,7 @@ mod wrappers;
 
 use syn::{Expr, ExprMethodCall};
 
-use super::intrinsics;
+use super::intrinsics::{self, COMPARISONS, OPERATORS};
 use super::{Action, Activity, Analyzer, Shape, VariableId};
 use crate::names::ACTIVE_SELF;
 use crate::parse::{Function, has_word, names_floats};
@@ -47,10 +47,11 @@ impl<'a> Analyzer<'a> {
                 .or_else(|| self.container_method(&call))
         };
         known.unwrap_or_else(|| {
-            let of_every_number =
-                ["add", "sub", "mul", "div", "rem", "neg", "borrow", "clone", "into"];
+            let name = call.name.as_str();
+            let is_of_every_number =
+                OPERATORS.contains(&name) || matches!(name, "borrow" | "clone" | "into");
             let may_be_float = call.receiver.is_unknown() && call.receiver.may_be_active();
-            if may_be_float && !of_every_number.contains(&&*call.name) {
+            if may_be_float && !is_of_every_number {
                 self.facts.unknown_methods.insert(syntax.method.clone(), syntax.args.len());
             }
             self.user_method(&call)
@@ -69,8 +70,8 @@ impl<'a> Analyzer<'a> {
             return Some(self.intrinsic(call.expr, &call.syntax.method, kind, &operands, false));
         }
         Some(match (call.name.as_str(), &call.arguments[..]) {
-            ("partial_cmp" | "eq" | "ne" | "lt" | "le" | "gt" | "ge", [other])
-                if !matches!(referent, Shape::Many(..)) =>
+            (name, [other])
+                if COMPARISONS.contains(&name) && !matches!(referent, Shape::Many(..)) =>
             {
                 let other_shape = self.brief(other);
                 if referent.is_float()
@@ -175,7 +176,7 @@ impl<'a> Analyzer<'a> {
         }
     }
 
-    fn analyse_all(&mut self, arguments: &[&'a Expr]) {
+    pub(super) fn analyse_all(&mut self, arguments: &[&'a Expr]) {
         arguments.iter().for_each(|argument| drop(self.value(argument)));
     }
 }

@@ -1,7 +1,7 @@
 //! The methods of `Option` and `Result`.
 
 use super::Call;
-use crate::analyze::{Activity, Analyzer, Node, Shape};
+use crate::analyze::{Activity, Analyzer, Meeting, Node, Shape};
 
 impl<'a> Analyzer<'a> {
     /// The methods of `Option` and `Result` that iterators lack.
@@ -23,8 +23,7 @@ impl<'a> Analyzer<'a> {
                 item.wrapped()
             }
             ("unwrap_or", [default]) => {
-                let joined = self.buffered(item, call.expr).join(&self.value(default));
-                let joined = joined.lifted(joined.activity());
+                let joined = self.buffered(item, call.expr).join(&self.value(default)).uniform();
                 self.lift(receiver, &joined.clone().wrapped());
                 self.lift(default, &joined);
                 joined
@@ -34,7 +33,7 @@ impl<'a> Analyzer<'a> {
                     if call.name == "or_else" { item.wrapped() } else { item },
                     call.expr,
                 );
-                let place = (Node::of(call.expr).address(), 0);
+                let place = Meeting::State(Node::of(call.expr));
                 self.meet(place, &own);
                 let joined = self.accumulate(place, None, default, &[error]);
                 self.lift(
@@ -46,14 +45,14 @@ impl<'a> Analyzer<'a> {
             ("map_or", [default, function]) => {
                 self.value(default);
                 self.accumulate(
-                    (Node::of(call.expr).address(), 0),
+                    Meeting::State(Node::of(call.expr)),
                     Some(default),
                     function,
                     &[item],
                 )
             }
             ("map_or_else", [default, function]) => {
-                let place = (Node::of(call.expr).address(), 0);
+                let place = Meeting::State(Node::of(call.expr));
                 self.accumulate(place, None, default, &[error]);
                 self.accumulate(place, None, function, &[item])
             }

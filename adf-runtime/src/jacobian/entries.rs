@@ -33,14 +33,19 @@ impl Csr {
             rows[row].push((col as u32, value));
         }
         for mut row in rows {
-            row.sort_by_key(|entry| entry.0);
-            for repeats in row.chunk_by(|a, b| a.0 == b.0) {
-                matrix.columns.push(repeats[0].0);
-                matrix.values.push(repeats.iter().map(|entry| entry.1).sum());
-            }
-            matrix.end_row();
+            matrix.push_row(&mut row);
         }
         matrix
+    }
+
+    /// Appends a row of (column, value) pairs in any order. Repeats are added, in the order given.
+    fn push_row(&mut self, entries: &mut [(u32, f64)]) {
+        entries.sort_by_key(|entry| entry.0);
+        for repeats in entries.chunk_by(|a, b| a.0 == b.0) {
+            self.columns.push(repeats[0].0);
+            self.values.push(repeats.iter().map(|entry| entry.1).sum());
+        }
+        self.end_row();
     }
 }
 
@@ -80,8 +85,14 @@ impl Jacobian {
     pub fn with_global_columns(&self, columns: &[usize], ncols: usize) -> Self {
         check_length("columns", columns.len(), self.ncols(), "column");
         columns.iter().for_each(|&column| check_global(column, ncols, "column"));
-        let renumbered = self.triplets().map(|(row, col, value)| (row, columns[col], value));
-        Self::from_triplets(self.nrows(), ncols, renumbered)
+        let (mut matrix, mut renumbered) = (Csr::with_columns(ncols), Vec::new());
+        for row in 0..self.nrows() {
+            renumbered.clear();
+            renumbered
+                .extend(self.matrix.entries(row).map(|(col, value)| (columns[col] as u32, value)));
+            matrix.push_row(&mut renumbered);
+        }
+        Self::from_csr(matrix)
     }
 }
 

@@ -45,6 +45,9 @@ impl<F, S: AsRef<[F]> + ?Sized> PassiveSlice<F> for S {
 }
 
 /// A value for a place of type `T`, which may or may not be active.
+///
+/// It passes any type through as it is. [`Accepts`](super::Accepts) cannot: it converts the parts
+/// of containers, and those impls would overlap one for every type.
 #[diagnostic::on_unimplemented(
     message = "a differentiated value goes where only a plain `{T}` fits, and would lose its derivative",
     label = "this is `{Self}`",

@@ -5,14 +5,17 @@ use core::cell::{Cell, OnceCell};
 use core::iter::repeat_with;
 
 use super::lift::same_type;
-use super::{Held, Layout, Lift, Natural, Probe};
+use super::{Held, Lift, Natural, Probe, Twin};
 use crate::mode::Mode;
+
+/// With this many blocks, memory runs out before places do.
+const BLOCKS: usize = 40;
 
 /// Keeps what it is given until it is dropped, so that references to it may flow anywhere.
 pub struct Keep<T: 'static> {
     first: OnceCell<Held<'static, T>>,
     /// Block `k` has 2^k places.
-    blocks: OnceCell<Box<[OnceCell<Block<T>>; 40]>>,
+    blocks: OnceCell<Box<[OnceCell<Block<T>>; BLOCKS]>>,
     count: Cell<usize>,
 }
 
@@ -31,7 +34,8 @@ impl<T> Keep<T> {
         let place = match index.checked_ilog2() {
             None => &self.first,
             Some(k) => {
-                let blocks = self.blocks.get_or_init(|| Box::new([const { OnceCell::new() }; 40]));
+                let blocks =
+                    self.blocks.get_or_init(|| Box::new([const { OnceCell::new() }; BLOCKS]));
                 &blocks[k as usize]
                     .get_or_init(|| repeat_with(OnceCell::new).take(1 << k).collect())
                     [index - (1 << k)]
@@ -41,12 +45,10 @@ impl<T> Keep<T> {
     }
 }
 
-type Twin<A, M> = <<A as Natural<M>>::Layout as Layout>::Twin<M>;
-
 impl<'a, M: Mode, A: Natural<M> + Clone + 'static> Probe<M, &'a [A]> {
     /// The slice with all its floats active.
     #[inline]
-    pub fn hold(self, keep: &'a Keep<Twin<A, M>>) -> &'a [Twin<A, M>] {
+    pub fn hold(self, keep: &'a Keep<Twin<A::Layout, M>>) -> &'a [Twin<A::Layout, M>] {
         same_type(self.0).unwrap_or_else(|| keep.put(self.0.iter().cloned().map(Lift::lift)))
     }
 }
@@ -54,7 +56,7 @@ impl<'a, M: Mode, A: Natural<M> + Clone + 'static> Probe<M, &'a [A]> {
 impl<'a, M: Mode, A: Natural<M> + Clone + 'static> Probe<M, &'a A> {
     /// The referent with all its floats active.
     #[inline]
-    pub fn hold(self, keep: &'a Keep<Twin<A, M>>) -> &'a Twin<A, M> {
+    pub fn hold(self, keep: &'a Keep<Twin<A::Layout, M>>) -> &'a Twin<A::Layout, M> {
         &Probe::<M, &[A]>::new(core::slice::from_ref(self.0)).hold(keep)[0]
     }
 }

@@ -98,7 +98,7 @@ impl fmt::Display for Terminal<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let raster = Raster::new(self.0, Self::MAX_DOTS);
         let small = self.0.nrows().max(self.0.ncols()) <= Self::MAX_ENTRIES;
-        let (lines, width) =
+        let (lines_per_character, width) =
             if small { (1, 2 * raster.width) } else { (4, raster.width.div_ceil(2)) };
 
         write!(formatter, "{}", Summary(self.0))?;
@@ -107,7 +107,7 @@ impl fmt::Display for Terminal<'_> {
         }
         raster.write_scale(formatter)?;
         write!(formatter, "\n┌{:─<width$}┐", "")?;
-        for lines in raster.lines.chunks(lines) {
+        for lines in raster.lines.chunks(lines_per_character) {
             formatter.write_str("\n│")?;
             for x in 0..width {
                 formatter.write_char(if small {

@@ -30,7 +30,8 @@ struct Journal {
     located: Vec<(Finding, Sites)>,
     /// Those that a library made, which wait to hear of the user's line that called it.
     unlocated: Vec<(Finding, Sites)>,
-    sites: u32,
+    /// The bit that the next site gets.
+    next_bit: u32,
     /// The sites whose undefined derivatives reached an output.
     confirmed: Sites,
 }
@@ -61,7 +62,7 @@ pub(crate) fn keep(caller: &'static Location<'static>, run: impl FnOnce()) -> Re
 
 /// Counts a finding, and returns the sites that stand for it.
 pub(super) fn note(finding: Finding) -> Sites {
-    JOURNAL.with_borrow_mut(|Journal { located, unlocated, sites, .. }| {
+    JOURNAL.with_borrow_mut(|Journal { located, unlocated, next_bit, .. }| {
         let list = if is_foreign(finding.location()) { unlocated } else { located };
         if let Some((known, site)) = list.iter_mut().find(|(known, _)| known.is_like(&finding)) {
             known.absorb(&finding);
@@ -70,8 +71,8 @@ pub(super) fn note(finding: Finding) -> Sites {
         // A boundary leaves the derivatives finite, so no tangent needs to name it.
         let mut site = Sites::NONE;
         if finding.cause() != Cause::Boundary {
-            site = Sites(1 << *sites);
-            *sites = (*sites + 1).min(u128::BITS - 1);
+            site = Sites(1 << *next_bit);
+            *next_bit = (*next_bit + 1).min(u128::BITS - 1);
         }
         list.push((finding, site));
         site

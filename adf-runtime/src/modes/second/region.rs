@@ -5,8 +5,10 @@
 
 use crate::mode::{Curvature, Link, Mode, Slopes};
 
-/// The most leaves, and leaves and links together, of a region that is reduced in line.
-const SMALL: (usize, usize) = (4, 16);
+/// The most leaves of a region that is reduced in line.
+const SMALL: usize = 4;
+/// The most leaves and links together of such a region.
+const SMALL_STEPS: usize = 16;
 /// The leaves of two points in space. The cost of a link grows with the square of this bound.
 const MEDIUM: usize = 6;
 /// The most leaves of a region that is reduced at all.
@@ -29,7 +31,7 @@ pub trait SecondOrder: Mode<Note = Curvature> {
 }
 
 /// Runs `$body` for each `$index` below `$count`: unrolled if `$unroll`, which LLVM would not do
-/// for a body of this size, and then `$count` is at most 16.
+/// for a body of this size, and then `$count` is at most [`SMALL_STEPS`].
 macro_rules! each {
     ($index:ident < $count:ident, $unroll:ident, $body:block) => {
         if $unroll {
@@ -53,8 +55,8 @@ pub(super) fn retrace<M: SecondOrder, const N: usize>(
     links: &[Link<M>],
 ) -> M::Tangent {
     let leaves = &tangents[..N - links.len()];
-    let reduced = if const { N <= SMALL.1 } && leaves.len() <= SMALL.0 {
-        match reduce::<M, { SMALL.0 }, N, true>(links) {
+    let reduced = if const { N <= SMALL_STEPS } && leaves.len() <= SMALL {
+        match reduce::<M, SMALL, N, true>(links) {
             Some(function) => Some(M::compose(leaves, &function)),
             None => None,
         }

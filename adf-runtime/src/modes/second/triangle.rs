@@ -96,6 +96,7 @@ impl Triangle {
 
     /// A stable counting sort, largest index first.
     fn sort_by(&mut self, index: impl Fn(&Below) -> usize) {
+        // This panics before a cursor could overflow.
         position(self.below.len());
         self.cursors.clear();
         self.cursors.resize(self.diagonal.len(), 0);

@@ -12,9 +12,10 @@ use crate::mode::Mode;
 use crate::number::{Active, Scalar};
 use crate::real::Real;
 
-/// A twin's first argument, which names the mode. `P` is what a stand-in may call, or `()`.
+/// A twin's first argument, which names the mode. `P` is what a stand-in may call, or `()`, and
+/// `R` is where the elements of a returned `Vec` go.
 #[derive(Clone, Copy)]
-pub struct Via<M, P, R = ()>(pub(crate) P, PhantomData<M>, pub R);
+pub struct Via<M, P, R = ()>(P, PhantomData<M>, pub R);
 
 impl<M, P> Via<M, P> {
     /// Wraps what a stand-in may call, or `()`.
@@ -33,6 +34,12 @@ impl<M, P> Via<M, P> {
     #[inline(always)]
     pub fn twin_only(self) -> Via<M, ()> {
         Via::new(())
+    }
+
+    /// The plain function, for a type that turns out to have no twin of it.
+    #[inline(always)]
+    pub fn into_plain(self) -> P {
+        self.0
     }
 }
 
@@ -212,6 +219,16 @@ pub mod unmarked {
 pub trait Pointer {
     /// The pointer to a twin.
     type Twin<M: Mode>;
+}
+
+/// The result of a function pointer, where rustc fills in elided lifetimes.
+pub trait Returns {
+    /// The result.
+    type Type;
+}
+
+impl<A, R> Returns for fn(A) -> R {
+    type Type = R;
 }
 
 /// What a stand-in has in place of a pointer to a twin.

@@ -59,3 +59,23 @@ macro_rules! __with_libm {
         $without
     };
 }
+
+/// Expands to an item that only an `impl` block refuses, so that rustc prints this macro's name.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __inside_an_impl_block_put_the_attribute_on_the_block_too {
+    () => {
+        #[allow(unused_imports)]
+        use {};
+    };
+}
+
+/// Expands to a method that only an inherent `impl` block accepts, for the same purpose.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __for_a_trait_put_the_attribute_on_each_impl_block {
+    ($name:ident) => {
+        #[allow(dead_code, non_snake_case)]
+        pub(self) fn $name() {}
+    };
+}

@@ -3,7 +3,6 @@
 use core::marker::PhantomData;
 
 use super::{Floats, Layout, Opaque};
-use crate::callee::Via;
 use crate::mode::Mode;
 use crate::number::{Dual, Inline};
 
@@ -61,14 +60,6 @@ pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::P
     L::unseed::<M>(twin.clone(), &mut |_| ())
 }
 
-impl<M, P> Via<M, P> {
-    /// The plain function, for a type that turns out to have no twin of it.
-    #[inline(always)]
-    pub fn into_plain(self) -> P {
-        self.0
-    }
-}
-
 /// The twin of the type that a layout describes, or `T` if it has none of its own.
 pub trait TwinOr<M, T> {
     /// One of the two.
@@ -111,24 +102,4 @@ macro_rules! __derived {
 #[macro_export]
 macro_rules! __underived {
     ($($question:tt)*) => { $crate::__private::siblings! { false $($question)* } };
-}
-
-/// Expands to an item that only an `impl` block refuses, so that rustc prints this macro's name.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __inside_an_impl_block_put_the_attribute_on_the_block_too {
-    () => {
-        #[allow(unused_imports)]
-        use {};
-    };
-}
-
-/// Expands to a method that only an inherent `impl` block accepts, for the same purpose.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __for_a_trait_put_the_attribute_on_each_impl_block {
-    ($name:ident) => {
-        #[allow(dead_code, non_snake_case)]
-        pub(self) fn $name() {}
-    };
 }

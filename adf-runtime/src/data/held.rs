@@ -1,11 +1,10 @@
 //! Active stand-ins for borrowed data.
 
+use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
 
 #[cfg(feature = "alloc")]
 use super::Pooled;
-use super::{Natural, Probe, Twin};
-use crate::mode::Mode;
 
 /// A slice that is borrowed where possible, and else copied.
 pub enum Held<'a, T> {
@@ -35,26 +34,6 @@ impl<T: 'static> Held<'_, T> {
     }
 }
 
-impl<M: Mode, A: Natural<M> + Clone> Probe<M, &A> {
-    /// An active copy of the referent, for one statement. It may be a view, which `hold` cannot keep.
-    #[inline]
-    pub fn lent(self) -> Lent<Twin<A::Layout, M>> {
-        Lent(self.0.clone().lift())
-    }
-}
-
-/// See [`Probe::lent`].
-pub struct Lent<T>(T);
-
-impl<T> Deref for Lent<T> {
-    type Target = T;
-
-    #[inline(always)]
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
 impl<T> Deref for Held<'_, T> {
     type Target = [T];
 
@@ -72,7 +51,7 @@ impl<T> Deref for Held<'_, T> {
 /// A mutable slice that is borrowed where possible, and else copied, to be written back to `Home`.
 pub enum Exclusive<'a, T, Home> {
     /// The caller's own items.
-    Borrowed(&'a mut [T], core::marker::PhantomData<Home>),
+    Borrowed(&'a mut [T], PhantomData<Home>),
     /// A copy, and where it came from.
     #[cfg(feature = "alloc")]
     Copied(Pooled<T>, Home),
@@ -81,7 +60,7 @@ pub enum Exclusive<'a, T, Home> {
 impl<'a, T, Home> Exclusive<'a, T, Home> {
     #[inline(always)]
     pub(crate) fn borrowed(items: &'a mut [T]) -> Self {
-        Self::Borrowed(items, core::marker::PhantomData)
+        Self::Borrowed(items, PhantomData)
     }
 }
 

@@ -1,9 +1,11 @@
 //! How containers of floats enter and leave a twin.
 
 mod array;
+mod cast;
 mod derived;
 mod field;
 mod generic;
+mod gradients;
 mod held;
 #[cfg(feature = "alloc")]
 mod keep;
@@ -23,9 +25,11 @@ mod rows;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
+pub use cast::Cast;
 pub use derived::{Derivation, Differentiable, DualOf, TwinOr, Underived, plain_copy};
 pub use field::{Accepts, accept_each};
 pub use generic::{GenericFloat, Precision};
+pub use gradients::{List, OneFloat};
 pub use held::{Exclusive, Held};
 #[cfg(feature = "alloc")]
 pub use keep::Keep;
@@ -35,8 +39,8 @@ pub use output::{Outputs, Sink, Written};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::Pooled;
-pub use probe::{Cast, Choice, Choose, Fallback, Probe};
-pub use referent::{List, OneFloat, Referent, Returns};
+pub use probe::{Choice, Choose, Fallback, Probe};
+pub use referent::Referent;
 #[cfg(feature = "alloc")]
 pub use results::{ResultRows, Results, Returned};
 #[cfg(feature = "alloc")]

@@ -3,8 +3,9 @@
 //! An inherent method or constant applies where its bounds hold, and [`Fallback`] elsewhere.
 
 use core::marker::PhantomData;
+use core::ops::Deref;
 
-use super::{Floats, Layout, Natural, Opaque};
+use super::{Floats, Layout, Natural, Opaque, Twin};
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
@@ -28,7 +29,7 @@ impl<T: Layout> Probe<(), T> {
 impl<M: Mode, T: Natural<M>> Probe<M, T> {
     /// The value with all its floats active.
     #[inline(always)]
-    pub fn lift(self) -> <T::Layout as Layout>::Twin<M> {
+    pub fn lift(self) -> Twin<T::Layout, M> {
         self.0.lift()
     }
 
@@ -36,6 +37,26 @@ impl<M: Mode, T: Natural<M>> Probe<M, T> {
     #[inline(always)]
     pub fn plain(self) -> <T::Layout as Layout>::Plain {
         T::Layout::unseed::<M>(self.0.lift(), &mut |_| ())
+    }
+}
+
+impl<M: Mode, A: Natural<M> + Clone> Probe<M, &A> {
+    /// An active copy of the referent, for one statement. It may be a view, which `hold` cannot keep.
+    #[inline]
+    pub fn lent(self) -> Lent<Twin<A::Layout, M>> {
+        Lent(self.0.clone().lift())
+    }
+}
+
+/// See [`Probe::lent`].
+pub struct Lent<T>(T);
+
+impl<T> Deref for Lent<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
     }
 }
 
@@ -109,56 +130,3 @@ impl<T> Choose<T> for Choice<true> {
 impl<T> Choose<T> for Choice<false> {
     type Layout = Opaque<T>;
 }
-
-/// `as F`, on a number that may be active.
-pub trait Cast<M, F> {
-    /// `F`, active if it is a float and the operand is active.
-    type Output;
-    /// Casts the value, and keeps any derivative.
-    fn cast(self) -> Self::Output;
-}
-
-impl<M: Mode, From: Real, To: Real> Cast<M, To> for Active<M, From> {
-    type Output = Active<M, To>;
-
-    #[inline(always)]
-    fn cast(self) -> Active<M, To> {
-        Active { value: To::narrow(self.value.widen()), tangent: self.tangent }
-    }
-}
-
-macro_rules! cast_to_integers {
-    ($($to:ty)*) => {$(
-        impl<M: Mode, F: Real> Cast<M, $to> for Active<M, F> {
-            type Output = $to;
-
-            #[inline(always)]
-            #[track_caller]
-            fn cast(self) -> $to {
-                Probe::<M, Self>::new(self).truncated().widen() as $to
-            }
-        }
-    )*};
-}
-
-macro_rules! cast {
-    ($floats:tt $integers:tt) => {
-        cast_to_integers! $integers;
-        cast!(@from $floats $floats $integers);
-        cast!(@from $integers $floats $integers);
-    };
-    (@from [$($from:ty)*] $floats:tt $integers:tt) => {
-        $(cast!(@to $from, $floats); cast!(@to $from, $integers);)*
-    };
-    (@to $from:ty, [$($to:ty)*]) => {$(
-        impl<M> Cast<M, $to> for $from {
-            type Output = $to;
-
-            #[inline(always)]
-            fn cast(self) -> $to {
-                self as $to
-            }
-        }
-    )*};
-}
-cast!([f32 f64] [i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize]);

@@ -92,3 +92,27 @@ fn macros_defined_in_the_body_are_expanded() {
     }
     slopes!(f(x = 0.7); [-1.0 + 2.0 * x + 12.0 * x + 2.0]);
 }
+
+#[test]
+fn a_local_macro_may_match_constants() {
+    const LINEAR: u8 = 1;
+
+    #[differentiate]
+    fn f(x: f64, n: u8) -> f64 {
+        macro_rules! power {
+            ($n:expr) => {
+                match $n {
+                    LINEAR => x,
+                    _ => x * x,
+                }
+            };
+        }
+        macro_rules! step {
+            () => {
+                if let LINEAR = n { 0.0 } else { 5.0 * x }
+            };
+        }
+        power!(n) + power!(n - 1) + step!()
+    }
+    gradient!(f(0.7, 2); [2.0 * 0.7 + 1.0 + 5.0]);
+}

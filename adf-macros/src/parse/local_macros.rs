@@ -9,10 +9,11 @@ use quote::{ToTokens, format_ident};
 use syn::ext::IdentExt;
 use syn::parse::discouraged::Speculative;
 use syn::parse::{ParseStream, Parser};
-use syn::visit::Visit;
-use syn::{Block, Error, ItemMacro, Pat, Result, Stmt};
+use syn::visit::{self, Visit};
+use syn::{Block, Error, Expr, ItemMacro, Local, Pat, Result, Stmt};
 
-use super::is_cfg;
+use super::{has_word, is_cfg};
+use crate::names::is_capitalised;
 
 /// The kinds of fragment that are understood.
 const KINDS: &[&str] = &["expr", "literal", "ident", "ty", "path", "block", "pat", "tt"];
@@ -68,23 +69,53 @@ impl LocalMacro {
         parse(&mut Ident::clone)?.iter().for_each(|statement| declared.visit_stmt(statement));
         let mut is_faithful = true;
         let statements = parse(&mut |name| {
-            if declared.0.contains(name) {
+            if declared.variables.contains(name) {
                 return format_ident!("{}__{serial}", name, span = name.span());
             }
-            is_faithful &= !self.rebound.contains(&name.unraw().to_string());
+            is_faithful &= match declared.constants.contains(name) {
+                // It may be a variable after all, which must not hide one that an argument names.
+                true => !has_word(arguments, name),
+                false => !self.rebound.contains(&name.unraw().to_string()),
+            };
             name.clone()
         });
         statements.filter(|_| is_faithful)
     }
 }
 
+/// The names in an expansion's patterns.
 #[derive(Default)]
-struct Declared(BTreeSet<Ident>);
+struct Declared {
+    variables: BTreeSet<Ident>,
+    /// The capitalised ones in patterns that can fail. Under a new name they would match anything.
+    constants: BTreeSet<Ident>,
+    can_fail: bool,
+}
+
+impl Declared {
+    fn within(&mut self, can_fail: bool, visit: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.can_fail, can_fail);
+        visit(self);
+        self.can_fail = outer;
+    }
+}
 
 impl Visit<'_> for Declared {
+    fn visit_expr(&mut self, expr: &Expr) {
+        let can_fail = matches!(expr, Expr::Match(_) | Expr::Let(_));
+        self.within(can_fail, |this| visit::visit_expr(this, expr));
+    }
+
+    fn visit_local(&mut self, local: &Local) {
+        let can_fail = local.init.as_ref().is_some_and(|init| init.diverge.is_some());
+        self.within(can_fail, |this| visit::visit_local(this, local));
+    }
+
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
-        if pattern.ident != "None" {
-            self.0.insert(pattern.ident.clone());
+        let name = pattern.ident.clone();
+        if name != "None" {
+            let is_constant = self.can_fail && is_capitalised(&name);
+            if is_constant { &mut self.constants } else { &mut self.variables }.insert(name);
         }
     }
 }
@@ -170,8 +201,8 @@ fn fragment(kind: &str, input: ParseStream<'_>) -> Result<TokenStream> {
     let grouped = |tokens| Group::new(Delimiter::None, tokens).into_token_stream();
     Ok(match kind {
         // Parentheses keep the precedence even where syn would look through an invisible group.
-        "expr" => match input.parse::<syn::Expr>()? {
-            atom @ (syn::Expr::Path(_) | syn::Expr::Lit(_)) => grouped(atom.into_token_stream()),
+        "expr" => match input.parse::<Expr>()? {
+            atom @ (Expr::Path(_) | Expr::Lit(_)) => grouped(atom.into_token_stream()),
             other => {
                 Group::new(Delimiter::Parenthesis, other.into_token_stream()).into_token_stream()
             }

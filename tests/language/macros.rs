@@ -116,3 +116,12 @@ fn a_local_macro_may_match_constants() {
     }
     gradient!(f(0.7, 2); [2.0 * 0.7 + 1.0 + 5.0]);
 }
+
+#[test]
+fn a_generic_function_may_have_a_variable_named_constant() {
+    #[differentiate]
+    fn f<T: num_traits::Float>(x: T, constant: u8) -> T {
+        if constant != 0 { T::one() } else { x * x }
+    }
+    assert_eq!(f::grad(3.0, 0), (9.0, 6.0));
+}

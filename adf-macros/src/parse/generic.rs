@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{Error, FnArg, Generics, Ident, Pat, Signature, Type, TypeParamBound};
 
-use super::syntax::bounds_of;
+use super::syntax::{bounds_of, invokes};
 use super::{Function, Kind, Options, Passing, Role, Types, has_word, is_named};
 
 /// Those bounded like `T: Float` that an input has, and any other that `wrt` points to.
@@ -108,8 +108,7 @@ impl Function {
                 );
             }
         }
-        let cuts = self.body.to_token_stream().to_string().contains("constant !");
-        if cuts || self.options.one_sided() {
+        if invokes(self.body.to_token_stream(), "constant") || self.options.one_sided() {
             reject(
                 &self.signature.ident,
                 "a function generic over floats runs as it is written, so `constant!` and `kinks` would have no effect; write it for `f64`",

@@ -32,6 +32,18 @@ pub fn has_word(tokens: &impl ToTokens, word: &(impl ToString + ?Sized)) -> bool
     mentions(tokens.to_token_stream(), &|name| *name == word)
 }
 
+/// Whether a macro of this name is invoked anywhere in the tokens.
+pub(super) fn invokes(tokens: TokenStream, name: &str) -> bool {
+    let tokens = Vec::from_iter(tokens);
+    (0..tokens.len()).any(|index| match &tokens[index..] {
+        [TokenTree::Ident(word), TokenTree::Punct(bang), TokenTree::Group(_), ..] => {
+            word == name && bang.as_char() == '!'
+        }
+        [TokenTree::Group(group), ..] => invokes(group.stream(), name),
+        _ => false,
+    })
+}
+
 pub fn has_lifetime(tokens: &impl ToTokens) -> bool {
     tokens.to_token_stream().to_string().contains('\'')
 }

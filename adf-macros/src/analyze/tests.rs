@@ -88,3 +88,11 @@ fn a_long_chain_of_assignments_settles() {
     let body = quote!(#(let mut #names = 0.0;)* t0 = x[0]; #(#later = #earlier;)*);
     assert_eq!(active_locals(body).len(), 1000);
 }
+
+#[test]
+fn a_float_from_an_error_may_not_fill_an_output() {
+    let (_, errors) = analysed(quote!(if let Err(e) = helper(x[0]) {
+        out.fill(e)
+    }));
+    assert!(matches!(&errors[..], [only] if only.contains("out of an `Err`")), "{errors:?}");
+}

@@ -55,8 +55,10 @@ impl<'a> Analyzer<'a> {
         let receiver = &*call.syntax.receiver;
         match (call.name.as_str(), &call.arguments[..], call.receiver.stored_slice()) {
             ("fill", [value], Some(parameter)) => {
-                if self.value(value).may_be_active() {
-                    self.buffer(parameter, call.expr);
+                match self.value(value).activity() {
+                    Activity::Passive => {}
+                    Activity::Severed => drop(self.reject_severed(value)),
+                    Activity::Unsure | Activity::Active => self.buffer(parameter, call.expr),
                 }
                 self.act(call.expr, Action::Fill(parameter));
                 return Some(Shape::Discrete);

@@ -209,6 +209,10 @@ fn operator(
         errors.push(Error::new_spanned(&block.item.self_ty, message));
         return TokenStream::new();
     }
+    if method.item.sig.inputs.is_empty() {
+        // rustc explains the wrong signature.
+        return TokenStream::new();
+    }
     let item = match block.free_function(&method.item) {
         Ok(item) => item,
         Err(error) => return report(error),

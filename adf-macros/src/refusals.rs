@@ -55,3 +55,9 @@ fn generic_functions_that_would_lose_a_derivative() {
         assert_refused(&expand::differentiate(TokenStream::new(), function), message);
     }
 }
+
+#[test]
+fn an_operator_without_operands_is_left_to_rustc() {
+    let block = quote! { impl Neg for S { fn neg() -> f64 { 1.0 } } };
+    assert!(blocks::siblings(quote!(true [] () #block)).is_empty());
+}

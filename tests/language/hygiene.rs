@@ -128,3 +128,15 @@ fn identifiers_are_raw() {
     }
     slopes!(f(x = 0.7); [2.0 * x]);
 }
+
+#[test]
+fn a_type_parameter_is_raw() {
+    #[derive(Clone, adf_runtime::Differentiable)]
+    struct Held<r#T>(r#T);
+
+    #[differentiate(wrt = x)]
+    fn f(x: Held<f64>) -> f64 {
+        x.0 * x.0
+    }
+    assert_eq!(f::grad(Held(3.0)).1.0, 6.0);
+}

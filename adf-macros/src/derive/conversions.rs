@@ -3,7 +3,7 @@
 //! The plain side may have other type arguments, because a function generic over its floats runs
 //! on `Point<Active<M, T>>`, where all other code has `PointAdfTwin<M, T>`.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{GenericParam, Ident, parse_quote};
 
@@ -42,7 +42,7 @@ impl Model {
 
     fn other(&self, tokens: &impl ToTokens) -> TokenStream {
         self.varied().iter().fold(tokens.to_token_stream(), |tokens, name| {
-            let other = format_ident!("__Other{name}");
+            let other = format_ident!("__Other{}", name, span = Span::call_site());
             replace_word(tokens, &name.to_string(), &|_, _| other.to_token_stream())
         })
     }

@@ -30,6 +30,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg_attr(not(feature = "std"), allow(dead_code, reason = "only the modes call `seldom`"))]
 mod aside;
 #[cfg(feature = "std")]
 mod assembly;
@@ -44,12 +45,14 @@ mod jacobian;
 mod lookup;
 mod macros;
 mod mode;
+#[cfg(feature = "std")]
 mod modes;
 mod number;
 mod real;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
+#[cfg(feature = "std")]
 mod unrolled;
 
 pub use adf_macros::Differentiable;
@@ -72,7 +75,7 @@ pub use number::Dual;
 #[cfg(feature = "std")]
 pub use report::{Cause, Finding, Report};
 
-/// What generated code calls. It may change in any release.
+/// What generated code and the tests of the rules call. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use adf_macros::siblings;
@@ -96,7 +99,6 @@ pub mod __private {
     pub use crate::calls::*;
     pub use crate::data::*;
     pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
-    pub use crate::modes::{Dense, Directional};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
     pub use crate::rules::{

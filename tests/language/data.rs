@@ -235,3 +235,15 @@ fn a_table_is_searched_and_interpolated() {
     }
     gradient!(f(1.5, &[1.0, 2.0, 6.0]); [2.0, 0.0, 0.75, 0.25]);
 }
+
+#[test]
+fn a_vec_is_extended_by_items_that_depend_on_its_length() {
+    #[differentiate(wrt = x)]
+    fn f(x: f64) -> f64 {
+        let mut powers = vec![x];
+        powers.extend((powers.len()..3).map(|n| x.powi(n as i32 + 1)));
+        powers.extend(&[1.0, 2.0]);
+        powers.iter().sum()
+    }
+    gradient!(f(0.5); [1.0 + 1.0 + 0.75]);
+}

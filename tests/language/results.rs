@@ -102,3 +102,28 @@ fn elements_that_take_their_type_from_the_vec() {
         rows!(collected(&x); matrix(n / 2, n, |row, col| when(col / 2 == row, 1.0)));
     }
 }
+
+#[test]
+fn an_error_without_floats_goes_to_a_helper() {
+    #[derive(Clone, Copy)]
+    enum Fault {
+        TooLarge,
+    }
+    #[differentiate(wrt = x)]
+    fn checked(x: f64) -> Result<f64, (Fault, u8, String)> {
+        if x > 0.5 { Err((Fault::TooLarge, 3, "large".to_owned())) } else { Ok(x) }
+    }
+    #[differentiate(wrt = x)]
+    fn recover(x: f64, fault: Fault, code: u8, text: &str) -> f64 {
+        let Fault::TooLarge = fault;
+        x * f64::from(code) * text.len() as f64
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        match checked(x) {
+            Ok(x) => x,
+            Err((fault, code, text)) => recover(x, fault, code, &text[..]) + x * code as f64,
+        }
+    }
+    gradient!(f(0.7); [18.0]);
+}

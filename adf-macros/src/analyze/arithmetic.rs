@@ -172,8 +172,11 @@ impl<'a> Analyzer<'a> {
                 self.act(expr, Action::CastToFloat);
                 Shape::Float(if operand.is_float() { activity } else { Activity::Unsure })
             }
-            // What is cast out of an `Err` is an integer, such as the position from a binary search.
-            Kind::Float => Shape::Float(Activity::Passive),
+            Kind::Float => {
+                // What is cast out of an `Err` must be an integer, like the position from a binary search.
+                self.refuse_severed_floats(&cast.expr);
+                Shape::Float(Activity::Passive)
+            }
             Kind::Discrete => {
                 if activity.may_be_active() {
                     self.act(expr, Action::CastToDiscrete);

@@ -334,6 +334,7 @@ impl<'a> Analyzer<'a> {
             self.give_closure_argument_away(closure);
             return Shape::Discrete;
         }
+        self.refuse_severed_floats(argument);
         let shape = self.adjusted_shape(argument);
         if let Some(parameter) = shape.stored_slice() {
             self.pass_slice(argument, parameter, &shape);

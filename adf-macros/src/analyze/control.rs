@@ -5,6 +5,7 @@ use syn::{Block, Expr, ExprIf, ExprMatch, Item, Label, Lifetime, Local, Pat, Stm
 use super::conversions::tail;
 use super::{Activity, Adjustment, Analyzer, Node, Shape, Unpacking};
 use crate::names::is_capitalised;
+use crate::parse::macros::{self, Known};
 use crate::parse::{Kind, has_word, is_cfg, mentions};
 
 /// A place that `return` or `break` can jump to, and the values that do.
@@ -194,6 +195,7 @@ impl<'a> Analyzer<'a> {
             variable.usage.needs_every_value = !can_be_total;
             if is_plain {
                 variable.lift_from = None;
+                variable.is_vec = init.is_some_and(makes_vec);
             }
         }
     }
@@ -247,5 +249,16 @@ impl<'a> Analyzer<'a> {
         });
         self.depth -= 1;
         self.unify(&values)
+    }
+}
+
+/// Whether the expression is `vec![..]`, `Vec::new()` or `Vec::with_capacity(..)`.
+fn makes_vec(expr: &Expr) -> bool {
+    let Expr::Call(call) = expr else { return false };
+    match &*call.func {
+        Expr::Macro(callee) => macros::known(&callee.mac) == Some(Known::Vec),
+        Expr::Path(callee) => matches!(&Vec::from_iter(&callee.path.segments)[..], [owner, name]
+            if owner.ident == "Vec" && (name.ident == "new" || name.ident == "with_capacity")),
+        _ => false,
     }
 }

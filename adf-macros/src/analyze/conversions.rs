@@ -173,6 +173,14 @@ impl<'a> Analyzer<'a> {
         self.reject(expr, message)
     }
 
+    /// Lets a value out of an `Err` go where a float would be taken for a constant, if it has none.
+    pub(super) fn refuse_severed_floats(&mut self, expr: &Expr) {
+        if self.facts.activity(expr) == Activity::Severed && !self.is_cutting {
+            let is_reference = matches!(self.facts.shape(expr), Shape::Shared(_));
+            self.adjust(expr, Adjustment::RefuseFloats { is_reference });
+        }
+    }
+
     /// The shape of an analysed expression after its adjustments.
     pub(super) fn adjusted_shape(&mut self, expr: &Expr) -> Shape {
         let adjustments = self.facts.adjustments(expr).to_vec();
@@ -188,6 +196,7 @@ impl<'a> Analyzer<'a> {
                 | Adjustment::Offer
                 | Adjustment::FitField
                 | Adjustment::Pointer
+                | Adjustment::RefuseFloats { .. }
                 | Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit

@@ -29,6 +29,8 @@ pub struct Variable {
     pub lift_from: Option<Shape>,
     /// It is a parameter that the twin takes as it is.
     pub is_fixed: bool,
+    /// Its initialiser shows that it is a `Vec`.
+    pub is_vec: bool,
     /// The number of loops and closures around its declaration.
     pub depth: usize,
     pub usage: Usage,
@@ -82,6 +84,8 @@ pub enum Action {
     Write(usize),
     /// `fill` on elements of this output parameter.
     Fill(usize),
+    /// `extend` on a variable that is a `Vec` of active floats.
+    Extend,
     /// `copied` or `cloned` on elements of this slice parameter.
     ReadEach(usize),
     /// A method whose turbofish must name active floats.
@@ -153,6 +157,8 @@ pub enum Adjustment {
     FitField,
     /// Makes the floats of any value active if those of its destination are.
     Place,
+    /// Requires a value out of an `Err` to hold no floats, which would pass for constants.
+    RefuseFloats { is_reference: bool },
     /// Drops the derivatives of a value of this shape.
     Strip(Shape),
     /// Replaces the name of a function with a pointer to its twin.

@@ -233,6 +233,7 @@ impl<'a> Analyzer<'a> {
             is_mutable,
             lift_from,
             is_fixed: false,
+            is_vec: false,
             depth: self.depth,
             usage,
         });

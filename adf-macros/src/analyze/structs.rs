@@ -33,6 +33,7 @@ impl<'a> Analyzer<'a> {
         if takes_any_type(value) || shape == Shape::Discrete {
             return;
         }
+        self.refuse_severed_floats(value);
         if shape.is_float() || (shape.is_unknown() && shape.is_lifted()) {
             self.adjust(value, Adjustment::Fit);
         } else if shape.is_lifted() || shape.all().contains(&&Shape::Never) {

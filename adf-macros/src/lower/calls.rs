@@ -72,6 +72,7 @@ impl Lowerer<'_> {
                 let (rest, value) = (rest.iter().map(active), passive.then(|| quote!(.value())));
                 quote_spanned!(name.span()=> #receiver.#name(#(#borrow #rest),*) #value)
             }
+            (Action::Extend, _) => quote_spanned!(span=> __adf::extend(#(#rest)*, &mut #first)),
             (Action::CastToFloat, Expr::Cast(syn::ExprCast { ty, .. })) => {
                 quote_spanned!(span=> __adf::Cast::<__M, #ty>::cast(#first))
             }

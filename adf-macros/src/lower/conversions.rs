@@ -53,6 +53,14 @@ impl Lowerer<'_> {
             Adjustment::Place => {
                 quote_spanned!(span=> __adf::Probe::<__M, _>::new(#value).placed())
             }
+            Adjustment::RefuseFloats { is_reference } => {
+                let (check, error) = (
+                    if *is_reference { "no_floats_behind" } else { "no_floats" },
+                    local("error", 0),
+                );
+                let check = Ident::new(check, span);
+                quote_spanned!(span=> __adf::#check(#value, |#error| __adf::Probe::<__M, _>::new(#error).lifted_type()))
+            }
             Adjustment::Strip(shape) => stripped(&value, shape, span),
             Adjustment::Pointer => self.pointer(expr),
         }

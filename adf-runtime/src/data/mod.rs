@@ -22,6 +22,7 @@ mod referent;
 mod results;
 #[cfg(feature = "alloc")]
 mod rows;
+mod severed;
 mod view;
 
 pub use array::{Array, Length, array, array_mut};
@@ -38,11 +39,12 @@ pub use lift::{Lift, Natural, Share};
 pub use output::{Outputs, Sink, Written};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
-pub use pool::Pooled;
+pub use pool::{Pooled, extend};
 pub use probe::{Choice, Choose, Fallback, Probe};
 pub use referent::Referent;
 #[cfg(feature = "alloc")]
 pub use results::{ResultRows, Results, Returned};
 #[cfg(feature = "alloc")]
 pub use rows::{RowStore, Rows};
+pub use severed::{no_floats, no_floats_behind};
 pub use view::{Elements, Origin, View};

@@ -1,4 +1,4 @@
-//! Buffers that outlive a call, so that repeating it allocates nothing.
+//! Spares a twin's buffers their allocations. Pooled ones outlive a call, so that repeating it makes none.
 
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
@@ -70,4 +70,16 @@ impl<T> DerefMut for Pooled<T> {
     fn deref_mut(&mut self) -> &mut Vec<T> {
         &mut self.items
     }
+}
+
+/// `vec.extend(items)`, with room for a few more. A boundary value that is pushed next would else
+/// move all the elements, which with their tangents are several times as large as floats.
+#[inline(always)]
+pub fn extend<T, I: IntoIterator>(items: I, vec: &mut Vec<T>)
+where
+    Vec<T>: Extend<I::Item>,
+{
+    let items = items.into_iter();
+    vec.reserve(items.size_hint().0.saturating_add(4));
+    vec.extend(items);
 }

@@ -91,6 +91,11 @@ pub trait Fallback<T>: Sized {
     }
 
     #[inline(always)]
+    fn lifted_type(self) -> T {
+        self.lift()
+    }
+
+    #[inline(always)]
     fn placed(self) -> T {
         self.lift()
     }

@@ -39,6 +39,11 @@ fn caller(x: f64) -> f64 {
     repeated(x) + no_floats(x, 2) + unknown_option(x)
 }
 
+#[differentiate]
+fn cut_in_generic<T: num_traits::Float>(x: T) -> T {
+    x * adf_runtime::constant!(x)
+}
+
 fn main() {
     let _ = (unknown_name(1.0, 2.0), too_few_partials(1.0, 2.0), later(1.0), NotAFunction);
     let _ = (repeated::grad(1.0), unknown_name::jacobian(1.0, 2.0), caller::grad(1.0));

@@ -186,6 +186,11 @@ impl<'a> Analyzer<'a> {
                     self.activate(&call.roots, shape.activity(), items);
                 }
                 self.lift_briefly(items, &shape.lifted(item.activity()));
+                let receiver = self.facts.variable_of(&call.syntax.receiver);
+                let is_vec = receiver.is_some_and(|id| self.facts.variable(id).is_vec);
+                if call.name == "extend" && is_vec && item.shows_active_floats() {
+                    self.act(call.expr, Action::Extend);
+                }
                 Shape::Discrete
             }
             _ => return None,

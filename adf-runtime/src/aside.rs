@@ -22,6 +22,7 @@ aside!("win64-unwind");
 aside!("Rust");
 
 /// Runs `way` in line, and tells the compiler that the branch to it is seldom taken.
+#[cfg(feature = "std")]
 #[cold]
 #[inline(always)]
 pub(crate) fn seldom<R>(way: impl FnOnce() -> R) -> R {

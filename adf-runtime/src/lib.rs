@@ -30,13 +30,14 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg_attr(not(feature = "std"), allow(dead_code, reason = "only the modes call `seldom`"))]
 mod aside;
 #[cfg(feature = "std")]
 mod assembly;
 mod callee;
 #[cfg(feature = "std")]
 mod calls;
+#[cfg(feature = "alloc")]
+mod csr;
 mod data;
 mod integrations;
 pub mod intrinsics;
@@ -52,7 +53,6 @@ mod real;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
-#[cfg(feature = "std")]
 mod unrolled;
 
 pub use adf_macros::Differentiable;

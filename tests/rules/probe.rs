@@ -22,6 +22,7 @@ impl Mode for Probe {
     type Sum = PlainSum<Self>;
 
     const CONSTANT: bool = false;
+    const FUSED: bool = false;
 
     fn varies(tangent: bool) -> bool {
         tangent
@@ -59,7 +60,7 @@ pub fn leaf<F: Real>(value: f64) -> Step<Probe, F> {
 }
 
 pub fn input(value: f64) -> Active<Probe> {
-    Active::NEW.put(value, [(true, 1.0)])
+    Active::NEW.put(value, [(&true, 1.0)])
 }
 
 pub fn curvature<F: Real>(step: Step<Probe, F>) -> [f64; 3] {

@@ -148,7 +148,7 @@ impl Graph {
                 #sweep
                 #name.finish(#target, [#((#tangents, #weights)),*])
             } else {
-                __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(#tangents),*], &[#(#links),*])
+                __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(*#tangents),*], &[#(#links),*])
             }
         }
     }

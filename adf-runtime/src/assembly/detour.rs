@@ -5,9 +5,9 @@
 use core::cell::{Cell, RefCell, RefMut};
 use core::ops::Range;
 
-use super::cursor::{Cursor, Remaining};
-use super::record::{Action, Record};
+use super::record::{Action, PADDING, Record, Remaining};
 use super::recording::Recording;
+use crate::aside::aside;
 use crate::mode::Term;
 use crate::modes::sparse::{Entry, Sparse, with_tape};
 
@@ -27,7 +27,7 @@ impl<'a> Detour<'a> {
     /// Whether the call followed the whole plan. If not, the recording has all its writes.
     #[inline]
     pub fn finish(&self, reached: Remaining<'a>, is_same_shape: bool) -> bool {
-        let has_replayed = is_same_shape && !self.has_left_plan.get() && reached.is_empty();
+        let has_replayed = is_same_shape && reached.len() == PADDING;
         if !has_replayed {
             self.recording(reached);
         }
@@ -44,7 +44,8 @@ impl<'a> Detour<'a> {
         recording
     }
 
-    #[inline]
+    /// [`Self::write`] for entries that the plan does not have. It is most of a first call.
+    #[inline(always)]
     pub fn record<const K: usize>(
         &self,
         reached: Remaining<'a>,
@@ -52,13 +53,22 @@ impl<'a> Detour<'a> {
         row: usize,
         entries: &[Entry; K],
     ) {
-        self.recording(reached).push_write(action, row, *entries);
+        if self.has_left_plan.get()
+            && let Ok(mut recording) = self.recording.try_borrow_mut()
+            && recording.try_write(action, row, entries).is_some()
+        {
+            return;
+        }
+        aside(move || {
+            let terms = entries.map(|entry| (Sparse::single(entry.id), entry.weight));
+            self.write(reached, action, row, &terms);
+        });
     }
 
-    /// The remaining `terms` of a write that began at `start`. Returns what then remains of the plan.
-    pub fn write_lists(
+    /// A write that the fast way gave up. Returns what then remains of the plan.
+    #[inline(never)]
+    pub fn write(
         &self,
-        start: Remaining<'a>,
         reached: Remaining<'a>,
         action: Action,
         row: usize,
@@ -66,26 +76,29 @@ impl<'a> Detour<'a> {
     ) -> Remaining<'a> {
         with_tape(|tape| {
             let mut followed = 0;
-            let mut recording = match Cursor::after(action, row, start, self.values) {
-                Some(mut cursor) => {
-                    cursor.remaining = reached;
+            let mut recording = match reached {
+                [header, records @ ..] if header.key == action.key(row) => {
                     let follows = tape.all_entries(
                         terms,
                         #[inline(always)]
                         |entry| {
+                            let Some(slot) = records[followed].slot(entry.id, self.values) else {
+                                return false;
+                            };
+                            let before = if header.stores(action) { -0.0 } else { slot.get() };
+                            slot.set(before + entry.weight);
                             followed += 1;
-                            cursor.follow([entry])
+                            true
                         },
                     );
                     if follows {
-                        return cursor.remaining;
+                        return &records[followed..];
                     }
-                    followed -= 1;
-                    self.recording(cursor.remaining)
+                    self.recording(&records[followed..])
                 }
-                None => {
-                    let mut recording = self.recording(start);
-                    recording.push_write(action, row, []);
+                _ => {
+                    let mut recording = self.recording(reached);
+                    recording.push_write(action, row);
                     recording
                 }
             };
@@ -94,7 +107,7 @@ impl<'a> Detour<'a> {
                 #[inline(always)]
                 |entry| {
                     match followed {
-                        0 => recording.push_entries([entry]),
+                        0 => recording.push_entry(entry),
                         _ => followed -= 1,
                     }
                     true
@@ -111,7 +124,7 @@ impl<'a> Detour<'a> {
     pub fn are_empty(&self, reached: Remaining<'a>, rows: Range<usize>) -> bool {
         let (recording, mut are_empty) = (&mut **self.recording(reached), true);
         for row in rows.clone() {
-            recording.for_each_live(row, |_, _| are_empty = false);
+            recording.writes().for_each_live(row, |_, _| are_empty = false);
         }
         if are_empty {
             recording.push_range(Action::FindEmpty, rows);
@@ -124,7 +137,9 @@ impl<'a> Detour<'a> {
         recording.was_read = true;
         with_tape(|tape| {
             tape.merged(|add| {
-                recording.for_each_live(row, |record, weight| add(Entry { id: record.key, weight }))
+                recording
+                    .writes()
+                    .for_each_live(row, |record, weight| add(Entry { id: record.key, weight }))
             })
         })
     }

@@ -1,107 +1,101 @@
-//! The pattern that a recording needs.
+//! Puts the matrix together from a recording, and gives each live entry its slot.
 
 use alloc::vec::Vec;
+use core::mem::{swap, take};
+use core::ops::Range;
 
-use super::recording::Recording;
-use crate::jacobian::csr::{Csr, position};
-use crate::mode::Term;
-use crate::modes::sparse::{NODE, Sparse, Tape};
+use super::record::{Action, STORES};
+use super::recording::Writes;
+use super::room::{foreseen, pad};
+use super::row::{Placed, Row, Scratch};
+use super::stencil;
+use crate::csr::{Csr, position};
+use crate::modes::sparse::Tape;
 
 /// Scratch space.
 #[derive(Default)]
 pub(super) struct Pattern {
-    /// For each column, the last row that was seen to have it.
-    last_rows: Vec<u32>,
-    nodes: Vec<Term<Sparse>>,
+    /// See [`Row`].
+    ends: Vec<u32>,
+    /// The pattern that is being found, which is seldom a new one.
+    row_starts: Vec<u32>,
+    columns: Vec<u32>,
+    scratch: Scratch,
+}
+
+/// What [`Pattern::fill`] found.
+#[derive(Default)]
+pub(super) struct Filled {
+    pub has_changed: bool,
+    /// The number of live entries.
+    pub live: usize,
+    /// Whether one of them is a node, and so has no slot yet.
+    pub has_nodes: bool,
 }
 
 impl Pattern {
-    fn reset(&mut self, ncols: usize) {
-        self.last_rows.clear();
-        self.last_rows.resize(ncols, u32::MAX);
-    }
-
-    /// Visits each column that the recording gives a row and that is not among the `known`, once.
-    #[inline(always)]
-    fn new_columns(
+    /// Fills the matrix but for the nodes. Its pattern, which has `nrows` rows or none, grows to
+    /// hold every live write. `note_sums` gets the slots that a replay will add to.
+    pub fn fill(
         &mut self,
-        row: usize,
-        known: &[u32],
-        recording: &mut Recording,
-        tape: &mut Tape,
-        mut visit: impl FnMut(u32),
-    ) {
-        let (last_rows, nodes, mark) = (&mut self.last_rows[..], &mut self.nodes, row as u32);
-        known.iter().for_each(|&column| last_rows[column as usize] = mark);
-        let mut meet = |column: u32| {
-            if core::mem::replace(&mut last_rows[column as usize], mark) != mark {
-                visit(column);
-            }
-        };
-        recording.for_each_live(row, |record, _| match record.key & NODE {
-            0 => meet(record.key),
-            _ => nodes.push((Sparse::single(record.key), 1.0)),
-        });
-        if !nodes.is_empty() {
-            tape.with_totals(
-                nodes.drain(..),
-                #[inline(always)]
-                |totals| totals.iter().for_each(|entry| meet(entry.id)),
-            );
-        }
-    }
-
-    /// Whether the matrix has an entry for every live write.
-    pub fn fits(&mut self, matrix: &Csr, recording: &mut Recording, tape: &mut Tape) -> bool {
-        self.reset(matrix.ncols);
-        (0..matrix.nrows()).all(|row| {
-            let mut fits = true;
-            self.new_columns(row, &matrix.columns[matrix.row(row)], recording, tape, |_| {
-                fits = false
-            });
-            fits
-        })
-    }
-
-    /// The pattern of `old`, which has `nrows` rows or none, and of the recording together.
-    pub fn grown(
-        &mut self,
-        old: &Csr,
+        matrix: &mut Csr,
         nrows: usize,
-        recording: &mut Recording,
+        mut writes: Writes<'_>,
         tape: &mut Tape,
-    ) -> Csr {
-        self.reset(old.ncols);
-        let mut row_starts = Vec::with_capacity(nrows + 1);
-        let mut columns = Vec::with_capacity(old.columns.len().max(recording.entry_count));
-        row_starts.push(0);
-        for row in 0..nrows {
-            let (start, known) =
-                (columns.len(), if row < old.nrows() { &old.columns[old.row(row)] } else { &[] });
-            if !known.is_empty() {
-                columns.extend_from_slice(known);
+        mut note_sums: impl FnMut(Range<usize>),
+    ) -> Filled {
+        let (is_new, ncols) = (matrix.nrows() != nrows, matrix.ncols);
+        self.ends.clear();
+        self.ends.resize(ncols, 0);
+        self.row_starts.clear();
+        pad(&mut self.row_starts, nrows + 1, 0);
+        let (mut values, mut filled, mut nnz) = (take(&mut matrix.values), Filled::default(), 0);
+        let mut index = 0;
+        while index < nrows {
+            // A row may have every column, so it needs room for all.
+            let room = match self.columns.capacity().min(values.capacity()) {
+                room if room >= nnz + ncols => room,
+                _ => position(foreseen(nnz, index, nrows) + ncols) as usize,
+            };
+            pad(&mut self.columns, room, 0);
+            pad(&mut values, room, 0.0);
+            let (ends, columns, values) =
+                (&mut self.ends[..], &mut self.columns[..room], &mut values[..room]);
+            while index < nrows && nnz + ncols <= room {
+                let write = writes.after_only_header(index).filter(|_| is_new);
+                let stencil = write.and_then(|write| stencil::place(write, columns, values, nnz));
+                let placed = match stencil {
+                    Some(len) => Placed { len, live: len, has_nodes: false, is_covered: true },
+                    None => {
+                        let known = if is_new { &[] } else { &matrix.columns[matrix.row(index)] };
+                        let row = Row::new(ends, columns, values, nnz);
+                        row.merged(known, index, &mut writes, tape, &mut self.scratch)
+                    }
+                };
+                match placed.is_covered.then(|| writes.only_header(index)).flatten() {
+                    Some(header) if header.key == Action::Set.key(index) => header.word = STORES,
+                    _ => note_sums(nnz..nnz + placed.len),
+                }
+                (nnz, index) = (nnz + placed.len, index + 1);
+                self.row_starts[index] = nnz as u32;
+                filled.live += placed.live;
+                filled.has_nodes |= placed.has_nodes;
             }
-            self.new_columns(row, known, recording, tape, |column| columns.push(column));
-            sort(&mut columns[start..]);
-            row_starts.push(position(columns.len()));
         }
-        columns.shrink_to_fit();
-        Csr { ncols: old.ncols, row_starts, columns, values: Vec::new() }
+        values.truncate(nnz);
+        matrix.values = values;
+        filled.has_changed = is_new || nnz > matrix.columns.len();
+        if filled.has_changed {
+            self.columns.truncate(nnz);
+            swap(&mut matrix.row_starts, &mut self.row_starts);
+            swap(&mut matrix.columns, &mut self.columns);
+        }
+        filled
     }
-}
 
-/// Most rows are so short that calling the library's sort costs more than sorting them.
-#[inline(always)]
-fn sort(columns: &mut [u32]) {
-    if columns.len() > 16 {
-        return columns.sort_unstable();
-    }
-    for unsorted in 1..columns.len() {
-        let (column, mut at) = (columns[unsorted], unsorted);
-        while at > 0 && columns[at - 1] > column {
-            columns[at] = columns[at - 1];
-            at -= 1;
-        }
-        columns[at] = column;
+    /// Makes room to fill this matrix again.
+    pub fn reserve(&mut self, matrix: &Csr) {
+        pad(&mut self.row_starts, matrix.row_starts.len(), 0);
+        pad(&mut self.columns, matrix.columns.capacity(), 0);
     }
 }

@@ -1,13 +1,13 @@
-//! Gives each recorded write its slot, and expands the writes that name nodes.
+//! Turns a recording into a plan, and expands the writes that name nodes.
 
 use alloc::vec::Vec;
-use core::mem::take;
 use core::ops::Range;
 
-use super::record::{Action, STORES};
+use super::pattern::Pattern;
+use super::record::Record;
 use super::recording::Recording;
-use crate::jacobian::csr::{Csr, position};
-use crate::modes::sparse::{Sparse, Tape};
+use crate::csr::{Csr, position};
+use crate::modes::sparse::{NODE, Sparse, Tape};
 
 /// A write that names a node. Its weight waits in a scratch slot until the call ends.
 struct NodeWrite {
@@ -22,10 +22,7 @@ pub(super) struct Placement {
     node_writes: Vec<NodeWrite>,
     /// The (slot, value) pairs that the nodes expand to.
     expanded: Vec<(usize, f64)>,
-    /// For each column, its slot in the row at hand.
-    slots: Vec<u32>,
-    /// The values of the slots past the matrix, while they are given out.
-    scratch: Vec<f64>,
+    pattern: Pattern,
     /// The slots that a replay adds to, and so must find zero.
     sums: Vec<Range<usize>>,
 }
@@ -42,46 +39,31 @@ impl Placement {
         self.sums.iter().for_each(|slots| values[slots.clone()].fill(0.0));
     }
 
-    /// Notes slots that are added to. Clearing a few more costs less than another call of `fill`.
-    #[inline(always)]
-    fn note_sums(&mut self, slots: Range<usize>) {
-        match self.sums.last_mut() {
-            _ if slots.is_empty() => {}
-            Some(last) if slots.start - last.end <= 32 => last.end = slots.end,
-            _ => self.sums.push(slots),
-        }
-    }
-
-    /// Turns the recording into a plan, and fills the matrix but for the nodes. The pattern must fit.
-    pub fn place(&mut self, recording: &mut Recording, matrix: &mut Csr) {
+    /// Turns the recording into a plan, and fills the matrix but for the nodes. Its pattern, which
+    /// has `nrows` rows or none, grows to hold every live write. Returns whether it changed.
+    pub fn place(
+        &mut self,
+        recording: &mut Recording,
+        matrix: &mut Csr,
+        nrows: usize,
+        tape: &mut Tape,
+    ) -> bool {
         self.forget();
-        self.slots.resize(matrix.ncols, 0);
-        let nnz = matrix.columns.len();
-        matrix.values.clear();
-        matrix.values.resize(nnz, 0.0);
-        let (mut live, mut scratch) = (0, take(&mut self.scratch));
-        scratch.clear();
-        let mut spare_slot = |weight: f64| {
-            scratch.push(weight);
-            position(nnz + scratch.len() - 1)
-        };
+        let note = |slots| note_sums(&mut self.sums, slots);
+        let filled = self.pattern.fill(matrix, nrows, recording.writes(), tape, note);
+        if recording.was_read {
+            // The next call will record too, and should find room.
+            self.pattern.reserve(matrix);
+        }
 
-        for row in 0..matrix.nrows() {
-            let (own, chain, slots) = (matrix.row(row), recording.chain(row), &mut self.slots[..]);
-            for (slot, &column) in own.clone().zip(&matrix.columns[own.clone()]) {
-                slots[column as usize] = slot as u32;
-            }
-            // `filled` has a bit for each entry only if no two share a slot and none is a node.
-            let (mut count, mut filled) = (0, 0_u64);
-            let values = &mut matrix.values[..];
-            recording.for_each_live(row, |record, weight| {
-                count += 1;
-                if let Some(&slot) = slots.get(record.key as usize) {
-                    record.word = slot;
-                    values[slot as usize] += weight;
-                    filled |= 1 << (slot % 64);
-                } else {
-                    record.word = spare_slot(weight);
+        let mut give_spare_slot = |record: &mut Record, weight: f64| {
+            record.word = position(matrix.values.len());
+            matrix.values.push(weight);
+        };
+        for row in (0..nrows).take_while(|_| filled.has_nodes) {
+            recording.writes().for_each_live(row, |record, weight| {
+                if record.key & NODE != 0 {
+                    give_spare_slot(record, weight);
                     self.node_writes.push(NodeWrite {
                         row: row as u32,
                         slot: record.word,
@@ -89,29 +71,13 @@ impl Placement {
                     });
                 }
             });
-            live += count;
-            let is_covered = count == own.len() && count == filled.count_ones() as usize;
-            match chain.only().map(|header| &mut recording.records[header]) {
-                Some(header) if is_covered && header.key == Action::Set.key(row) => {
-                    header.word = STORES
-                }
-                _ => self.note_sums(own),
-            }
         }
-
         // A write that was overwritten gets a slot of its own, as the next call may need it.
-        let (mut is_dead, searched) =
-            (false, if live < recording.entry_count { recording.records.len() } else { 0 });
-        for at in 0..searched {
-            match recording.records[at].header() {
-                Some((_, row)) => is_dead = !recording.chain(row).includes(at),
-                None if is_dead => recording.records[at].word = spare_slot(0.0),
-                None => {}
-            }
+        if filled.live < recording.entry_count {
+            recording.writes().for_each_dead(|record| give_spare_slot(record, 0.0));
         }
-        matrix.values.extend_from_slice(&scratch);
-        self.scratch = scratch;
-        self.note_sums(nnz..matrix.values.len());
+        note_sums(&mut self.sums, matrix.columns.len()..matrix.values.len());
+        filled.has_changed
     }
 
     /// Adds the expansion of each node to its row, or nothing if the pattern lacks an entry.
@@ -144,5 +110,15 @@ impl Placement {
         }
         self.expanded.iter().for_each(|&(slot, value)| matrix.values[slot] += value);
         true
+    }
+}
+
+/// Notes slots that are added to. Clearing a few more costs less than another call of `fill`.
+#[inline(always)]
+fn note_sums(sums: &mut Vec<Range<usize>>, slots: Range<usize>) {
+    match sums.last_mut() {
+        _ if slots.is_empty() => {}
+        Some(last) if slots.start - last.end <= 32 => last.end = slots.end,
+        _ => sums.push(slots),
     }
 }

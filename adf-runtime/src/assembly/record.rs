@@ -1,6 +1,8 @@
 //! The unit of a recording and of a plan.
 
-use crate::jacobian::csr::MAX_DIMENSION;
+use core::cell::Cell;
+
+use crate::csr::MAX_DIMENSION;
 
 /// A header, or one of the entries that follow it.
 #[derive(Clone, Copy)]
@@ -15,6 +17,13 @@ pub(super) struct Record {
     /// An [`Action`] and a row, or an entry's id. No header equals an id.
     pub key: u32,
 }
+
+/// The part of a plan that is still to come.
+pub(super) type Remaining<'a> = &'a [Record];
+
+/// The number of [`Record::END`] that close a plan. With them, one test of its length serves a
+/// write of any number of inline entries.
+pub(super) const PADDING: usize = 64;
 
 /// Marks a `Set` whose entries are its whole row, each once: they need no zeros to add to.
 pub(super) const STORES: u32 = u32::MAX - 1;
@@ -31,6 +40,12 @@ pub(super) enum Action {
 }
 
 impl Action {
+    /// That of `+=` if `ADD`, and else that of `=`.
+    #[inline(always)]
+    pub const fn of<const ADD: bool>() -> Self {
+        if ADD { Self::Add } else { Self::Set }
+    }
+
     #[inline(always)]
     pub fn key(self, row: usize) -> u32 {
         self as u32 | row as u32
@@ -38,10 +53,27 @@ impl Action {
 }
 
 impl Record {
-    /// The slot if the key is `id`, and else a number past all slots: one test serves for both.
+    /// A header of no rows, which nothing matches.
+    pub const END: Self = Self { word: 0, key: u32::MAX };
+
+    /// The slot, if the key is `id`.
     #[inline(always)]
-    pub fn slot_for(self, id: u32) -> u64 {
-        (u64::from(self.key) << 32 | u64::from(self.word)) ^ u64::from(id) << 32
+    pub fn slot(self, id: u32, values: &[Cell<f64>]) -> Option<&Cell<f64>> {
+        // Any other key gives a number past all slots, so one test serves for both.
+        let slot = (u64::from(self.key) << 32 | u64::from(self.word)) ^ u64::from(id) << 32;
+        values.get(usize::try_from(slot).ok()?)
+    }
+
+    /// The weight of a recorded entry.
+    #[inline(always)]
+    pub fn weight(self, high_half: u32) -> f64 {
+        f64::from_bits(u64::from(high_half) << 32 | u64::from(self.word))
+    }
+
+    /// Whether this header's slots hold the last call's values, and are not to be added to.
+    #[inline(always)]
+    pub fn stores(self, action: Action) -> bool {
+        action == Action::Set && self.word == STORES
     }
 
     #[inline(always)]

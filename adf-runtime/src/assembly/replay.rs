@@ -1,14 +1,14 @@
 //! The hot path: checks each write against the plan, and puts it into its slots.
 
+use core::array::from_fn;
 use core::cell::Cell;
 use core::ops::Range;
 
-use super::cursor::{Cursor, Remaining};
 use super::detour::Detour;
-use super::record::Action;
+use super::record::{Action, PADDING, Remaining};
 use crate::aside::aside;
 use crate::data::RowStore;
-use crate::mode::{Mode, Term};
+use crate::mode::{Mode, TermRef, owned};
 use crate::modes::sparse::{Entry, INLINE, Sparse};
 use crate::unrolled::unrolled;
 
@@ -31,19 +31,6 @@ impl<'a> Assembly<'a, '_> {
         self.remaining.take()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn write_entries<const K: usize>(self, action: Action, row: usize, entries: [Entry; K]) {
-        // One check of the length serves the header and the entries.
-        if self.remaining.get().len() > K
-            && let Some(mut cursor) = Cursor::after(action, row, self.remaining.get(), self.values)
-            && cursor.follow(entries)
-        {
-            return self.remaining.set(cursor.remaining);
-        }
-        let (detour, reached) = (self.detour, self.leave());
-        aside(move || detour.record(reached, action, row, &entries));
-    }
-
     /// Replaces a row with those of the entries that are `present`.
     #[inline]
     pub(crate) fn set_row<const K: usize>(
@@ -52,42 +39,47 @@ impl<'a> Assembly<'a, '_> {
         entries: [Entry; K],
         present: impl Fn(usize) -> bool,
     ) {
+        let singles = entries.map(|entry| Sparse::single(entry.id));
         if (0..K).all(&present) {
-            return self.write_entries(Action::Set, row, entries);
+            return self.write::<false, K>(row, from_fn(|at| (&singles[at], entries[at].weight)));
         }
-        let term = |at: usize| {
-            (
-                if present(at) { Sparse::single(entries[at].id) } else { Sparse::CONSTANT },
-                entries[at].weight,
-            )
-        };
-        self.write::<false, K>(row, core::array::from_fn(term));
+        let tangent = |at: usize| if present(at) { singles[at] } else { Sparse::CONSTANT };
+        let tangents: [_; K] = from_fn(tangent);
+        self.write::<false, K>(row, from_fn(|at| (&tangents[at], entries[at].weight)));
     }
 
-    /// Follows the plan as far as the terms are short and match it. If that is not all the way,
-    /// returns how many of them are in their slots, and what then remains.
+    /// Puts the entries into their slots, if all are inline and the plan has just these next.
+    ///
+    /// Checking them all before the first store measured a quarter faster than one at a time.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn follow_terms<const K: usize>(
+    fn follow_write<const K: usize>(
         self,
         action: Action,
         row: usize,
-        terms: &[Term<Sparse>; K],
-    ) -> Result<(), (usize, Remaining<'a>)> {
-        let start = self.remaining.get();
-        let mut cursor = Cursor::after(action, row, start, self.values).ok_or((0, start))?;
-        // The code for a write grows with its terms and their lengths.
-        let longest = match K {
-            ..=3 => INLINE,
-            4..=6 => 2,
-            _ => 1,
-        };
+        terms: &[TermRef<'_, Sparse>; K],
+    ) -> Option<()> {
+        const { assert!(K * INLINE <= PADDING) };
+        let records = self.remaining.get();
+        if records.len() <= K * INLINE || records[0].key != action.key(row) {
+            return None;
+        }
+        let (mut slots, mut followed) = ([[None; INLINE]; K], 1);
         unrolled!(for k in 0..K {
-            if !cursor.follow_term(&terms[k], longest) {
-                return Err((k, cursor.remaining));
+            for at in 0..INLINE {
+                if terms[k].0.len() == at {
+                    break;
+                }
+                let id = terms[k].0.entry(at, 1.0).id;
+                slots[k][at] = Some(records[followed].slot(id, self.values)?);
+                followed += 1;
             }
         });
-        self.remaining.set(cursor.remaining);
-        Ok(())
+        self.remaining.set(&records[followed..]);
+        match records[0].stores(action) {
+            true => put::<true, K>(slots, terms),
+            false => put::<false, K>(slots, terms),
+        }
+        Some(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -105,17 +97,34 @@ impl<'a> Assembly<'a, '_> {
     }
 }
 
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn put<const STORE: bool, const K: usize>(
+    slots: [[Option<&Cell<f64>>; INLINE]; K],
+    terms: &[TermRef<'_, Sparse>; K],
+) {
+    unrolled!(for k in 0..K {
+        for at in 0..INLINE {
+            let Some(slot) = slots[k][at] else { break };
+            let weight = terms[k].0.entry(at, terms[k].1).weight;
+            slot.set(if STORE { weight } else { slot.get() + weight });
+        }
+    });
+}
+
 impl RowStore<Sparse> for Assembly<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<Sparse>; K]) {
-        let action = if ADD { Action::Add } else { Action::Set };
-        if let Some(entries) = Sparse::singles(&terms) {
-            self.write_entries(action, row, entries);
-        } else if let Err((done, reached)) = self.follow_terms(action, row, &terms) {
-            let (detour, start) = (self.detour, self.remaining.get());
-            self.remaining.set(aside(move || {
-                detour.write_lists(start, reached, action, row, &terms[done..])
-            }));
+    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, Sparse>; K]) {
+        let action = Action::of::<ADD>();
+        if self.follow_write(action, row, &terms).is_some() {
+            return;
+        }
+        let (detour, reached) = (self.detour, self.leave());
+        let terms = owned::<Sparse, K>(terms);
+        match Sparse::singles(&terms) {
+            Some(entries) => {
+                aside(move || detour.record(reached, Action::of::<ADD>(), row, &entries))
+            }
+            None => self.remaining.set(aside(move || detour.write(reached, action, row, &terms))),
         }
     }
 

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 use core::marker::PhantomData;
 
+use crate::csr::check_dimension;
 use crate::data::{Exclusive, Held, Layout, Origin, Outputs, Pooled, Referent, Results, View};
-use crate::jacobian::csr::check_dimension;
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;

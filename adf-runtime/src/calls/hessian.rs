@@ -2,8 +2,8 @@
 
 use super::call::{Call, Widths, count_columns};
 use super::gradient::{LastRow, Seeded, last_row, with_spare_tape};
+use crate::csr::Csr;
 use crate::jacobian::Jacobian;
-use crate::jacobian::csr::Csr;
 use crate::mode::Mode;
 use crate::modes::Dense;
 use crate::modes::second::{Jet, Taped, record};

@@ -2,11 +2,27 @@
 
 use super::call::{Call, Driver, Widths, buffered_sink, count_columns, direct_sink};
 use super::gradient::Seeded;
-use crate::assembly::{Assembly, assemble};
+use crate::assembly::Assembly;
 use crate::data::RowStore;
 use crate::jacobian::Jacobian;
 use crate::modes::Dense;
-use crate::modes::sparse::{Entry, Sparse};
+use crate::modes::sparse::{Entry, Sparse, Tape};
+
+/// Fills `jacobian` from the writes of `run`, which returns its result and the number of rows.
+#[inline]
+fn assemble<R>(
+    jacobian: &mut Jacobian,
+    widths: &Widths,
+    run: impl FnOnce(Assembly<'_, '_>, &mut Tape) -> (R, usize),
+) -> R {
+    let ncols = count_columns(widths);
+    jacobian.set_widths(widths);
+    let Jacobian { matrix, memory, pattern_changed, .. } = jacobian;
+    let result = memory.assemble(matrix, ncols, pattern_changed, run);
+    #[cfg(feature = "rayon")]
+    jacobian.stamp.take_if(|_| jacobian.pattern_changed);
+    result
+}
 
 /// Runs a twin with any number of inputs, and assembles its rows.
 #[inline]
@@ -16,8 +32,7 @@ pub fn sparse_jacobian<R>(
     run: impl FnOnce(&mut Call<Assembly<'_, '_>>) -> R,
 ) -> R {
     let ncols = count_columns(widths);
-    jacobian.set_widths(widths);
-    assemble(jacobian, ncols, |assembly, tape| {
+    assemble(jacobian, widths, |assembly, tape| {
         let mut call = Call::new(assembly);
         (tape.record(ncols, || run(&mut call)), call.rows)
     })
@@ -35,7 +50,7 @@ impl Driver for Assembly<'_, '_> {
 
     #[inline(always)]
     fn finish_row(self, row: usize, tangent: Sparse) {
-        self.write::<false, 1>(row, [(tangent, 1.0)]);
+        self.write::<false, 1>(row, [(&tangent, 1.0)]);
     }
 }
 
@@ -50,8 +65,7 @@ pub fn dense_jacobian<const N: usize, R>(
     jacobian: &mut Jacobian,
     run: impl FnOnce(&mut Call<DenseRows<'_, '_, N>>) -> R,
 ) -> R {
-    jacobian.set_widths(widths);
-    assemble(jacobian, count_columns(widths), |assembly, _| {
+    assemble(jacobian, widths, |assembly, _| {
         let mut call = Call::new(DenseRows(assembly));
         (run(&mut call), call.rows)
     })

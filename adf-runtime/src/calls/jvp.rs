@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::call::{Call, Driver, Widths, count_columns, direct_sink};
 use crate::data::RowStore;
-use crate::mode::{Mode, Term};
+use crate::mode::{Mode, TermRef, owned};
 use crate::modes::Directional;
 
 /// The driver of [`jvp`]. It ignores rows past the end of `jv`, whose number is known only later.
@@ -54,15 +54,23 @@ impl Driver for Product<'_> {
 
     #[inline(always)]
     fn finish_row(self, row: usize, tangent: Directional) {
-        self.write::<false, 1>(row, [(tangent, 1.0)]);
+        self.write::<false, 1>(row, [(&tangent, 1.0)]);
     }
 }
 
 impl RowStore<Directional> for Product<'_> {
     #[inline(always)]
-    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<Directional>; K]) {
+    fn write<const ADD: bool, const K: usize>(
+        self,
+        row: usize,
+        terms: [TermRef<'_, Directional>; K],
+    ) {
         if let Some(place) = self.jv.get(row) {
-            let rate = if K == 0 { 0.0 } else { Directional::combine(terms).rate };
+            let rate = if K == 0 {
+                0.0
+            } else {
+                Directional::combine(owned::<Directional, K>(terms)).rate
+            };
             place.set(if ADD { place.get() + rate } else { rate });
         }
     }

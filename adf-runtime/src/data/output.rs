@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 
 use super::Exclusive;
-use crate::mode::{Mode, Term};
+use crate::mode::{Mode, TermRef};
 use crate::number::Active;
 use crate::real::Real;
 use crate::rules::Target;
@@ -19,7 +19,7 @@ pub trait Sink<M: Mode, F: Real>: Copy {
         self,
         element: &mut Self::Element,
         value: F,
-        terms: [Term<M>; K],
+        terms: [TermRef<'_, M>; K],
     );
 
     /// Assigns a constant to some of the elements.
@@ -50,7 +50,7 @@ impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M,
     type Output = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) {
         self.0.write::<ADD, K>(self.1, value, terms);
     }
 }
@@ -70,7 +70,7 @@ impl<M: Mode, F: Real, S: Sink<M, F>> Drop for Loaded<'_, M, F, S> {
         #[cfg(feature = "alloc")]
         if let Exclusive::Copied(numbers, (sink, elements)) = &mut self.items {
             for (element, number) in elements.iter_mut().zip(numbers.iter()) {
-                sink.write::<false, 1>(element, number.value, [(number.tangent, 1.0)]);
+                sink.write::<false, 1>(element, number.value, [(&number.tangent, 1.0)]);
             }
         }
     }
@@ -88,12 +88,12 @@ impl<M: Mode, F: Real> Sink<M, F> for InPlace {
         self,
         element: &mut Active<M, F>,
         value: F,
-        terms: [Term<M>; K],
+        terms: [TermRef<'_, M>; K],
     ) {
         let written = Active::NEW.put(value, terms);
         *element = match ADD {
             true => Active::NEW
-                .put(element.value + value, [(element.tangent, 1.0), (written.tangent, 1.0)]),
+                .put(element.value + value, [(&element.tangent, 1.0), (&written.tangent, 1.0)]),
             false => written,
         };
     }

@@ -5,14 +5,14 @@ use core::ops::Range;
 
 use super::output::Loaded;
 use super::{Exclusive, Sink};
-use crate::mode::{Mode, Term};
+use crate::mode::{Mode, TermRef};
 use crate::number::Active;
 use crate::real::Real;
 
 /// A result that takes derivatives by row.
 pub trait RowStore<M: Mode>: Copy {
     /// Replaces a row, or adds to it if `ADD`.
-    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [Term<M>; K]);
+    fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, M>; K]);
     /// Empties rows.
     fn clear(self, rows: Range<usize>);
     /// Whether rows are certainly empty, which is cheaper to learn than what they hold.
@@ -55,7 +55,7 @@ impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
         self,
         element: &mut F,
         value: F,
-        terms: [Term<M>; K],
+        terms: [TermRef<'_, M>; K],
     ) {
         *element = if ADD { *element + value } else { value };
         if K > 0 || !ADD {

@@ -4,8 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Jacobian;
-use super::csr::{Csr, check_dimension};
 use super::products::check_length;
+use crate::csr::{Csr, check_dimension};
 
 impl Csr {
     /// The (column, value) pairs of a row.

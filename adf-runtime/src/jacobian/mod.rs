@@ -1,6 +1,5 @@
 //! The sparse matrix that derivative calls return.
 
-pub(crate) mod csr;
 mod display;
 pub(crate) mod entries;
 mod formats;
@@ -13,9 +12,9 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use self::csr::Csr;
 pub use self::formats::{Band, CscParts, CsrParts};
 pub use self::verify::{Mismatch, Verification};
+use crate::csr::Csr;
 use crate::number::Dual;
 use crate::real::Real;
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::Jacobian;
-use super::csr::Csr;
+use crate::csr::Csr;
 
 /// What [`Jacobian::verify`] found. `Display` lists the worst 20, and `{:#}` all of them.
 #[derive(Clone, Debug)]

@@ -5,9 +5,23 @@ mod curvature;
 use core::fmt;
 
 pub use self::curvature::Curvature;
+use crate::unrolled::unrolled;
 
 /// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
 pub type Term<M> = (<M as Mode>::Tangent, f64);
+
+/// A [`Term`] on its way to a target. Its tangent may be in a buffer, and is read only as needed.
+pub type TermRef<'a, M> = (&'a <M as Mode>::Tangent, f64);
+
+/// The terms themselves.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn owned<M: Mode, const K: usize>(terms: [TermRef<'_, M>; K]) -> [Term<M>; K] {
+    let mut owned = [(M::CONSTANT, 0.0); K];
+    unrolled!(for k in 0..K {
+        owned[k] = (*terms[k].0, terms[k].1);
+    });
+    owned
+}
 
 /// A way to carry derivatives through a twin.
 pub trait Mode: Copy + 'static {
@@ -181,7 +195,7 @@ pub trait Note<M: Mode>: Copy {
 
     /// The tangent of a region's result, if the note has it, and its partials are then not needed.
     #[inline(always)]
-    fn tangent<const K: usize>(self, _terms: &[Term<M>; K]) -> Option<M::Tangent> {
+    fn tangent<const K: usize>(self, _terms: [TermRef<'_, M>; K]) -> Option<M::Tangent> {
         None
     }
 

@@ -16,7 +16,6 @@ pub struct Dense<const N: usize> {
 }
 
 impl<const N: usize> Dense<N> {
-    #[cfg(feature = "std")]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn unit(column: usize) -> Self {
         Self { lanes: from_fn(|lane| if lane == column { 1.0 } else { 0.0 }), present: 1 << column }

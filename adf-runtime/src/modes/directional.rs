@@ -1,7 +1,7 @@
 //! The derivative along one direction, for J v.
 
 use crate::aside::{aside, seldom};
-use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, tied};
+use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, TermRef, owned, tied};
 use crate::unrolled::unrolled;
 
 /// The mode of `jvp`, and its tangent.
@@ -118,7 +118,7 @@ impl Note<Directional> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn tangent<const K: usize>(self, terms: &[Term<Directional>; K]) -> Option<Directional> {
-        self.0.map(|rate| Directional::with_rate(rate, terms))
+    fn tangent<const K: usize>(self, terms: [TermRef<'_, Directional>; K]) -> Option<Directional> {
+        self.0.map(|rate| Directional::with_rate(rate, &owned::<Directional, K>(terms)))
     }
 }

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::mode::{Mode, Term};
+use crate::mode::{Mode, TermRef, owned};
 use crate::real::Real;
 use crate::rules::{Step, Target};
 
@@ -36,8 +36,8 @@ impl<M: Mode, F: Real> Active<M, F> {
 
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn tangent(self) -> M::Tangent {
-        self.tangent
+    pub fn tangent(&self) -> &M::Tangent {
+        &self.tangent
     }
 
     /// Takes the value from another library's version of the same function.
@@ -55,7 +55,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn after_unary(self, step: Step<M, F>) -> Self {
         if step.fuses() {
-            Self::NEW.put(step.value, [(self.tangent, step.slopes.partials[0])])
+            Self::NEW.put(step.value, [(&self.tangent, step.slopes.partials[0])])
         } else {
             Self::NEW.put_retraced::<2, 1>(step.value, [self.tangent], &[step.link(0, u8::MAX)])
         }
@@ -66,7 +66,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     pub(crate) fn after_binary(self, other: Self, step: Step<M, F>) -> Self {
         let [da, db] = step.slopes.partials;
         if step.fuses() {
-            Self::NEW.put(step.value, [(self.tangent, da), (other.tangent, db)])
+            Self::NEW.put(step.value, [(&self.tangent, da), (&other.tangent, db)])
         } else {
             Self::NEW.put_retraced::<3, 2>(
                 step.value,
@@ -81,8 +81,8 @@ impl<M: Mode, F> Target<M, F> for PhantomData<Active<M, F>> {
     type Output = Active<M, F>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Active<M, F> {
-        Active { value, tangent: M::combine(terms) }
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) -> Active<M, F> {
+        Active { value, tangent: M::combine(owned::<M, K>(terms)) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -76,7 +76,7 @@ impl<M: Mode, F: Real, S: Scalar<M, F>> Sum<S> for Active<M, F> {
         let mut total = Total::empty();
         items
             .map(|item| item.active())
-            .for_each(|item| (&mut total).put(item.value, [(item.tangent, 1.0)]));
+            .for_each(|item| (&mut total).put(item.value, [(&item.tangent, 1.0)]));
         total.get()
     }
 }

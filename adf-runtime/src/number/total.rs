@@ -1,7 +1,7 @@
 //! A variable that is only added to, which lets the mode skip the tangent of each partial sum.
 
 use super::Active;
-use crate::mode::{Mode, Sum, Term};
+use crate::mode::{Mode, Sum, TermRef, owned};
 use crate::real::Real;
 use crate::rules::Target;
 
@@ -42,8 +42,9 @@ impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
     type Output = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) {
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) {
         self.value = self.value + value;
+        let terms = owned::<M, K>(terms);
         if self.is_short { self.sum.add_to_short(terms) } else { self.sum.add(terms) }
     }
 }

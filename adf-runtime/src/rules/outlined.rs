@@ -2,7 +2,7 @@
 
 use super::{Step, Target};
 use crate::data::{Constant, Layout, Origin, Sink};
-use crate::mode::{Link, Mode, Term};
+use crate::mode::{Link, Mode, TermRef};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
 
@@ -13,7 +13,7 @@ impl<M: Mode, F, T: Target<M, F>> Target<M, F> for Outlined<T> {
     type Output = T::Output;
 
     #[inline(never)]
-    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> T::Output {
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) -> T::Output {
         self.0.put(value, terms)
     }
 
@@ -120,7 +120,7 @@ impl<M: Mode, F: Real> Unfused<M, F> {
     pub fn finish<const NEGATE: bool, T: Target<M, F>>(self, target: T) -> T::Output {
         let Active { value, tangent } = self.0;
         let (value, sign) = if NEGATE { (-value, -1.0) } else { (value, 1.0) };
-        Outlined(target).put(value, [(tangent, sign)])
+        Outlined(target).put(value, [(&tangent, sign)])
     }
 
     /// See [`Step::compared`].

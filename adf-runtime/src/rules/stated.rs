@@ -31,7 +31,7 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
     let partials = partials.map(|partial| inside(value.widen(), partial));
     if M::FUSED && partials.iter().all(|partial| partial.is_finite()) {
         return Active::NEW
-            .put(value, core::array::from_fn::<_, K, _>(|k| (inputs[k].tangent, partials[k])));
+            .put(value, core::array::from_fn::<_, K, _>(|k| (&inputs[k].tangent, partials[k])));
     }
     let mut tangent = M::CONSTANT;
     for (input, partial) in inputs.into_iter().zip(partials) {

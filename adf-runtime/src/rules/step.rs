@@ -1,7 +1,7 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
 use crate::aside::aside;
-use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, Term};
+use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, TermRef};
 use crate::real::Real;
 
 /// A value inside a fused region, with the slopes of the operation that made it.
@@ -132,10 +132,10 @@ impl<M: Mode, F: Real> Step<M, F> {
     pub fn finish<T: Target<M, F>, const K: usize>(
         &self,
         target: T,
-        terms: [Term<M>; K],
+        terms: [TermRef<'_, M>; K],
     ) -> T::Output {
-        match self.note.tangent(&terms) {
-            Some(tangent) => target.put(self.value, [(tangent, 1.0)]),
+        match self.note.tangent(terms) {
+            Some(tangent) => target.put(self.value, [(&tangent, 1.0)]),
             None => target.put(self.value, terms),
         }
     }
@@ -156,7 +156,7 @@ pub trait Target<M: Mode, F>: Sized {
     type Output;
 
     /// Takes a value and its partial derivatives with respect to the region's leaves.
-    fn put<const K: usize>(self, value: F, terms: [Term<M>; K]) -> Self::Output;
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) -> Self::Output;
 
     /// See [`Mode::reformed`]. It matters only where the tangent lives on.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -177,7 +177,7 @@ pub trait Target<M: Mode, F>: Sized {
         } else {
             retrace::<M, N>(&leaves, links)
         };
-        self.put(value, [(tangent, 1.0)])
+        self.put(value, [(&tangent, 1.0)])
     }
 }
 

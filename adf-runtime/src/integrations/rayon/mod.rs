@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use self::pattern::Pattern;
 use self::scatter::Scatter;
 use crate::Jacobian;
-use crate::jacobian::csr::{Csr, check_dimension};
+use crate::csr::{Csr, check_dimension};
 use crate::jacobian::entries::check_global;
 use crate::jacobian::products::check_length;
 

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::jacobian::csr::position;
+use crate::csr::position;
 
 /// A node's first partial with respect to a column or an earlier node.
 #[derive(Clone, Copy, Default)]

@@ -10,7 +10,7 @@ use super::region::{self, Quadratic, SecondOrder};
 use super::sweep::Sweep;
 use super::tie::tie;
 use super::triangle::Triangle;
-use crate::jacobian::csr::Csr;
+use crate::csr::Csr;
 use crate::mode::{Curvature, Link, Mode, Sum, Term};
 
 /// The most storage that a thread keeps for its next Hessian.

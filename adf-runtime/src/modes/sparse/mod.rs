@@ -11,11 +11,14 @@ mod tape;
 
 pub(crate) use self::tape::{Entry, Tape, with_tape};
 use crate::aside::aside;
+use crate::csr::MAX_DIMENSION;
 use crate::mode::{Mode, Term};
 use crate::unrolled::unrolled;
 
 /// Set in the id of a node, and clear in that of a column.
 pub(crate) const NODE: u32 = 1 << 30;
+/// Is neither a column nor a node, so that a list on the tape fails any test of its first id.
+const NO_ID: u32 = MAX_DIMENSION as u32;
 /// The most entries that a tangent holds itself.
 pub(crate) const INLINE: usize = 3;
 /// A result with more terms than this is seldom inline, and gets no code for the case.
@@ -27,7 +30,7 @@ const FEW_TERMS: usize = 6;
 #[derive(Clone, Copy)]
 pub struct Sparse {
     weights: [f64; INLINE],
-    /// For a list on the tape, the first is where it starts.
+    /// For a list on the tape, [`NO_ID`] and then where it starts.
     ids: [u32; INLINE],
     len: u32,
 }
@@ -49,6 +52,18 @@ impl Sparse {
             (tangent.ids[at], tangent.weights[at]) = (entry.id, entry.weight);
         }
         tangent
+    }
+
+    /// The tangent of the `len` entries before `end` on the tape.
+    #[inline(always)]
+    fn on_tape(end: u32, len: usize) -> Self {
+        Self { ids: [NO_ID, end - len as u32, 0], len: len as u32, ..Self::CONSTANT }
+    }
+
+    /// Where a list on the tape starts.
+    #[inline(always)]
+    fn start(&self) -> usize {
+        self.ids[1] as usize
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -89,7 +104,8 @@ impl Mode for Sparse {
     type Note = ();
     type Sum = sum::SparseSum;
 
-    const CONSTANT: Self = Self { weights: [0.0; INLINE], ids: [0; INLINE], len: 0 };
+    // Scaling a NaN, unlike a zero, folds at compile time.
+    const CONSTANT: Self = Self { weights: [f64::NAN; INLINE], ids: [0; INLINE], len: 0 };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -113,7 +129,7 @@ impl Mode for Sparse {
                 None => aside(move || tape::combine(&terms)).by_fields(),
             };
         }
-        let (mut entries, mut len) = ([Entry { id: 0, weight: 0.0 }; INLINE], 0);
+        let (mut entries, mut len) = ([Self::CONSTANT.entry(0, 1.0); INLINE], 0);
         unrolled!(for k in 0..K {
             let (tangent, weight) = &terms[k];
             unrolled!(for at in 0..INLINE {

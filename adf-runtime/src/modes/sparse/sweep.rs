@@ -1,7 +1,7 @@
 //! Expands nodes into columns, where the total derivative with respect to each input is needed.
 
 use super::{Entry, NODE, Sparse, Tape};
-use crate::jacobian::csr::position;
+use crate::csr::position;
 use crate::mode::{Mode, Term};
 
 impl Tape {

@@ -9,8 +9,8 @@ use core::ops::Range;
 
 use super::sum::{Cell, Parts};
 use super::{INLINE, NODE, Sparse};
-use crate::jacobian::csr::position;
-use crate::mode::{Mode, Term};
+use crate::csr::position;
+use crate::mode::Term;
 
 /// The longest list that is copied rather than made a node.
 const NARROW: usize = 16;
@@ -134,7 +134,7 @@ impl Tape {
         if tangent.len() <= INLINE {
             return tangent.entry(at, *weight);
         }
-        let entry = self.entries[tangent.ids[0] as usize + at];
+        let entry = self.entries[tangent.start() + at];
         Entry { id: entry.id, weight: weight * entry.weight }
     }
 
@@ -148,7 +148,7 @@ impl Tape {
         for (tangent, weight) in terms {
             let (inline, listed) = match tangent.len() {
                 len @ ..=INLINE => (len, &[][..]),
-                len => (0, &self.entries[tangent.ids[0] as usize..][..len]),
+                len => (0, &self.entries[tangent.start()..][..len]),
             };
             for at in 0..inline {
                 if !visit(tangent.entry(at, *weight)) {
@@ -174,18 +174,15 @@ impl Tape {
     /// The tangent of the entries from `start` to the end of the tape.
     #[inline(always)]
     pub(super) fn seal(&mut self, start: usize) -> Sparse {
-        let mut tangent = Sparse::CONSTANT;
         match self.entries.len() - start {
             ..=INLINE => {
-                tangent = Sparse::of_entries(&self.entries[start..]);
+                let tangent = Sparse::of_entries(&self.entries[start..]);
                 self.entries.truncate(start);
+                tangent
             }
-            len @ ..=NARROW => {
-                (tangent.ids[0], tangent.len) = (position(start + len) - len as u32, len as u32)
-            }
-            _ => tangent = Sparse::single(self.push_node(start)),
+            len @ ..=NARROW => Sparse::on_tape(position(start + len), len),
+            _ => Sparse::single(self.push_node(start)),
         }
-        tangent
     }
 
     /// A tangent with these few entries, unmerged, which will be copied even if it is not narrow.
@@ -195,8 +192,7 @@ impl Tape {
             return Sparse::of_entries(entries);
         }
         self.entries.extend_from_slice(entries);
-        let len = entries.len() as u32;
-        Sparse { ids: [position(self.entries.len()) - len, 0, 0], len, ..Sparse::CONSTANT }
+        Sparse::on_tape(position(self.entries.len()), entries.len())
     }
 
     /// The same tangent as one node.

@@ -21,6 +21,11 @@ impl StepId {
         local("leaf", self.0)
     }
 
+    /// What it passes to one of its operands.
+    fn factor(self, side: usize) -> Ident {
+        local("factor", 2 * self.0 + side)
+    }
+
     fn adjoint(self) -> Ident {
         local("adjoint", self.0)
     }
@@ -43,6 +48,8 @@ pub enum Key {
 pub struct Graph {
     pub length: Length,
     steps: Vec<Step>,
+    /// The operations whose slopes are ±1.
+    pub sums: BTreeSet<StepId>,
     /// Advances whenever code runs that could change a variable.
     pub time: usize,
 }
@@ -57,7 +64,7 @@ pub struct Cone {
 
 impl Graph {
     pub fn new(length: Length) -> Self {
-        Self { length, steps: Vec::new(), time: 0 }
+        Self { length, steps: Vec::new(), sums: BTreeSet::new(), time: 0 }
     }
 
     pub fn advance(&mut self) {
@@ -184,6 +191,8 @@ impl Graph {
         };
         let mut pending = BTreeMap::from([(result, Factors::from([(None, vec![quote!(1.0f64)])]))]);
         let mut statements = TokenStream::new();
+        // A factor of ±1 passes to two operands at no cost, so the terms of a sum share one adjoint.
+        let mut has_unit_factor = BTreeSet::from([result]);
         for &id in operations.iter().rev() {
             let (step, adjoint, own) =
                 (id.name(), id.adjoint(), pending.remove(&id).unwrap_or_default());
@@ -193,23 +202,24 @@ impl Graph {
                 [Some(a), Some(b)] if a == b => vec![(a, [slope(0), slope(1)].to_vec())],
                 _ => (0..2).filter_map(|side| Some((operands[side]?, vec![slope(side)]))).collect(),
             };
-            if let ([(operand, slopes)], Some((source, factors)), 1) =
-                (&slopes[..], own.first_key_value(), own.len())
-                && let [factor] = &factors[..]
-            {
-                statements.extend(quote!(let #adjoint = #factor * (#(#slopes)+*);));
-                pending
-                    .entry(*operand)
-                    .or_default()
-                    .entry(*source)
-                    .or_default()
-                    .push(adjoint.into_token_stream());
-                continue;
+            let is_cheap = slopes.len() == 1 || has_unit_factor.contains(&id);
+            let (source, factor) = match own.first_key_value() {
+                Some((source, factors)) if own.len() == 1 && factors.len() == 1 && is_cheap => {
+                    (*source, factors[0].clone())
+                }
+                _ => (Some(id), quote!(1.0f64)),
+            };
+            if source == Some(id) {
+                let sum = total(&own);
+                statements.extend(quote!(let #adjoint = #sum;));
             }
-            let sum = total(&own);
-            statements.extend(quote!(let #adjoint = #sum;));
-            for (operand, slopes) in slopes {
-                pending.entry(operand).or_default().entry(Some(id)).or_default().extend(slopes);
+            let keeps_unit = self.sums.contains(&id) && (source == Some(id) || has_unit_factor.contains(&id));
+            for (side, (operand, slopes)) in slopes.into_iter().enumerate() {
+                let passed = id.factor(side);
+                statements.extend(quote!(let #passed = #factor * (#(#slopes)+*);));
+                let factors = pending.entry(operand).or_default().entry(source).or_default();
+                factors.push(passed.into_token_stream());
+                has_unit_factor.extend(keeps_unit.then_some(operand));
             }
         }
         (statements, leaves.iter().map(|group| total(&pending[&group[0]])).collect())

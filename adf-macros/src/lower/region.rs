@@ -211,6 +211,9 @@ impl Lowerer<'_> {
         let id = self
             .graph
             .push(|_| if is_constant { Step::Constant } else { Step::Operation(operands) });
+        if ["add", "sub", "neg"].iter().any(|sum| rule == sum) {
+            self.graph.sums.insert(id);
+        }
         let mut names = operands.iter().flatten().map(|operand| operand.name().into_token_stream());
         let (name, receiver) = (id.name(), names.next());
         let arguments = names.chain(extra.iter().cloned());

@@ -164,8 +164,9 @@ fn hypot_with_one(x: f64) -> f64 {
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn sech_squared(x: f64, tanh: f64) -> f64 {
-    if x.abs() < 1.25 {
-        return 1.0 - tanh * tanh;
+    let square = tanh * tanh;
+    if square < 0.72 {
+        return 1.0 - square;
     }
     let decay = Real::exp(-2.0 * x.abs());
     4.0 * decay / (1.0 + decay * (2.0 + decay))

@@ -49,7 +49,7 @@ impl Driver for Product<'_> {
 
     #[inline(always)]
     fn column(self, column: usize) -> Directional {
-        Directional { rate: self.v[column], moves_anyway: false }
+        Directional::input(self.v[column])
     }
 
     #[inline(always)]
@@ -86,6 +86,6 @@ impl RowStore<Directional> for Product<'_> {
 
     /// A rate of zero is taken to move: at a singular point that errs towards NaN.
     fn read(self, row: usize) -> Directional {
-        Directional { rate: self.jv.get(row).map_or(0.0, Cell::get), moves_anyway: true }
+        Directional::moving(self.jv.get(row).map_or(0.0, Cell::get))
     }
 }

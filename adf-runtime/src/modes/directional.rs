@@ -1,6 +1,6 @@
 //! The derivative along one direction, for J v.
 
-use crate::aside::{aside, seldom};
+use crate::aside::aside;
 use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, TermRef, owned, tied};
 use crate::unrolled::unrolled;
 
@@ -8,23 +8,31 @@ use crate::unrolled::unrolled;
 #[derive(Clone, Copy)]
 pub struct Directional {
     pub(crate) rate: f64,
-    /// The number depends on an input that the direction moves, though its rate may be zero. It
-    /// need not be set for any other rate, which spares most results the work.
-    pub(crate) moves_anyway: bool,
+    /// The bits of the rates of all the inputs that the number depends on, joined by `|`. They tell
+    /// whether the direction moves any, though the number's own rate may be zero.
+    moved: u64,
 }
 
 impl Directional {
+    /// The tangent of an input.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn input(rate: f64) -> Self {
+        Self { rate, moved: rate.to_bits() }
+    }
+
+    /// A tangent that is taken to move even if its rate is zero.
+    pub(crate) fn moving(rate: f64) -> Self {
+        Self { rate, moved: 1 }
+    }
+
     /// The tangent with this rate, whose operands are those of `terms`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_rate<const K: usize>(rate: f64, terms: &[Term<Self>; K]) -> Self {
-        let mut moves_anyway = false;
-        if rate == 0.0 {
-            seldom(|| ());
-            unrolled!(for k in 0..K {
-                moves_anyway |= Self::varies(terms[k].0);
-            });
-        }
-        Self { rate, moves_anyway }
+        let mut moved = 0;
+        unrolled!(for k in 0..K {
+            moved |= terms[k].0.moved;
+        });
+        Self { rate, moved }
     }
 }
 
@@ -33,11 +41,12 @@ impl Mode for Directional {
     type Note = Rate;
     type Sum = Self;
 
-    const CONSTANT: Self = Self { rate: 0.0, moves_anyway: false };
+    const CONSTANT: Self = Self { rate: 0.0, moved: 0 };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
-        tangent.rate != 0.0 || tangent.moves_anyway
+        // The sign of a zero does not count.
+        tangent.moved << 1 != 0
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -67,9 +76,7 @@ impl Sum<Self> for Directional {
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Self>; K]) {
         let added = Self::combine(terms);
-        if !self.moves_anyway {
-            self.moves_anyway = seldom(move || Self::varies(added)) || self.rate != 0.0;
-        }
+        self.moved |= added.moved;
         self.rate += added.rate;
     }
 

@@ -213,7 +213,8 @@ impl Graph {
                 let sum = total(&own);
                 statements.extend(quote!(let #adjoint = #sum;));
             }
-            let keeps_unit = self.sums.contains(&id) && (source == Some(id) || has_unit_factor.contains(&id));
+            let keeps_unit =
+                self.sums.contains(&id) && (source == Some(id) || has_unit_factor.contains(&id));
             for (side, (operand, slopes)) in slopes.into_iter().enumerate() {
                 let passed = id.factor(side);
                 statements.extend(quote!(let #passed = #factor * (#(#slopes)+*);));

@@ -9,7 +9,7 @@ use super::record::{Action, PADDING, Record, Remaining};
 use super::recording::Recording;
 use crate::aside::aside;
 use crate::mode::Term;
-use crate::modes::sparse::{Entry, Sparse, with_tape};
+use crate::modes::sparse::{Entry, INLINE, Sparse, Tape, try_with_tape, with_tape};
 
 pub(super) struct Detour<'a> {
     plan: &'a [Record],
@@ -61,60 +61,97 @@ impl<'a> Detour<'a> {
         }
         aside(move || {
             let terms = entries.map(|entry| (Sparse::single(entry.id), entry.weight));
-            self.write(reached, action, row, &terms);
+            self.record_rest(reached, 0, action, row, &terms);
         });
     }
 
     /// A write that the fast way gave up. Returns what then remains of the plan.
-    #[inline(never)]
-    pub fn write(
+    #[inline(always)]
+    pub fn write<const ADD: bool, const K: usize>(
         &self,
         reached: Remaining<'a>,
+        row: usize,
+        terms: &[Term<Sparse>; K],
+    ) -> Remaining<'a> {
+        let (action, mut followed) = (Action::of::<ADD>(), 0);
+        if let [header, ..] = reached
+            && header.key == action.key(row)
+        {
+            followed = 1;
+            let follows = try_with_tape(
+                #[inline(always)]
+                |tape| match header.stores(action) {
+                    true => self.follow::<true>(reached, &mut followed, terms, tape),
+                    false => self.follow::<false>(reached, &mut followed, terms, tape),
+                },
+            );
+            if follows.is_some() {
+                return reached.get(followed..).unwrap_or_default();
+            }
+        }
+        aside(move || self.record_rest(reached, followed, action, row, terms));
+        &[]
+    }
+
+    /// Puts entries into their slots as long as the plan has them, and counts them in `followed`.
+    #[inline(always)]
+    fn follow<const STORE: bool>(
+        &self,
+        reached: Remaining<'a>,
+        followed: &mut usize,
+        terms: &[Term<Sparse>],
+        tape: &Tape,
+    ) -> Option<()> {
+        let values = self.values;
+        for (tangent, weight) in terms {
+            let records = reached.get(*followed..)?.get(..tangent.len())?;
+            let mut put = |record: &Record, entry: Entry| {
+                let slot = record.slot(entry.id, values)?;
+                slot.set(if STORE { entry.weight } else { slot.get() + entry.weight });
+                *followed += 1;
+                Some(())
+            };
+            if records.len() <= INLINE {
+                for (at, record) in records.iter().enumerate() {
+                    put(record, tangent.entry(at, *weight))?;
+                }
+            } else {
+                for (record, entry) in records.iter().zip(tape.list(tangent)?) {
+                    put(record, entry.scaled(*weight))?;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Records a write, of which `followed` records, the header first, were in the plan.
+    #[inline(never)]
+    fn record_rest(
+        &self,
+        reached: Remaining<'a>,
+        followed: usize,
         action: Action,
         row: usize,
         terms: &[Term<Sparse>],
-    ) -> Remaining<'a> {
+    ) {
+        let mut recording = self.recording(&reached[followed..]);
+        let mut skipped = followed.checked_sub(1).unwrap_or_else(|| {
+            recording.push_write(action, row);
+            0
+        });
         with_tape(|tape| {
-            let mut followed = 0;
-            let mut recording = match reached {
-                [header, records @ ..] if header.key == action.key(row) => {
-                    let follows = tape.all_entries(
-                        terms,
-                        #[inline(always)]
-                        |entry| {
-                            let Some(slot) = records[followed].slot(entry.id, self.values) else {
-                                return false;
-                            };
-                            let before = if header.stores(action) { -0.0 } else { slot.get() };
-                            slot.set(before + entry.weight);
-                            followed += 1;
-                            true
-                        },
-                    );
-                    if follows {
-                        return &records[followed..];
-                    }
-                    self.recording(&records[followed..])
-                }
-                _ => {
-                    let mut recording = self.recording(reached);
-                    recording.push_write(action, row);
-                    recording
-                }
-            };
             tape.all_entries(
                 terms,
                 #[inline(always)]
                 |entry| {
-                    match followed {
+                    match skipped {
                         0 => recording.push_entry(entry),
-                        _ => followed -= 1,
+                        _ => skipped -= 1,
                     }
                     true
                 },
-            );
-            &[]
-        })
+            )
+        });
     }
 
     pub fn clear(&self, reached: Remaining<'a>, rows: Range<usize>) {

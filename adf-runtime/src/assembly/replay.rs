@@ -124,7 +124,7 @@ impl RowStore<Sparse> for Assembly<'_, '_> {
             Some(entries) => {
                 aside(move || detour.record(reached, Action::of::<ADD>(), row, &entries))
             }
-            None => self.remaining.set(aside(move || detour.write(reached, action, row, &terms))),
+            None => self.remaining.set(aside(move || detour.write::<ADD, K>(reached, row, &terms))),
         }
     }
 

@@ -5,11 +5,13 @@
 //! thread's [`Tape`], and is copied into the results that use it. A wide one becomes a *node*,
 //! which they name by one id, and a backward sweep expands it when a row is wanted.
 
+mod entries;
 mod sum;
 mod sweep;
 mod tape;
 
-pub(crate) use self::tape::{Entry, Tape, with_tape};
+pub(crate) use self::entries::Entry;
+pub(crate) use self::tape::{Tape, try_with_tape, with_tape};
 use crate::aside::aside;
 use crate::csr::MAX_DIMENSION;
 use crate::mode::{Mode, Term};
@@ -57,7 +59,7 @@ impl Sparse {
     /// The tangent of the `len` entries before `end` on the tape.
     #[inline(always)]
     fn on_tape(end: u32, len: usize) -> Self {
-        Self { ids: [NO_ID, end - len as u32, 0], len: len as u32, ..Self::CONSTANT }
+        Self { ids: [NO_ID, end - len as u32, NO_ID], len: len as u32, ..Self::CONSTANT }
     }
 
     /// Where a list on the tape starts.
@@ -83,6 +85,38 @@ impl Sparse {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn entry(&self, at: usize, weight: f64) -> Entry {
         Entry { id: self.ids[at], weight: weight * self.weights[at] }
+    }
+
+    /// Appends an entry, for which there must be room.
+    ///
+    /// Here and below each index is a constant, so that the tangent can stay in registers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push_inline(&mut self, Entry { id, weight }: Entry) {
+        for at in 0..INLINE {
+            let is_next = at == self.len();
+            self.ids[at] = if is_next { id } else { self.ids[at] };
+            self.weights[at] = if is_next { weight } else { self.weights[at] };
+        }
+        self.len += 1;
+    }
+
+    /// Adds to the inline entry of this id, or appends one. Returns whether there was room.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn merge_inline(&mut self, Entry { id, weight }: Entry) -> bool {
+        macro_rules! try_at {
+            ($($at:literal)*) => {$(
+                if self.len == $at {
+                    (self.ids[$at], self.weights[$at], self.len) = (id, weight, $at + 1);
+                    return true;
+                }
+                if self.ids[$at] == id && ($at != 1 || self.len() <= INLINE) {
+                    self.weights[$at] += weight;
+                    return true;
+                }
+            )*};
+        }
+        try_at!(0 1 2);
+        false
     }
 
     /// The terms as entries, if each has just one. For inputs that are read in place the compiler
@@ -125,21 +159,21 @@ impl Mode for Sparse {
         });
         if total > INLINE || K > FEW_TERMS {
             return match Self::singles(&terms) {
-                Some(entries) => aside(move || tape::push_list(&entries)).by_fields(),
-                None => aside(move || tape::combine(&terms)).by_fields(),
+                Some(entries) => Self::on_tape(tape::push_list(entries), K),
+                None if total <= INLINE => aside(move || tape::merge(&terms)).by_fields(),
+                None => aside(move || tape::combine(&terms, total)).by_fields(),
             };
         }
-        let (mut entries, mut len) = ([Self::CONSTANT.entry(0, 1.0); INLINE], 0);
+        let mut joined = Self::CONSTANT;
         unrolled!(for k in 0..K {
             let (tangent, weight) = &terms[k];
-            unrolled!(for at in 0..INLINE {
+            for at in 0..INLINE {
                 if at < tangent.len() {
-                    entries[len.min(INLINE - 1)] = tangent.entry(at, *weight);
-                    len += 1;
+                    joined.push_inline(tangent.entry(at, *weight));
                 }
-            });
+            }
         });
-        Self { len: len as u32, ..Self::of_entries(&entries) }
+        joined
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -155,7 +189,7 @@ impl Mode for Sparse {
     }
 
     fn combine_singular(terms: [Term<Self>; 2]) -> Self {
-        tape::combine(&terms.map(|(tangent, weight)| match weight.is_finite() {
+        tape::merge(&terms.map(|(tangent, weight)| match weight.is_finite() {
             true => (tangent, weight),
             false => (with_tape(|tape| tape.totalled(tangent)), weight),
         }))

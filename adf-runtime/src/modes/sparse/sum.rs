@@ -5,15 +5,18 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::{Entry, Sparse, Tape, with_tape};
+use super::{Entry, INLINE, Sparse, Tape, with_tape};
 use crate::aside::aside;
 use crate::mode::{Mode, Sum, Term};
+use crate::unrolled::unrolled;
 
 /// The most entries that a sum lists before it must merge them.
 const LISTED: usize = 32;
 /// Reading a dense row costs a pass over all the columns. A sum has paid for that once it has as
 /// many entries; but the first few sums of a call get a row as soon as their list is full.
 const FREE_ROWS: usize = 4;
+/// An addition with more terms than this gets no code of its own, unless each has one entry.
+const FEW_TERMS: usize = 2;
 
 /// One column of a dense row. It is −0.0 until something is added, and never after.
 #[derive(Clone, Copy)]
@@ -37,50 +40,63 @@ impl Cell {
     }
 }
 
-/// All of a sum. The tape keeps it for the next one.
+/// What of a sum is not in its head. The tape keeps it for the next one.
 #[derive(Default)]
 pub(super) struct Parts {
     /// One cell for each column, or none while the sum is short.
     row: Vec<Cell>,
-    list: Vec<Entry>,
+    /// The head joins the listed entries at the end.
+    list: List,
     /// What is in neither the row nor the list.
     rest: Option<Sparse>,
     /// The number of entries that have left the list.
     merged: usize,
 }
 
+#[derive(Default)]
+struct List {
+    entries: [Entry; LISTED],
+    len: usize,
+}
+
+impl List {
+    #[inline(always)]
+    fn try_push(&mut self, entry: Entry) -> Option<()> {
+        *self.entries.get_mut(self.len)? = entry;
+        self.len += 1;
+        Some(())
+    }
+}
+
 impl Parts {
-    #[inline]
-    fn add_entries<const K: usize>(&mut self, entries: [Entry; K]) {
-        self.list.extend(entries);
-        if self.list.len() > LISTED {
-            with_tape(|tape| self.empty_list(tape));
+    #[inline(always)]
+    fn push(&mut self, entry: Entry) {
+        if self.list.try_push(entry).is_none() {
+            aside(move || {
+                with_tape(|tape| self.empty_list(tape));
+                self.list.try_push(entry)
+            });
         }
     }
 
     fn add_terms(&mut self, terms: &[Term<Sparse>]) {
-        with_tape(|tape| {
-            tape.all_entries(terms, |entry| {
-                self.list.push(entry);
-                true
-            });
-            if self.list.len() > LISTED {
-                self.empty_list(tape);
-            }
-        });
+        for term in terms {
+            (0..term.0.len()).for_each(|at| self.push(with_tape(|tape| tape.entry(term, at))));
+        }
     }
 
     /// Moves the listed entries into the row, or else into the rest.
     fn empty_list(&mut self, tape: &mut Tape) {
-        self.merged += self.list.len();
+        let len = take(&mut self.list.len);
+        self.merged += len;
         let has_paid = self.merged >= tape.ncols || tape.rows_taken < FREE_ROWS;
-        if self.row.is_empty() && self.list.len() > LISTED && has_paid {
+        if self.row.is_empty() && len == LISTED && has_paid {
             tape.rows_taken += 1;
             self.row = tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols]);
         }
         // The rest is copied only if something must be merged into it.
         let (rest, mut start) = (self.rest.map(|rest| (rest, 1.0)), None);
-        for entry in self.list.drain(..) {
+        for &entry in &self.list.entries[..len] {
             if let Some(cell) = self.row.get_mut(entry.id as usize) {
                 cell.add(entry.weight);
             } else {
@@ -91,16 +107,32 @@ impl Parts {
         self.rest = start.map(|start| tape.seal(start)).or(self.rest);
     }
 
-    fn tangent(&mut self, tape: &mut Tape) -> Sparse {
-        if self.rest.is_none() && self.row.is_empty() {
-            return tape.push_copied(&self.list);
+    /// The tangent of the whole sum. It leaves the parts empty.
+    #[inline(always)]
+    fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
+        let listed = &self.list.entries[..self.list.len];
+        if self.rest.is_none() && self.row.is_empty() && head.len() == INLINE {
+            tape.entries.extend_from_slice(&[0, 1, 2].map(|at| head.entry(at, 1.0)));
+            tape.entries.extend_from_slice(listed);
+            return Sparse::on_tape(tape.entries.len() as u32, INLINE + take(&mut self.list.len));
+        }
+        self.take_merged(head, tape)
+    }
+
+    #[inline(never)]
+    fn take_merged(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
+        if self.rest.is_none() && self.row.is_empty() && head.len() == 0 {
+            return tape.push_copied(&self.list.entries[..take(&mut self.list.len)]);
         }
         self.empty_list(tape);
-        let start = tape.push_terms(self.rest.map(|rest| (rest, 1.0)).as_slice());
+        let rest = self.rest.take().unwrap_or(Sparse::CONSTANT);
+        let start = tape.push_terms(&[(head, 1.0), (rest, 1.0)]);
         let met = self.row.iter_mut().map(take).enumerate().filter(|(_, cell)| cell.is_met());
-        tape.entries.extend(met.map(|(column, cell)| Entry { id: column as u32, weight: cell.0 }));
+        met.for_each(|(column, cell)| {
+            tape.entries.push(Entry { id: column as u32, weight: cell.0 })
+        });
         self.release_row(tape);
-        *self.rest.insert(tape.seal(start))
+        tape.seal(start)
     }
 
     /// Hands the tape a row whose cells are clear.
@@ -112,68 +144,117 @@ impl Parts {
     }
 }
 
-/// See [`Sum`]. It is one pointer, which takes a loop few registers, and is `None` only once dropped.
-pub struct SparseSum(Option<Box<Parts>>);
+/// See [`Sum`].
+pub struct SparseSum {
+    /// What the sum started from. A short sum merges its first few columns into it, in registers.
+    head: Sparse,
+    /// One pointer, which takes a loop few registers. `None` while the head is all.
+    parts: Option<Box<Parts>>,
+}
+
+impl SparseSum {
+    /// Runs `action` on the parts, out of line.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn with_parts(&mut self, action: impl FnOnce(&mut Parts)) {
+        let parts = self.parts.take();
+        self.parts = Some(aside(move || {
+            let mut parts =
+                parts.or_else(|| with_tape(|tape| tape.spare_parts.pop())).unwrap_or_default();
+            action(&mut parts);
+            parts
+        }));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, entry: Entry) {
+        if !self.head.merge_inline(entry)
+            && self.parts.as_deref_mut().and_then(|parts| parts.list.try_push(entry)).is_none()
+        {
+            self.with_parts(move |parts| parts.push(entry));
+        }
+    }
+}
 
 impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn start(first: Sparse) -> Self {
-        let mut sum = Self(Some(with_tape(|tape| tape.spare_parts.pop()).unwrap_or_default()));
-        if first.len() > 0 {
-            sum.add_to_short([(first, 1.0)]);
-        }
-        sum
+    fn start(head: Sparse) -> Self {
+        Self { head, parts: None }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
-        let Some(parts) = self.0.as_deref_mut() else { return };
         let Some(entries) = Sparse::singles(&terms) else {
-            return aside(move || parts.add_terms(&terms));
+            return self.with_parts(move |parts| parts.add_terms(&terms));
         };
-        let row = &mut parts.row[..];
-        for entry in entries {
-            if entry.id as usize >= row.len() {
-                return aside(move || parts.add_entries(entries));
-            }
+        if let Some(parts) = self.parts.as_deref_mut()
+            && add_to_row(&mut parts.row, entries)
+        {
+            return;
         }
-        for entry in entries {
-            row[entry.id as usize].add(entry.weight);
-        }
+        self.with_parts(move |parts| entries.into_iter().for_each(|entry| parts.push(entry)));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_short<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
-        let Some(parts) = self.0.as_deref_mut() else { return };
-        match Sparse::singles(&terms) {
-            Some(entries) if parts.list.len() + K <= LISTED => {
-                parts.list.extend_from_slice(&entries)
-            }
-            Some(entries) => aside(move || parts.add_entries(entries)),
-            None => aside(move || parts.add_terms(&terms)),
+        let mut longest = 0;
+        unrolled!(for k in 0..K {
+            longest = longest.max(terms[k].0.len());
+        });
+        let inline = if K <= FEW_TERMS { INLINE } else { 1 };
+        if longest > inline {
+            return self.with_parts(move |parts| parts.add_terms(&terms));
         }
+        unrolled!(for k in 0..K {
+            let (tangent, weight) = &terms[k];
+            for at in 0..inline {
+                if at < tangent.len() {
+                    self.push(tangent.entry(at, *weight));
+                }
+            }
+        });
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
-        let Some(parts) = self.0.as_deref_mut() else { return Sparse::CONSTANT };
-        with_tape(|tape| parts.tangent(tape)).by_fields()
+        if let Some(mut parts) = self.parts.take() {
+            let head = self.head;
+            let finish = move |tape: &mut Tape| {
+                let tangent = parts.take_tangent(head, tape);
+                tape.spare_parts.push(parts);
+                tangent
+            };
+            self.head = aside(move || with_tape(finish)).by_fields();
+        }
+        self.head
     }
 }
 
 impl Drop for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
-        release(self.0.take());
+        // It has parts only if it was not read at the end.
+        if let Some(parts) = self.parts.take() {
+            aside(move || release(parts));
+        }
     }
 }
 
-#[inline(never)]
-fn release(parts: Option<Box<Parts>>) {
-    let Some(mut parts) = parts else { return };
-    parts.list.clear();
-    parts.rest = None;
-    // It has a row only if it was not read at the end.
+/// Adds all the entries, if the row has a cell for each, or else none.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn add_to_row<const K: usize>(row: &mut [Cell], entries: [Entry; K]) -> bool {
+    for entry in entries {
+        if entry.id as usize >= row.len() {
+            return false;
+        }
+    }
+    for entry in entries {
+        row[entry.id as usize].add(entry.weight);
+    }
+    true
+}
+
+fn release(mut parts: Box<Parts>) {
+    (parts.list.len, parts.rest) = (0, None);
     parts.row.fill(Cell::default());
     with_tape(|tape| {
         parts.release_row(tape);

@@ -7,21 +7,15 @@ use core::cell::RefCell;
 use core::mem::{ManuallyDrop, swap};
 use core::ops::Range;
 
+use super::entries::{Entries, Entry};
 use super::sum::{Cell, Parts};
 use super::{INLINE, NODE, Sparse};
+use crate::aside::aside;
 use crate::csr::position;
 use crate::mode::Term;
 
 /// The longest list that is copied rather than made a node.
 const NARROW: usize = 16;
-
-/// A derivative with respect to one column or node.
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-pub(crate) struct Entry {
-    pub id: u32,
-    pub weight: f64,
-}
 
 /// A wide list. Its entries name only columns and earlier nodes.
 pub(super) struct Node {
@@ -35,7 +29,7 @@ pub(super) struct Node {
 #[derive(Default)]
 pub(crate) struct Tape {
     pub(super) ncols: usize,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Entries,
     pub(super) nodes: Vec<Node>,
     /// Where each column stands in the list being merged.
     positions: Vec<u32>,
@@ -70,20 +64,60 @@ pub(crate) fn with_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
     result.expect("a thread local with no destructor is always there")
 }
 
-#[inline(never)]
-pub(super) fn combine(terms: &[Term<Sparse>]) -> Sparse {
-    with_tape(|tape| tape.combine(terms))
+/// [`with_tape`] with no way to panic, so that a rare way which makes no call saves no registers.
+#[inline(always)]
+pub(crate) fn try_with_tape<R>(action: impl FnOnce(&mut Tape) -> Option<R>) -> Option<R> {
+    let result = TAPE.try_with(
+        #[inline(always)]
+        |tape| action(&mut *tape.try_borrow_mut().ok()?),
+    );
+    result.ok().flatten()
+}
+
+/// The tangent of the `len` entries of `terms`, which are more than [`INLINE`].
+#[inline(always)]
+pub(super) fn combine<const K: usize>(terms: &[Term<Sparse>; K], len: usize) -> Sparse {
+    if len > NARROW {
+        return aside(move || merge(terms));
+    }
+    loop {
+        match try_with_tape(#[inline(always)] |tape| tape.try_join(terms, len)) {
+            Some(end) => return Sparse::on_tape(end, len),
+            None => aside(move || with_tape(|tape| tape.entries.reserve(len))),
+        }
+    }
 }
 
 #[inline(never)]
-pub(super) fn push_list(entries: &[Entry]) -> Sparse {
-    with_tape(|tape| tape.push_copied(entries))
+pub(super) fn merge(terms: &[Term<Sparse>]) -> Sparse {
+    with_tape(|tape| tape.combine(terms))
+}
+
+/// Appends the entries as they are, and returns where they end.
+#[inline(always)]
+pub(super) fn push_list<const K: usize>(entries: [Entry; K]) -> u32 {
+    let fill = |_: &[Entry], room: &mut [Entry]| {
+        room.iter_mut().zip(entries).for_each(|(place, entry)| *place = entry);
+        Some(())
+    };
+    match try_with_tape(
+        #[inline(always)]
+        |tape| tape.entries.try_append(K, fill),
+    ) {
+        Some(end) => end,
+        None => aside(move || {
+            with_tape(|tape| {
+                tape.entries.extend_from_slice(&entries);
+                tape.entries.len() as u32
+            })
+        }),
+    }
 }
 
 impl Tape {
     const EMPTY: Self = Self {
         ncols: 0,
-        entries: Vec::new(),
+        entries: Entries::EMPTY,
         nodes: Vec::new(),
         positions: Vec::new(),
         queue: BinaryHeap::new(),
@@ -116,7 +150,7 @@ impl Tape {
         if self.ncols != ncols {
             self.spare_rows.clear();
         }
-        self.entries.clear();
+        self.entries.truncate(0);
         self.nodes.clear();
         self.queue.clear();
         self.rows_taken = 0;
@@ -125,7 +159,7 @@ impl Tape {
 
     /// Roughly the memory that the tape holds.
     pub fn bytes(&self) -> usize {
-        self.entries.capacity() * size_of::<Entry>()
+        self.entries.bytes()
     }
 
     /// One of a tangent's entries, weighted.
@@ -134,8 +168,13 @@ impl Tape {
         if tangent.len() <= INLINE {
             return tangent.entry(at, *weight);
         }
-        let entry = self.entries[tangent.start() + at];
-        Entry { id: entry.id, weight: weight * entry.weight }
+        self.entries[tangent.start() + at].scaled(*weight)
+    }
+
+    /// The entries of a tangent that is not inline.
+    #[inline(always)]
+    pub fn list(&self, tangent: &Sparse) -> Option<&[Entry]> {
+        self.entries.get(tangent.start()..)?.get(..tangent.len())
     }
 
     /// Visits the weighted entries of `terms`, as long as `visit` returns true.
@@ -156,7 +195,7 @@ impl Tape {
                 }
             }
             for entry in listed {
-                if !visit(Entry { id: entry.id, weight: weight * entry.weight }) {
+                if !visit(entry.scaled(*weight)) {
                     return false;
                 }
             }
@@ -213,10 +252,37 @@ impl Tape {
         NODE | index as u32
     }
 
+    /// The tangent of a weighted sum, with each id once.
     #[inline]
     pub fn combine(&mut self, terms: &[Term<Sparse>]) -> Sparse {
         let start = self.push_terms(terms);
         self.seal(start)
+    }
+
+    /// Appends the `len` entries of `terms` unmerged, if there is room. Returns where
+    /// they end. A repeated id costs its users less than a search for it would cost here.
+    #[inline(always)]
+    fn try_join<const K: usize>(&mut self, terms: &[Term<Sparse>; K], len: usize) -> Option<u32> {
+        self.entries.try_append(
+            len,
+            #[inline(always)]
+            |earlier, mut room| {
+                for (tangent, weight) in terms {
+                    let places = room.split_off_mut(..tangent.len())?;
+                    if places.len() <= INLINE {
+                        for (at, place) in places.iter_mut().enumerate() {
+                            *place = tangent.entry(at, *weight);
+                        }
+                    } else {
+                        for (place, entry) in places.iter_mut().zip(earlier.get(tangent.start()..)?)
+                        {
+                            *place = entry.scaled(*weight);
+                        }
+                    }
+                }
+                Some(())
+            },
+        )
     }
 
     /// Appends the merged entries of `terms`, and returns where they start.

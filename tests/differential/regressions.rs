@@ -1,6 +1,7 @@
 //! What random programs have found, reduced.
 
 use adf_runtime::differentiate;
+use num_traits::Float;
 
 #[differentiate]
 fn apply(a: f64, function: impl Fn(f64) -> f64) -> f64 {
@@ -76,4 +77,17 @@ fn a_reference_moves_on_to_a_later_variable() {
         a + b
     }
     assert_eq!(f::grad(5.0), (16.0, 3.0));
+}
+
+#[test]
+fn a_generic_helper_takes_a_closure_of_its_floats() {
+    #[differentiate]
+    fn twice<T: Float>(a: T, inner: impl Fn(T) -> T, outer: &dyn Fn(T) -> T) -> T {
+        outer(inner(a))
+    }
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        twice(x, |t| t * y, &|t: f64| t * t)
+    }
+    assert_eq!(f::grad(3.0, 5.0), (225.0, (150.0, 90.0)));
 }

@@ -103,10 +103,11 @@ impl Emitter<'_> {
             (0..self.function.parameters.len()).filter(|&index| self.is_active_function(index));
         let types: TokenStream =
             active.map(|index| self.function.parameters[index].ty.to_token_stream()).collect();
+        // The `T` of `impl Fn(T) -> T` is a float and no closure, so it keeps its own bounds.
         let names: Vec<_> = generics
             .type_params()
             .map(|parameter| parameter.ident.clone())
-            .filter(|name| has_word(&types, name))
+            .filter(|name| has_word(&types, name) && !self.function.types.floats.contains(name))
             .collect();
         generics
             .type_params_mut()

@@ -91,3 +91,17 @@ fn a_generic_helper_takes_a_closure_of_its_floats() {
     }
     assert_eq!(f::grad(3.0, 5.0), (225.0, (150.0, 90.0)));
 }
+
+#[test]
+fn a_box_of_constants_becomes_active_later() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let mut one = Box::new(2.0);
+        let mut many = Box::new([1.0, 4.0]);
+        *one *= x;
+        many[0] += x * x;
+        let either = if x < 0.0 { Box::new(x) } else { Box::new(7.0) };
+        *one + many[0] * many[1] + *either
+    }
+    assert_eq!(f::grad(3.0), (53.0, 26.0));
+}

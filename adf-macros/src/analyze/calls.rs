@@ -12,6 +12,11 @@ pub(super) fn is_success(path: &Path) -> bool {
     path.segments.last().is_some_and(|last| last.ident == "Some" || last.ident == "Ok")
 }
 
+pub(super) fn is_box_constructor(path: &Path) -> bool {
+    let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
+    names.next().is_some_and(|it| it == "new") && names.next().is_some_and(|it| it == "Box")
+}
+
 const CELLS: &[&str] = &["Cell", "RefCell", "UnsafeCell", "OnceCell", "Mutex", "RwLock"];
 
 const DERIVATIVE_CALLS: &[&str] =

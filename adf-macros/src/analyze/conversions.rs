@@ -249,6 +249,10 @@ impl<'a> Analyzer<'a> {
                 Expr::Path(callee) if super::calls::is_success(&callee.path) => {
                     each(&mut call.args.iter(), item())
                 }
+                // A box has the shape of its content.
+                Expr::Path(callee) if super::calls::is_box_constructor(&callee.path) => {
+                    each(&mut call.args.iter(), target.clone())
+                }
                 _ => None,
             },
             // These take their result's type from the context.

@@ -9,6 +9,9 @@ use crate::generator;
 /// The programs are optimised if this test is.
 const PROFILE: &str = if cfg!(debug_assertions) { "debug" } else { "release" };
 
+/// The crates that a program may name.
+const LIBRARIES: [&str; 3] = ["adf-oracle", "adf-runtime", "num-traits"];
+
 /// The number of points at which a program matched the oracle, or what went wrong.
 pub type Verdict = Result<usize, String>;
 
@@ -22,9 +25,8 @@ impl Workshop {
         let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("differential");
         let mut cargo = Command::new(env!("CARGO"));
         cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
-        cargo
-            .args(["build", "--quiet", "-p", "adf-oracle", "-p", "adf-runtime", "--target-dir"])
-            .arg(&root);
+        cargo.args(["build", "--quiet", "--target-dir"]).arg(&root);
+        cargo.args(LIBRARIES.iter().flat_map(|name| ["-p", name]));
         cargo.args([
             "--config",
             "profile.dev.debug=false",
@@ -116,7 +118,7 @@ impl Workshop {
         rustc.args(["-Cpanic=abort", "-Cdebug-assertions=off"]);
         rustc.args((PROFILE == "release").then_some("-O"));
         rustc.arg(format!("-Ldependency={}", libraries.join("deps").display()));
-        for name in ["adf_oracle", "adf_runtime"] {
+        for name in LIBRARIES.map(|name| name.replace('-', "_")) {
             rustc.arg(format!("--extern={name}={}/lib{name}.rlib", libraries.display()));
         }
         rustc

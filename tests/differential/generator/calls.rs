@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::floats::{Binding, Expr};
-use super::functions::Parameter;
+use super::functions::{Parameter, Signature};
 use super::scope::Type;
 
 impl Generator {
@@ -55,7 +55,10 @@ impl Generator {
     }
 
     pub(super) fn helper_call(&mut self, result: Type) -> Option<Expr> {
-        let helper = self.helpers.iter().rfind(|helper| helper.result == result)?.clone();
+        let is_generic = self.scope.is_generic;
+        let fits =
+            |helper: &&Signature| helper.result == result && (helper.is_generic || !is_generic);
+        let helper = self.helpers.iter().rfind(fits)?.clone();
         self.fuel = self.fuel.saturating_sub(1);
         // Without fuel an argument is no call, so this ends.
         let helpers =
@@ -63,7 +66,8 @@ impl Generator {
         let arguments = self.scoped(|g| g.arguments(&helper.parameters));
         self.helpers = helpers;
         let path = self.pick(&["", "", "self::"]);
-        Some(Expr::atom(format!("{path}{}({})", helper.name, arguments?.join(", ")), true))
+        let text = format!("{path}{}({})", helper.name, arguments?.join(", "));
+        Some(Expr::atom(text, !helper.is_generic))
     }
 
     fn arguments(&mut self, parameters: &[Parameter]) -> Option<Vec<String>> {
@@ -110,6 +114,13 @@ impl Generator {
                 Some(sequence) => format!("&{}", sequence.name),
                 None => format!("&{}", self.value(Type::Array).at(Binding::Prefix)),
             },
+            Type::LentPoint => match self.readable(|ty| ty == Type::LentPoint) {
+                Some(point) => point.name,
+                None => format!("&{}", self.value(Type::Point).at(Binding::Prefix)),
+            },
+            Type::Function if parameter.form.text.starts_with('&') => {
+                format!("&{}", self.closure(": f64"))
+            }
             Type::Function => match self.readable(|ty| ty == Type::Function) {
                 Some(function) if self.one_in(2) => format!("&{}", function.name),
                 _ if self.one_in(5) => "f64::sin".to_owned(),

@@ -123,7 +123,7 @@ impl Generator {
 
     /// An optional item of an iterator.
     pub(super) fn search(&mut self) -> Option<Expr> {
-        self.spend()?;
+        self.concrete().and_then(|()| self.spend())?;
         let items = self.floats(false)?;
         let consumer = self.pure(|g| {
             let name = g.bind(Type::Float, items.is_typed);

@@ -1,4 +1,4 @@
-//! Tuples, options and buffers: how they are made, and how floats come out of them.
+//! Tuples and buffers: how they are made, and how floats come out of them.
 
 use super::Generator;
 use super::floats::{Binding, Expr};
@@ -42,6 +42,7 @@ impl Generator {
             Type::Array => self.array(),
             Type::Vec => self.vector(),
             Type::Option => self.option(),
+            Type::Result => self.result(),
             _ => Expr::atom("()".to_owned(), true),
         })
     }
@@ -117,62 +118,32 @@ impl Generator {
                 );
                 Some(Expr::block(text, item.is_typed))
             }),
-        ])
-    }
-
-    pub(super) fn option(&mut self) -> Expr {
-        self.choose(&[
-            (3, |g| {
-                let (condition, item) = (g.condition(), g.float());
-                let text = format!("if {condition} {{ Some({item}) }} else {{ None }}");
-                Some(Expr::block(text, item.is_typed))
-            }),
             (1, |g| {
-                let (condition, item) = (g.condition(), g.in_closure(Self::float));
-                let head = g.pick(&["then(|| ", "then_some("]);
-                Some(Expr::atom(format!("({condition}).{head}{item})"), item.is_typed))
+                let (list, items, last) = (g.fresh("list"), g.floats(true)?, g.float());
+                let empty = g.pick(&["new()", "with_capacity(4)"]);
+                let text = format!(
+                    "{{ let mut {list} = Vec::{empty}; {list}.extend({items}); {list}.push({last}); {list} }}"
+                );
+                Some(Expr::block(text, false))
             }),
-            (2, |g| {
-                let sequence = g.readable(Type::is_sequence)?;
-                let get = format!("get({})", g.pure(Self::integer));
-                let text =
-                    format!("{}.{}.copied()", sequence.name, g.pick(&["first()", "last()", &get]));
-                Some(Expr::atom(text, sequence.is_typed))
-            }),
-            (2, |g| {
-                g.spend()?;
-                let option = g.value(Type::Option);
-                let adapter = g.in_closure(|g| {
-                    let name = g.bind(Type::Float, option.is_typed);
-                    match g.below(3) {
-                        0 => format!("filter(|&{name}| {})", g.condition()),
-                        1 => format!("and_then(|{name}| {})", g.option()),
-                        _ => format!("map(|{name}| {})", g.float()),
-                    }
-                });
-                Some(Expr::atom(format!("{}.{adapter}", option.at(Binding::Atom)), false))
-            }),
-            (2, Self::search),
         ])
     }
 
-    /// A float out of an option.
-    pub(super) fn unwrapped(&mut self) -> Option<Expr> {
-        let option = self.value(Type::Option);
-        let receiver = option.at(Binding::Atom);
-        if self.scope.result == Some(Type::Option) && !self.one_in(3) {
-            return Some(Expr::atom(format!("{receiver}?"), option.is_typed));
-        }
-        let default = self.in_closure(Self::float);
-        let (name, some) = self.in_closure(|g| (g.bind(Type::Float, option.is_typed), g.float()));
-        let text = match self.below(6) {
-            0 | 1 => format!("{receiver}.unwrap_or({default})"),
-            2 => format!("{receiver}.unwrap_or_else(|| {default})"),
-            3 => format!("{receiver}.map_or({default}, |{name}| {some})"),
-            4 => format!("(match {receiver} {{ Some({name}) => {some}, None => {default} }})"),
-            _ => format!("(if let Some({name}) = {receiver} {{ {some} }} else {{ {default} }})"),
+    /// A float that has been through a container which only a local can be.
+    pub(super) fn stored(&mut self) -> Option<Expr> {
+        let (name, a, b) = (self.fresh("store"), self.float(), self.float());
+        let (first, rest) = match self.below(3) {
+            0 => (format!("Box::new({a})"), format!("*{name} *= {b}; *{name}")),
+            1 => (
+                format!("std::collections::VecDeque::new(); {name}.push_back({a})"),
+                format!("{name}.push_front({b}); {name}[0] - {name}[1]"),
+            ),
+            _ => (
+                format!("std::collections::BTreeMap::new(); {name}.insert(1, {a})"),
+                format!("{name}.insert(0, {b}); {name}[&0] * {name}[&1]"),
+            ),
         };
-        Some(Expr::atom(text, default.is_typed))
+        Some(Expr::block(format!("{{ let mut {name} = {first}; {rest} }}"), false))
     }
 
     /// A float out of a pattern that binds by value or by reference.

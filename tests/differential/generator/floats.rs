@@ -58,6 +58,9 @@ impl Generator {
         if self.one_in(5) || self.spend().is_none() {
             return self.leaf();
         }
+        if self.scope.is_generic {
+            return self.generic_operation();
+        }
         self.choose(&[
             (22, |g| Some(g.arithmetic())),
             (10, |g| Some(g.intrinsic())),
@@ -65,10 +68,12 @@ impl Generator {
             (4, |g| Some(g.block_value())),
             (1, |g| Some(g.loop_value())),
             (6, Self::reduction),
-            (3, Self::unwrapped),
+            (4, Self::unwrapped),
+            (16, Self::unwrapped_call),
             (6, Self::closure_call),
             (12, |g| g.helper_call(Type::Float)),
             (2, Self::part),
+            (1, Self::stored),
             (1, Self::replaced),
             (2, Self::matched),
             (2, Self::local_item),
@@ -87,6 +92,7 @@ impl Generator {
                 Some(Expr::atom(g.constant(&format!("noise({site})")), true))
             }),
             (1, |g| {
+                g.concrete()?;
                 let integer = g.integer();
                 let float = if g.for_oracle { "_" } else { "f64" };
                 Some(Expr::atom(g.constant(&format!("({integer} as {float})")), true))
@@ -110,7 +116,7 @@ impl Generator {
             }
             Type::Pair => format!("{name}.{}", self.below(2)),
             Type::Tagged => format!("{name}.0"),
-            Type::Point => format!("{name}.{}", self.pick(&["weight", "at[0]", "at[2]"])),
+            ty if ty.is_point() => format!("{name}.{}", self.pick(&["weight", "at[0]", "at[2]"])),
             Type::Grid => format!("{name}[{} % 3][{}]", self.pure(Self::integer), self.below(2)),
             // A `Vec` is already borrowed when the index of a write is computed.
             ty if ty.is_vec() => {
@@ -146,7 +152,7 @@ impl Generator {
             (1, |g| Some(format!("{}usize", g.below(4)))),
             (2, |g| Some(format!("tick({})", g.fresh("")))),
             (1, |g| {
-                g.spend()?;
+                g.concrete().and_then(|()| g.spend())?;
                 let float = g.float().at(Binding::Prefix);
                 Some(format!("({} as usize % 4)", g.primitive(&float)))
             }),
@@ -166,15 +172,20 @@ impl Generator {
                 Some(format!("!({}) {} {}", g.condition(), g.pick(&["&&", "||"]), g.condition()))
             }),
             (1, |g| {
+                g.concrete()?;
                 let float = g.float().at(Binding::Prefix);
-                Some(format!("(0.0..=0.8).contains(&{})", g.primitive(&float)))
+                Some(match g.one_in(2) {
+                    true => format!("(0.0..=0.8).contains(&{})", g.primitive(&float)),
+                    false => format!("matches!({}, ..-0.6 | 0.0..=0.8)", g.primitive(&float)),
+                })
             }),
             (1, Self::quantifier),
             (1, |g| Some(format!("{}.is_some()", g.readable(|ty| ty == Type::Option)?.name))),
+            (1, |g| Some(format!("{}.is_err()", g.readable(|ty| ty == Type::Result)?.name))),
         ])
     }
 
-    fn arithmetic(&mut self) -> Expr {
+    pub(super) fn arithmetic(&mut self) -> Expr {
         match self.pick(&["+", "+", "+", "-", "-", "*", "*", "*", "*", "/", "/", "%", "neg", "&"]) {
             operator @ ("/" | "%") => self.float().binary(operator, &self.positive()),
             "neg" => {
@@ -190,7 +201,7 @@ impl Generator {
     /// An operator with a `&f64` on one side.
     fn on_reference(&mut self) -> Expr {
         let reference = match self.readable(Type::has_places) {
-            Some(variable) if variable.is_typed => {
+            Some(variable) if variable.is_typed && !self.scope.is_generic => {
                 let place = self.place(&variable);
                 let text = format!("&{place}");
                 Expr { text, binding: Binding::Prefix, is_typed: true }
@@ -225,7 +236,7 @@ impl Generator {
         Expr::atom(text, true)
     }
 
-    fn intrinsic(&mut self) -> Expr {
+    pub(super) fn intrinsic(&mut self) -> Expr {
         let none = String::new;
         let (receiver, names, arguments): (_, &[_], _) = match self.below(20) {
             0..5 => (self.float(), TOTAL_METHODS, none()),
@@ -264,7 +275,11 @@ impl Generator {
                 }
             }
         };
-        let name = self.pick(names);
+        let name = match self.pick(names) {
+            // `Float` lacks these two.
+            "midpoint" | "rem_euclid" if self.scope.is_generic => names[0],
+            name => name,
+        };
         self.method(&receiver, name, &arguments)
     }
 

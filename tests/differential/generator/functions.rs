@@ -2,9 +2,10 @@
 
 use super::Generator;
 use super::floats::Expr;
+use super::generic;
 use super::scope::{Scope, Type};
 
-/// A parameter's type, and how to pass it from `#`, a list of floats.
+/// A parameter's type, and how to pass it from `#`, a list of floats. `@` is the struct.
 pub struct Form {
     pub text: &'static str,
     pub ty: Type,
@@ -35,6 +36,8 @@ const SLICE: Form = Form::new("&[f64]", Type::Slice, None, "#");
 const ARRAY: Form = Form::new("[f64; 3]", Type::Array, Some(3), "*array(#)");
 const TAGGED: Form = Form::new("(f64, usize)", Type::Tagged, Some(1), "(#[0], integer)");
 const OPTION: Form = Form::new("Option<f64>", Type::Option, Some(1), "Some(#[0])");
+const RESULT: Form = Form::new("Result<f64, usize>", Type::Result, Some(1), "Ok(#[0])");
+const DYN_FUNCTION: Form = Form::new("&dyn Fn(f64) -> f64", Type::Function, Some(0), "");
 const FUNCTION: Form = Form::new("impl Fn(f64) -> f64", Type::Function, Some(0), "");
 const SLICE_OUTPUT: Form = Form::new("&mut [f64]", Type::Slice, None, "#");
 const FLOAT_OUTPUT: Form = Form::new("&mut f64", Type::Reference, Some(1), "&mut #[0]");
@@ -58,6 +61,21 @@ const INPUTS: &[&Form] = &[
     &Form::new("&[[f64; 2]]", Type::Grid, Some(6), "pairs(#)"),
     &TAGGED,
     &OPTION,
+    &RESULT,
+];
+const STRUCT_INPUTS: &[&Form] = &[
+    &Form::new(
+        "Point",
+        Type::Point,
+        Some(4),
+        "@ { weight: #[0], tag: integer, at: *array(&#[1..]) }",
+    ),
+    &Form::new(
+        "&Point",
+        Type::LentPoint,
+        Some(4),
+        "&@ { weight: #[0], tag: integer, at: *array(&#[1..]) }",
+    ),
 ];
 const OUTPUTS: &[&Form] = &[
     &SLICE_OUTPUT,
@@ -69,9 +87,11 @@ const OUTPUTS: &[&Form] = &[
     &Form::new("&mut Vec<f64>", Type::LentVec, None, "#"),
     &Form::new("&mut [[f64; 2]]", Type::Grid, Some(6), "#.as_chunks_mut().0"),
 ];
-const HELPER_INPUTS: &[&Form] =
-    &[&FLOAT, &FLOAT, &FLOAT, &SLICE, &SLICE, &SLICE, &REFERENCE, &ARRAY, &TAGGED, &OPTION];
-const RESULTS: &[Type] = &[Type::Pair, Type::Tagged, Type::Array, Type::Vec, Type::Option];
+const HELPER_INPUTS: &[&Form] = &[
+    &FLOAT, &FLOAT, &FLOAT, &SLICE, &SLICE, &SLICE, &REFERENCE, &ARRAY, &TAGGED, &OPTION, &RESULT,
+];
+const RESULTS: &[Type] =
+    &[Type::Pair, Type::Tagged, Type::Array, Type::Vec, Type::Option, Type::Result];
 
 #[derive(Clone)]
 pub struct Parameter {
@@ -87,6 +107,7 @@ pub struct Signature {
     /// The positions in `wrt`. Without any, the attribute is bare.
     pub wrt: Vec<usize>,
     pub result: Type,
+    pub is_generic: bool,
 }
 
 impl Generator {
@@ -95,7 +116,7 @@ impl Generator {
         let mut text = self.maybe_struct();
         for _ in 0..self.pick(&[0, 0, 0, 0, 1, 1, 1, 2]) {
             let signature = self.helper_signature();
-            let statements = self.below(2);
+            let statements = if signature.is_generic { 0 } else { self.below(2) };
             text += &self.function(&signature, statements);
             self.helpers.push(signature);
         }
@@ -108,11 +129,18 @@ impl Generator {
         Parameter { name: self.fresh("p"), form: self.pick(forms), is_input }
     }
 
+    /// One of these forms, or often the struct if there is one.
+    fn data_parameter(&mut self, forms: &[&'static Form], is_input: bool) -> Parameter {
+        let forms = if self.has_struct && self.one_in(2) { STRUCT_INPUTS } else { forms };
+        self.parameter(forms, is_input)
+    }
+
     fn main_signature(&mut self) -> Signature {
         let inputs = self.pick(&[1, 1, 2]);
-        let mut parameters: Vec<_> = (0..inputs).map(|_| self.parameter(INPUTS, true)).collect();
+        let mut parameters: Vec<_> =
+            (0..inputs).map(|_| self.data_parameter(INPUTS, true)).collect();
         if self.one_in(2) {
-            parameters.push(self.parameter(INPUTS, false));
+            parameters.push(self.data_parameter(INPUTS, false));
         }
         if self.one_in(2) {
             parameters.push(self.parameter(&[&INTEGER], false));
@@ -122,7 +150,11 @@ impl Generator {
             let is_input = index == 0 && self.one_in(5);
             parameters.push(self.parameter(OUTPUTS, is_input));
         }
+        let may_fail = self.helpers.iter().any(|helper| helper.result == Type::Result);
         let result = match self.below(4) {
+            // So that `?` can pass on the helper's error.
+            0 | 1 if may_fail => Type::Result,
+            0 if self.has_struct => Type::Point,
             0 => self.pick(RESULTS),
             1 | 2 if outputs > 0 => Type::Unit,
             _ => Type::Float,
@@ -130,35 +162,38 @@ impl Generator {
         self.random.shuffle(&mut parameters);
         let mut wrt: Vec<_> = (0..parameters.len()).filter(|&at| parameters[at].is_input).collect();
         self.random.shuffle(&mut wrt);
-        Signature { name: "f".to_owned(), parameters, wrt, result }
+        Signature { name: "f".to_owned(), parameters, wrt, result, is_generic: false }
     }
 
     fn helper_signature(&mut self) -> Signature {
         let inputs = self.pick(&[1, 2, 2]);
         let mut parameters: Vec<_> =
-            (0..inputs).map(|_| self.parameter(HELPER_INPUTS, true)).collect();
+            (0..inputs).map(|_| self.data_parameter(HELPER_INPUTS, true)).collect();
         let (mut wrt, mut result) = (Vec::new(), Type::Float);
-        match self.below(10) {
+        match self.below(12) {
             0 => parameters.push(self.parameter(&[&INTEGER], false)),
             1 => {
                 wrt.extend(0..inputs);
                 parameters.push(self.parameter(&[&FLOAT], false));
             }
-            2 | 3 => parameters.push(self.parameter(&[&FUNCTION], true)),
+            2 | 3 => parameters.push(self.parameter(&[&FUNCTION, &FUNCTION, &DYN_FUNCTION], true)),
             4..7 => {
                 parameters
                     .push(self.parameter(&[&SLICE_OUTPUT, &SLICE_OUTPUT, &FLOAT_OUTPUT], true));
                 result = self.pick(&[Type::Unit, Type::Unit, Type::Float]);
             }
             7 => result = self.pick(RESULTS),
+            8 | 9 => result = Type::Result,
             _ => {}
         }
-        Signature { name: self.fresh("helper"), parameters, wrt, result }
+        // The struct's floats are `f64`.
+        let is_generic = !self.has_struct && self.one_in(5);
+        Signature { name: self.fresh("helper"), parameters, wrt, result, is_generic }
     }
 
     fn function(&mut self, signature: &Signature, statements: usize) -> String {
-        let Signature { name, parameters, wrt, result } = signature;
-        self.scope = Scope { result: Some(*result), ..Scope::default() };
+        let Signature { name, parameters, wrt, result, is_generic } = signature;
+        self.scope = Scope { result: Some(*result), is_generic: *is_generic, ..Scope::default() };
         let declarations: Vec<_> = parameters.iter().map(|p| self.declaration(p)).collect();
         let mut body = String::new();
         for _ in 0..statements {
@@ -167,7 +202,7 @@ impl Generator {
         }
         body += &self.ending(signature);
         let wrt: Vec<_> = wrt.iter().map(|&index| &*parameters[index].name).collect();
-        let kinks = if self.one_in(8) { ", kinks = \"one_sided\"" } else { "" };
+        let kinks = if self.one_in(8) && !is_generic { ", kinks = \"one_sided\"" } else { "" };
         let attribute = match (self.for_oracle, wrt.is_empty()) {
             (true, _) => String::new(),
             (_, true) => "#[differentiate]".to_owned(),
@@ -175,7 +210,11 @@ impl Generator {
         };
         let result =
             if *result == Type::Unit { String::new() } else { format!(" -> {}", result.name()) };
-        format!("\n{attribute}\npub fn {name}({}){result} {{\n{body}}}\n", declarations.join(", "))
+        let text = format!(
+            "\n{attribute}\npub fn {name}({}){result} {{\n{body}}}\n",
+            declarations.join(", ")
+        );
+        if *is_generic && !self.for_oracle { generic::function(name, &text) } else { text }
     }
 
     fn declaration(&mut self, Parameter { name, form, .. }: &Parameter) -> String {
@@ -191,7 +230,11 @@ impl Generator {
         self.fuel = self.random.u32(1..4);
         let call = self.helpers.last().map(|helper| helper.result).filter(|_| !self.one_in(4));
         let mut text = match call.and_then(|result| Some((self.helper_call(result)?, result))) {
-            Some((call, result)) => format!("let {} = {call};\n", self.bind(result, true)),
+            Some((call, result @ (Type::Option | Type::Result))) => {
+                let float = self.unwrap(result, &call);
+                format!("let {} = {float};\n", self.bind(Type::Float, float.is_typed))
+            }
+            Some((call, result)) => format!("let {} = {call};\n", self.bind(result, call.is_typed)),
             None => String::new(),
         };
         let variables = self.scope.variables.clone();

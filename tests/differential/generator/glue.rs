@@ -3,6 +3,22 @@
 use super::functions::{Parameter, Signature};
 use super::scope::Type;
 
+const SEEDED_POINT: &str = "adf_runtime::DualOf::<subject::Point, WIDTH>";
+
+/// The struct as a result of each type of number, and as a gradient.
+fn flatten_points() -> String {
+    let each = [("f64", "subject::Point"), ("Number", "oracle::Point"), ("Seeded", SEEDED_POINT)];
+    let implementation = |(number, point)| {
+        format!(
+            "impl Flatten<{number}> for {point} {{
+    fn flatten(self, flat: &mut Flat<{number}>) {{ (self.weight, self.tag, self.at).flatten(flat) }}
+}}
+"
+        )
+    };
+    each.map(implementation).concat()
+}
+
 pub fn descriptor(seed: u64, Signature { parameters, wrt, result, .. }: &Signature) -> String {
     let outputs: Vec<_> =
         (0..parameters.len()).filter(|&at| parameters[at].form.is_output()).collect();
@@ -10,17 +26,19 @@ pub fn descriptor(seed: u64, Signature { parameters, wrt, result, .. }: &Signatu
         parameter.form.length.map_or("Length::Any".to_owned(), |n| format!("Length::Fixed({n})"))
     };
     let lengths = parameters.iter().map(length).collect::<Vec<_>>().join(", ");
-    let arguments = |active: &str| {
+    let arguments = |active: [&str; 2], passive: [&str; 2]| {
         let argument = |(index, parameter): (usize, &Parameter)| {
             let is_active = parameter.is_input || parameter.form.is_output();
-            parameter
-                .form
-                .argument
-                .replace('#', &format!("{}{index}", if is_active { active } else { "a" }))
+            let [floats, point] = if is_active { active } else { passive };
+            parameter.form.argument.replace('#', &format!("{floats}{index}")).replace('@', point)
         };
         parameters.iter().enumerate().map(argument).collect::<Vec<_>>().join(", ")
     };
-    let (plain, seeded) = (arguments("a"), arguments("d"));
+    let (subject, oracle) = (["a", "subject::Point"], ["a", "oracle::Point"]);
+    let (plain, numbers) = (arguments(subject, subject), arguments(oracle, oracle));
+    let seeded = arguments(["d", SEEDED_POINT], subject);
+    let has_point = parameters.iter().any(|parameter| parameter.form.ty.is_point());
+    let flatten = if has_point || result.is_point() { flatten_points() } else { String::new() };
     let head = "|[a0, a1, a2, a3, a4, a5], integer";
     let fresh = match result {
         Type::Unit => format!("*j = f::jacobian({plain}); flat(())"),
@@ -36,9 +54,9 @@ pub fn descriptor(seed: u64, Signature { parameters, wrt, result, .. }: &Signatu
     format!(
         "use adf_oracle::*;
 use subject::f;
-pub static PROGRAM: Program = Program {{
+{flatten}pub static PROGRAM: Program = Program {{
     seed: {seed}, lengths: &[{lengths}], inputs: &{wrt:?}, outputs: &{outputs:?},
-    oracle: {head}| flat(oracle::f({plain})),
+    oracle: {head}| flat(oracle::f({numbers})),
     plain: {head}| flat(f({plain})),
     jacobian: {head}, j| {{ {fresh} }},
     jacobian_into: {head}, j| flat(f::jacobian_into({plain}, j)),

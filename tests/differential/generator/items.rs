@@ -7,7 +7,7 @@ use super::scope::Type;
 const POINT: &str = "
 #[derive(Clone, Copy)]
 DERIVE
-pub struct Point { weight: f64, tag: usize, at: [f64; 3] }
+pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }
 
 ATTRIBUTE
 impl Point {
@@ -41,7 +41,7 @@ impl Generator {
     }
 
     pub(super) fn maybe_struct(&mut self) -> String {
-        self.has_struct = self.one_in(12);
+        self.has_struct = self.one_in(9);
         let text = if self.has_struct { POINT } else { "" };
         text.replace("DERIVE", self.attribute("#[derive(adf_runtime::Differentiable)]"))
             .replace("ATTRIBUTE", self.attribute("#[differentiate]"))
@@ -58,7 +58,7 @@ impl Generator {
 
     pub(super) fn struct_method(&mut self) -> Option<Expr> {
         self.has_struct.then_some(())?;
-        let point = match self.readable(|ty| ty == Type::Point) {
+        let point = match self.readable(Type::is_point) {
             Some(variable) => variable.name,
             None => self.pure(|g| g.value(Type::Point)).at(Binding::Atom),
         };

@@ -6,8 +6,10 @@
 mod calls;
 mod chains;
 mod data;
+mod fallible;
 mod floats;
 mod functions;
+mod generic;
 mod glue;
 mod items;
 mod scope;
@@ -93,7 +95,11 @@ impl Generator {
 
     /// An expression of the primitive type, as a float of the program.
     fn constant(&self, text: &str) -> String {
-        if self.for_oracle { format!("f64::of({text})") } else { text.to_owned() }
+        match (self.for_oracle, self.scope.is_generic) {
+            (true, _) => format!("f64::of({text})"),
+            (_, true) => generic::constant(text),
+            _ => text.to_owned(),
+        }
     }
 
     /// A float of the program, as one of the primitive type.

@@ -23,8 +23,12 @@ pub enum Type {
     /// `(f64, usize)`.
     Tagged,
     Option,
+    /// `Result<f64, usize>`.
+    Result,
     /// A struct with the derive.
     Point,
+    /// `&Point`.
+    LentPoint,
     /// `Fn(f64) -> f64`.
     Function,
 }
@@ -44,7 +48,9 @@ impl Type {
             Self::Pair => "(f64, f64)",
             Self::Tagged => "(f64, usize)",
             Self::Option => "Option<f64>",
+            Self::Result => "Result<f64, usize>",
             Self::Point => "Point",
+            Self::LentPoint => "&Point",
             Self::Function => "impl Fn(f64) -> f64",
         }
     }
@@ -57,9 +63,13 @@ impl Type {
         matches!(self, Self::Vec | Self::LentVec)
     }
 
+    pub fn is_point(self) -> bool {
+        matches!(self, Self::Point | Self::LentPoint)
+    }
+
     /// Whether it has a float that is a place.
     pub fn has_places(self) -> bool {
-        !matches!(self, Self::Unit | Self::Integer | Self::Option | Self::Function)
+        !matches!(self, Self::Unit | Self::Integer | Self::Option | Self::Result | Self::Function)
     }
 }
 
@@ -81,6 +91,8 @@ pub struct Scope {
     pub result: Option<Type>,
     /// The labels of the loops that `break` and `continue` may leave.
     pub loops: Vec<String>,
+    /// Whether the floats are of a type parameter.
+    pub is_generic: bool,
 }
 
 impl Generator {

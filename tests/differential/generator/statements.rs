@@ -12,8 +12,9 @@ impl Generator {
             (8, |g| Some(g.binding(Type::Float))),
             (5, |g| {
                 use Type::*;
-                let ty =
-                    g.pick(&[Array, Array, Vec, Vec, Vec, Grid, Pair, Tagged, Option, Integer]);
+                let ty = g.pick(&[
+                    Array, Array, Vec, Vec, Vec, Grid, Pair, Tagged, Option, Result, Integer,
+                ]);
                 Some(g.binding(ty))
             }),
             (12, |g| g.has_struct.then(|| g.binding(Type::Point))),
@@ -35,6 +36,7 @@ impl Generator {
             (6, Self::repetition),
             (4, Self::write_each),
             (6, Self::sequence_method),
+            (24, Self::growth),
             (4, Self::exclusive_alias),
             (2, Self::exchange),
             (3, Self::write_parts),
@@ -80,8 +82,9 @@ impl Generator {
         let name = self.fresh("v");
         let text = match self.scope.result.filter(|_| self.one_in(2)) {
             Some(result) => {
-                let (option, early) = (self.value(Type::Option), self.value(result));
-                format!("let Some({name}) = ({option}) else {{ return {early}; }};\n")
+                let (ty, variant) = self.pick(&[(Type::Option, "Some"), (Type::Result, "Ok")]);
+                let (wrapped, early) = (self.value(ty), self.value(result));
+                format!("let {variant}({name}) = ({wrapped}) else {{ return {early}; }};\n")
             }
             _ => {
                 let annotation = self.pick(&["", ": f64"]);
@@ -128,8 +131,8 @@ impl Generator {
     /// Replaces a whole variable.
     fn reassignment(&mut self) -> Option<String> {
         use Type::*;
-        let variable =
-            self.writable(|ty| matches!(ty, Array | Vec | Pair | Tagged | Option | Integer))?;
+        let variable = self
+            .writable(|ty| matches!(ty, Array | Vec | Pair | Tagged | Option | Result | Integer))?;
         Some(format!("{} = {};\n", variable.name, self.value(variable.ty)))
     }
 
@@ -284,6 +287,21 @@ impl Generator {
             )
         })?;
         Some(format!("{name}{call};\n"))
+    }
+
+    /// Lengthens a `Vec` by several items, and then by one.
+    fn growth(&mut self) -> Option<String> {
+        let name = self.writable(Type::is_vec)?.name;
+        self.in_closure(|g| {
+            g.hide(&name);
+            let call = match g.below(5) {
+                0 => format!("extend_from_slice(&{}[1..3])", g.readable(Type::is_sequence)?.name),
+                1 => format!("extend({})", g.value(Type::Array)),
+                2 => format!("resize({name}.len() + 2, {})", g.float()),
+                _ => format!("extend({}.take(5))", g.floats(false)?),
+            };
+            Some(format!("{name}.{call};\n{name}.push({});\n", g.float()))
+        })
     }
 
     fn shared_alias(&mut self) -> Option<String> {

@@ -92,3 +92,10 @@ impl<T, A: Flatten<T>> Flatten<T> for Option<A> {
         Vec::from_iter(self).flatten(flat);
     }
 }
+
+impl<T, A: Flatten<T>> Flatten<T> for Result<A, usize> {
+    fn flatten(self, flat: &mut Flat<T>) {
+        flat.integers.extend(self.as_ref().err());
+        self.ok().flatten(flat);
+    }
+}

@@ -8,7 +8,8 @@ use crate::number::PEAK;
 use crate::{Arguments, Flat, Length, Number};
 
 /// Wide enough for three parameters of the greatest length.
-pub type Seeded = Dual<54>;
+pub const WIDTH: usize = 54;
+pub type Seeded = Dual<WIDTH>;
 
 /// The length of each slice at each point: dense and sparse modes, and each shape more than once.
 const LENGTHS: [usize; 8] = [3, 3, 11, 11, 11, 18, 18, 4];

@@ -6,6 +6,6 @@ mod effects;
 mod number;
 
 pub use arguments::{Arguments, Flat, Flatten, Length, array, array_mut, flat, pairs};
-pub use compare::{Program, Seeded, report};
+pub use compare::{Program, Seeded, WIDTH, report};
 pub use effects::{noise, tick};
 pub use number::Number;

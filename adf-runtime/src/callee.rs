@@ -7,7 +7,7 @@
 use core::any::{Any, type_name};
 use core::marker::PhantomData;
 
-use crate::data::Layout;
+use crate::data::{Layout, ReadBack, View, Written};
 use crate::mode::Mode;
 use crate::number::{Active, Scalar};
 use crate::real::Real;
@@ -51,7 +51,7 @@ pub trait Companion {
         Via::new(())
     }
 
-    /// A [`Declared`] or an [`Inferred`] for each parameter.
+    /// A [`Declared`], an [`OnlyRead`] or an [`Inferred`] for each parameter.
     #[inline(always)]
     fn __parameters(_: &()) -> Undeclared {
         Undeclared::default()
@@ -83,6 +83,29 @@ impl Inferred {
     #[inline(always)]
     pub fn is<T>(&self, argument: T) -> T {
         argument
+    }
+
+    /// The argument, which is part of an output.
+    #[inline(always)]
+    pub fn output<'a, S, E>(&self, sink: S, elements: &'a mut [E]) -> Written<'a, S, E> {
+        Written(sink, elements)
+    }
+}
+
+/// A slice parameter. It borrows an output only to read it, as the plain function's would.
+pub struct OnlyRead;
+
+impl OnlyRead {
+    /// The argument.
+    #[inline(always)]
+    pub fn is<T>(&self, argument: T) -> T {
+        argument
+    }
+
+    /// The argument, which is part of an output.
+    #[inline(always)]
+    pub fn output<'a, S, E>(&self, sink: S, elements: &'a [E]) -> View<'a, ReadBack<S>, E> {
+        View(ReadBack(sink), elements)
     }
 }
 

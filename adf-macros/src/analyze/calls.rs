@@ -313,7 +313,7 @@ impl<'a> Analyzer<'a> {
             if let Callee::Function(certainty) = callee { Some(certainty) } else { None };
         self.act(expr, Action::Call(callee));
         for (position, &argument) in arguments.iter().enumerate() {
-            let shape = self.twin_argument(argument);
+            let shape = self.twin_argument(argument, certainty.map(|_| position));
             let is_value =
                 matches!(shape, Shape::Unknown(Activity::Active) | Shape::Float(Activity::Unsure));
             match certainty {
@@ -334,7 +334,7 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Prepares an analysed argument for a twin, and returns its shape.
-    fn twin_argument(&mut self, argument: &'a Expr) -> Shape {
+    fn twin_argument(&mut self, argument: &'a Expr, position: Option<usize>) -> Shape {
         if let Some(closure) = closure_literal(argument) {
             self.give_closure_argument_away(closure);
             return Shape::Discrete;
@@ -342,7 +342,7 @@ impl<'a> Analyzer<'a> {
         self.refuse_severed_floats(argument);
         let shape = self.adjusted_shape(argument);
         if let Some(parameter) = shape.stored_slice() {
-            self.pass_slice(argument, parameter, &shape);
+            self.pass_slice(argument, parameter, &shape, position);
             return shape;
         }
         let shape = self.briefly(argument, shape);
@@ -373,7 +373,13 @@ impl<'a> Analyzer<'a> {
         shape
     }
 
-    fn pass_slice(&mut self, argument: &Expr, parameter: usize, shape: &Shape) {
+    fn pass_slice(
+        &mut self,
+        argument: &Expr,
+        parameter: usize,
+        shape: &Shape,
+        position: Option<usize>,
+    ) {
         let is_whole = self.facts.variable_of(argument).is_some_and(|id| id.0 == parameter);
         match self.function.parameters[parameter].passing {
             // The helper may want to resize it.
@@ -381,7 +387,7 @@ impl<'a> Analyzer<'a> {
             Passing::Output { .. } if matches!(shape, Shape::Shared(_)) => {
                 self.buffer(parameter, argument)
             }
-            _ => self.adjust(argument, Adjustment::Pass { parameter, is_whole }),
+            _ => self.adjust(argument, Adjustment::Pass { parameter, is_whole, position }),
         }
     }
 

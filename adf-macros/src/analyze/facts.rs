@@ -145,8 +145,9 @@ pub enum Adjustment {
     Borrow,
     /// Copies some elements of this slice parameter as active numbers, for one statement.
     Buffer(usize),
-    /// Pairs some elements of this slice parameter with their storage, for a twin.
-    Pass { parameter: usize, is_whole: bool },
+    /// Pairs some elements of this slice parameter with their storage, for a twin. If that is a
+    /// function's, its parameter at `position` tells whether it writes them.
+    Pass { parameter: usize, is_whole: bool, position: Option<usize> },
     /// Fixes the type that a passive expression has in the plain function.
     Ascribe(Box<Type>),
     /// Makes the floats of a value of this shape active. A `brief` copy lasts one statement.

@@ -40,6 +40,8 @@ impl Emitter<'_> {
             {
                 let value = quote!(#private::Declared(#private::core::marker::PhantomData));
                 (quote!(#private::Declared<#ty>), value)
+            } else if matches!(passing, Passing::Slice { .. }) {
+                (quote!(#private::OnlyRead), quote!(#private::OnlyRead))
             } else {
                 (quote!(#private::Inferred), quote!(#private::Inferred))
             }

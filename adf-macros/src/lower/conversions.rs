@@ -42,8 +42,8 @@ impl Lowerer<'_> {
                 let storage = storage(*parameter);
                 quote_spanned!(span=> &*__adf::Origin::<__M, _>::buffer(#storage, #value))
             }
-            Adjustment::Pass { parameter, is_whole } => {
-                self.passed(*parameter, *is_whole, &value, span)
+            Adjustment::Pass { parameter, is_whole, position } => {
+                self.passed(*parameter, *is_whole, *position, &value, span)
             }
             Adjustment::Ascribe(ty) => {
                 quote_spanned!(span=> __adf::core::convert::identity::<#ty>(#value))
@@ -83,6 +83,7 @@ impl Lowerer<'_> {
         &self,
         parameter: usize,
         is_whole: bool,
+        position: Option<usize>,
         slice: &TokenStream,
         span: Span,
     ) -> TokenStream {
@@ -90,7 +91,13 @@ impl Lowerer<'_> {
         let (borrow, paired, form) = match &self.function.parameters[parameter].passing {
             Passing::Output { form, .. } => (
                 quote_spanned!(span=> &mut),
-                quote_spanned!(span=> __adf::Written(#storage, #slice)),
+                match position.filter(|position| *position < MAX_ARITY).map(syn::Index::from) {
+                    Some(position) => {
+                        let parameters = local("parameters", 0);
+                        quote_spanned!(span=> #parameters.#position.output(#storage, #slice))
+                    }
+                    None => quote_spanned!(span=> __adf::Written(#storage, #slice)),
+                },
                 form,
             ),
             Passing::Slice { form, .. } => (

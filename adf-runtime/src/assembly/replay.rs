@@ -52,6 +52,7 @@ impl<'a> Assembly<'a, '_> {
     ///
     /// Checking them all before the first store measured a quarter faster than one at a time.
     #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
     fn follow_write<const K: usize>(
         self,
         action: Action,
@@ -98,6 +99,7 @@ impl<'a> Assembly<'a, '_> {
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
+#[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
 fn put<const STORE: bool, const K: usize>(
     slots: [[Option<&Cell<f64>>; INLINE]; K],
     terms: &[TermRef<'_, Sparse>; K],

@@ -41,6 +41,7 @@ pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::{Pooled, extend};
 pub use probe::{Choice, Choose, Fallback, Probe};
+pub(crate) use read_back::ReadBack;
 pub use referent::Referent;
 #[cfg(feature = "alloc")]
 pub use results::{ResultRows, Results, Returned};

@@ -8,7 +8,7 @@ use crate::real::Real;
 
 /// The origin of elements whose tangents went into a sink.
 #[derive(Clone, Copy)]
-pub struct ReadBack<S>(S);
+pub struct ReadBack<S>(pub(crate) S);
 
 impl<M: Mode, F: Real, S: Sink<M, F>> Origin<M, Floats<F>> for ReadBack<S> {
     type Element = S::Element;

@@ -186,12 +186,18 @@ impl Sum<Sparse> for SparseSum {
         let Some(entries) = Sparse::singles(&terms) else {
             return self.with_parts(move |parts| parts.add_terms(&terms));
         };
-        if let Some(parts) = self.parts.as_deref_mut()
-            && add_to_row(&mut parts.row, entries)
-        {
-            return;
+        let push_all =
+            move |parts: &mut Parts| entries.into_iter().for_each(|entry| parts.push(entry));
+        let Some(parts) = self.parts.as_deref_mut() else { return self.with_parts(push_all) };
+        let row = &mut parts.row[..];
+        for entry in entries {
+            if entry.id as usize >= row.len() {
+                return aside(move || push_all(parts));
+            }
         }
-        self.with_parts(move |parts| entries.into_iter().for_each(|entry| parts.push(entry)));
+        for entry in entries {
+            row[entry.id as usize].add(entry.weight);
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -237,20 +243,6 @@ impl Drop for SparseSum {
             aside(move || release(parts));
         }
     }
-}
-
-/// Adds all the entries, if the row has a cell for each, or else none.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn add_to_row<const K: usize>(row: &mut [Cell], entries: [Entry; K]) -> bool {
-    for entry in entries {
-        if entry.id as usize >= row.len() {
-            return false;
-        }
-    }
-    for entry in entries {
-        row[entry.id as usize].add(entry.weight);
-    }
-    true
 }
 
 fn release(mut parts: Box<Parts>) {

@@ -81,7 +81,10 @@ pub(super) fn combine<const K: usize>(terms: &[Term<Sparse>; K], len: usize) -> 
         return aside(move || merge(terms));
     }
     loop {
-        match try_with_tape(#[inline(always)] |tape| tape.try_join(terms, len)) {
+        match try_with_tape(
+            #[inline(always)]
+            |tape| tape.try_join(terms, len),
+        ) {
             Some(end) => return Sparse::on_tape(end, len),
             None => aside(move || with_tape(|tape| tape.entries.reserve(len))),
         }

@@ -41,8 +41,7 @@ pub struct Usage {
     pub reads: usize,
     /// A format string names it.
     pub is_captured: bool,
-    /// It is added to in a loop, or in several places.
-    pub accumulates: bool,
+    pub is_added_to_in_loop: bool,
     pub additions: usize,
     /// It is read in a loop, or changed other than by adding to it.
     pub needs_every_value: bool,
@@ -51,9 +50,10 @@ pub struct Usage {
 impl Variable {
     /// Whether it can be a running sum, whose intermediate tangents are never built.
     pub fn is_total(&self) -> bool {
-        let Usage { accumulates, needs_every_value, is_captured, .. } = self.usage;
+        let Usage { is_added_to_in_loop, additions, needs_every_value, is_captured, .. } =
+            self.usage;
         self.shape == Shape::Float(Activity::Active)
-            && accumulates
+            && (is_added_to_in_loop || additions > 1)
             && !needs_every_value
             && !is_captured
     }

@@ -179,8 +179,7 @@ impl<'a> Analyzer<'a> {
         if let (Some(id), Some(needed), true) = (variable, needed_every_value, adds) {
             let variable = &mut self.facts.variables[id.0];
             variable.usage.additions += 1;
-            variable.usage.accumulates |=
-                variable.depth < self.depth || variable.usage.additions > 1;
+            variable.usage.is_added_to_in_loop |= variable.depth < self.depth;
             variable.usage.needs_every_value = needed || variable.depth < self.move_depth;
         }
         match target {

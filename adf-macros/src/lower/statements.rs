@@ -84,7 +84,7 @@ impl Lowerer<'_> {
             .filter(|variable| variable.is_total());
         if let (Some(variable), Some(init)) = (total, &local.init) {
             let (attributes, name, first) = (&local.attrs, &variable.name, &init.expr);
-            let is_short = variable.depth > 0;
+            let is_short = variable.depth > 0 || !variable.usage.is_added_to_in_loop;
             return quote!(#(#attributes)* let mut #name = __adf::Total::<__M, _>::new(#first).expecting(#is_short););
         }
         let rebound = self.prelude_of(&mut local.pat);

@@ -73,10 +73,12 @@ impl<M: Mode, F: Real> Neg for &Active<M, F> {
 impl<M: Mode, F: Real, S: Scalar<M, F>> Sum<S> for Active<M, F> {
     #[inline]
     fn sum<I: Iterator<Item = S>>(items: I) -> Self {
-        let mut total = Total::empty();
-        items
-            .map(|item| item.active())
-            .for_each(|item| (&mut total).put(item.value, [(&item.tangent, 1.0)]));
+        let is_short = items.size_hint().1.is_some_and(|len| len <= 16);
+        let mut total = Total::empty().expecting(is_short);
+        for item in items {
+            let item = item.active();
+            (&mut total).put(item.value, [(&item.tangent, 1.0)]);
+        }
         total.get()
     }
 }

@@ -25,7 +25,7 @@ impl<M: Mode, F: Real> Total<M, F> {
         Self::new(Active::constant(core::iter::empty::<F>().sum()))
     }
 
-    /// Says whether the sum is one of many, as inside a loop, and so probably short.
+    /// Says whether the sum is probably short, as one of many inside a loop is.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn expecting(self, is_short: bool) -> Self {
         Self { is_short, ..self }

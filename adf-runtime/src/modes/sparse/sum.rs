@@ -2,11 +2,10 @@
 
 use alloc::boxed::Box;
 use alloc::vec;
-use alloc::vec::Vec;
-use core::mem::take;
+use core::mem::{ManuallyDrop, take};
 
 use super::{Entry, INLINE, Sparse, Tape, with_tape};
-use crate::aside::aside;
+use crate::aside::{aside, seldom};
 use crate::mode::{Mode, Sum, Term};
 use crate::unrolled::unrolled;
 
@@ -44,8 +43,7 @@ impl Cell {
 #[derive(Default)]
 pub(super) struct Parts {
     /// One cell for each column, or none while the sum is short.
-    row: Vec<Cell>,
-    /// The head joins the listed entries at the end.
+    row: Box<[Cell]>,
     list: List,
     /// What is in neither the row nor the list.
     rest: Option<Sparse>,
@@ -61,38 +59,44 @@ struct List {
 
 impl List {
     #[inline(always)]
-    fn try_push(&mut self, entry: Entry) -> Option<()> {
-        *self.entries.get_mut(self.len)? = entry;
-        self.len += 1;
+    fn try_extend<const K: usize>(&mut self, entries: [Entry; K]) -> Option<()> {
+        *self.entries.get_mut(self.len..)?.first_chunk_mut()? = entries;
+        self.len += K;
         Some(())
     }
 }
 
 impl Parts {
     #[inline(always)]
-    fn push(&mut self, entry: Entry) {
-        if self.list.try_push(entry).is_none() {
-            aside(move || {
-                with_tape(|tape| self.empty_list(tape));
-                self.list.try_push(entry)
-            });
+    fn push(&mut self, entry: Entry, tape: &mut Tape) {
+        while self.list.try_extend([entry]).is_none() {
+            self.empty_list(tape);
         }
     }
 
-    fn add_terms(&mut self, terms: &[Term<Sparse>]) {
+    #[inline(never)]
+    fn add_terms(&mut self, terms: &[Term<Sparse>], tape: &mut Tape) {
         for term in terms {
-            (0..term.0.len()).for_each(|at| self.push(with_tape(|tape| tape.entry(term, at))));
+            for at in 0..term.0.len() {
+                let entry = tape.entry(term, at);
+                match self.row.get_mut(entry.id as usize) {
+                    Some(cell) => cell.add(entry.weight),
+                    None => self.push(entry, tape),
+                }
+            }
         }
     }
 
     /// Moves the listed entries into the row, or else into the rest.
+    #[inline(never)]
     fn empty_list(&mut self, tape: &mut Tape) {
         let len = take(&mut self.list.len);
         self.merged += len;
         let has_paid = self.merged >= tape.ncols || tape.rows_taken < FREE_ROWS;
         if self.row.is_empty() && len == LISTED && has_paid {
             tape.rows_taken += 1;
-            self.row = tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols]);
+            self.row =
+                tape.spare_rows.pop().unwrap_or_else(|| vec![Cell::default(); tape.ncols].into());
         }
         // The rest is copied only if something must be merged into it.
         let (rest, mut start) = (self.rest.map(|rest| (rest, 1.0)), None);
@@ -145,32 +149,44 @@ impl Parts {
 }
 
 /// See [`Sum`].
+///
+/// Dropping it is one call by value. Anything longer would not be inlined where a panic unwinds, and
+/// would then keep the whole sum in memory.
 pub struct SparseSum {
     /// What the sum started from. A short sum merges its first few columns into it, in registers.
     head: Sparse,
-    /// One pointer, which takes a loop few registers. `None` while the head is all.
-    parts: Option<Box<Parts>>,
+    /// `None` while the head is all.
+    parts: ManuallyDrop<Option<Box<Parts>>>,
+    /// The row of the parts, which a long sum keeps at hand.
+    row: ManuallyDrop<Box<[Cell]>>,
 }
 
 impl SparseSum {
-    /// Runs `action` on the parts, out of line.
+    /// Runs `action` on the parts, out of line. Those of a `LONG` sum have their row only meanwhile.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn with_parts(&mut self, action: impl FnOnce(&mut Parts)) {
-        let parts = self.parts.take();
-        self.parts = Some(aside(move || {
-            let mut parts =
-                parts.or_else(|| with_tape(|tape| tape.spare_parts.pop())).unwrap_or_default();
-            action(&mut parts);
-            parts
-        }));
+    fn with_parts<const LONG: bool>(&mut self, action: impl FnOnce(&mut Parts, &mut Tape)) {
+        let (parts, row) = (self.parts.take(), take(&mut *self.row));
+        let (row, parts) = aside(move || {
+            with_tape(|tape| {
+                let parts = parts.or_else(|| tape.spare_parts.pop()).unwrap_or_default();
+                let mut parts = rejoined(parts, row);
+                action(&mut parts, tape);
+                (if LONG { take(&mut parts.row) } else { Box::default() }, parts)
+            })
+        });
+        self.parts = ManuallyDrop::new(Some(parts));
+        if LONG {
+            self.row = ManuallyDrop::new(row);
+        }
     }
 
+    /// Adds entries to the list.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, entry: Entry) {
-        if !self.head.merge_inline(entry)
-            && self.parts.as_deref_mut().and_then(|parts| parts.list.try_push(entry)).is_none()
-        {
-            self.with_parts(move |parts| parts.push(entry));
+    fn list<const LONG: bool, const K: usize>(&mut self, entries: [Entry; K]) {
+        if self.parts.as_deref_mut().and_then(|parts| parts.list.try_extend(entries)).is_none() {
+            self.with_parts::<LONG>(move |parts, tape| {
+                entries.into_iter().for_each(|entry| parts.push(entry, tape))
+            });
         }
     }
 }
@@ -178,25 +194,24 @@ impl SparseSum {
 impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(head: Sparse) -> Self {
-        Self { head, parts: None }
+        Self { head, parts: ManuallyDrop::new(None), row: ManuallyDrop::default() }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
         let Some(entries) = Sparse::singles(&terms) else {
-            return self.with_parts(move |parts| parts.add_terms(&terms));
+            return self.with_parts::<true>(move |parts, tape| parts.add_terms(&terms, tape));
         };
-        let push_all =
-            move |parts: &mut Parts| entries.into_iter().for_each(|entry| parts.push(entry));
-        let Some(parts) = self.parts.as_deref_mut() else { return self.with_parts(push_all) };
-        let row = &mut parts.row[..];
         for entry in entries {
-            if entry.id as usize >= row.len() {
-                return aside(move || push_all(parts));
+            if entry.id as usize >= self.row.len() {
+                return seldom(
+                    #[inline(always)]
+                    || self.list::<true, K>(entries),
+                );
             }
         }
         for entry in entries {
-            row[entry.id as usize].add(entry.weight);
+            self.row[entry.id as usize].add(entry.weight);
         }
     }
 
@@ -208,13 +223,14 @@ impl Sum<Sparse> for SparseSum {
         });
         let inline = if K <= FEW_TERMS { INLINE } else { 1 };
         if longest > inline {
-            return self.with_parts(move |parts| parts.add_terms(&terms));
+            return self.with_parts::<false>(move |parts, tape| parts.add_terms(&terms, tape));
         }
         unrolled!(for k in 0..K {
             let (tangent, weight) = &terms[k];
             for at in 0..inline {
-                if at < tangent.len() {
-                    self.push(tangent.entry(at, *weight));
+                let entry = tangent.entry(at, *weight);
+                if at < tangent.len() && !self.head.merge_inline(entry) {
+                    self.list::<false, 1>([entry]);
                 }
             }
         });
@@ -222,9 +238,10 @@ impl Sum<Sparse> for SparseSum {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
-        if let Some(mut parts) = self.parts.take() {
-            let head = self.head;
+        if let Some(parts) = self.parts.take() {
+            let (head, row) = (self.head, take(&mut *self.row));
             let finish = move |tape: &mut Tape| {
+                let mut parts = rejoined(parts, row);
                 let tangent = parts.take_tangent(head, tape);
                 tape.spare_parts.push(parts);
                 tangent
@@ -240,12 +257,24 @@ impl Drop for SparseSum {
     fn drop(&mut self) {
         // It has parts only if it was not read at the end.
         if let Some(parts) = self.parts.take() {
-            aside(move || release(parts));
+            release(parts, take(&mut *self.row));
         }
     }
 }
 
-fn release(mut parts: Box<Parts>) {
+/// The parts with their row, which a short sum has left in them.
+#[inline(always)]
+fn rejoined(mut parts: Box<Parts>, row: Box<[Cell]>) -> Box<Parts> {
+    if !row.is_empty() {
+        parts.row = row;
+    }
+    parts
+}
+
+#[cold]
+#[inline(never)]
+fn release(parts: Box<Parts>, row: Box<[Cell]>) {
+    let mut parts = rejoined(parts, row);
     (parts.list.len, parts.rest) = (0, None);
     parts.row.fill(Cell::default());
     with_tape(|tape| {

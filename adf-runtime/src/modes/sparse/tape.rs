@@ -41,7 +41,7 @@ pub(crate) struct Tape {
     /// The node that the last tie made, if all its entries are NaN.
     pub(super) all_undefined: Option<u32>,
     /// Cleared rows for long sums.
-    pub(super) spare_rows: Vec<Vec<Cell>>,
+    pub(super) spare_rows: Vec<Box<[Cell]>>,
     #[allow(clippy::vec_box, reason = "a sum takes just the pointer")]
     pub(super) spare_parts: Vec<Box<Parts>>,
     /// How many sums of this call have taken a row.

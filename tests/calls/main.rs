@@ -12,3 +12,4 @@ mod limits;
 mod scales;
 mod slow_paths;
 mod undefined;
+mod widths;

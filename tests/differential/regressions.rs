@@ -109,13 +109,13 @@ fn a_box_of_constants_becomes_active_later() {
 #[test]
 fn a_closure_that_only_reads_an_output_is_fn() {
     #[differentiate]
-    fn apply(items: &[f64], function: impl Fn(f64) -> f64) -> f64 {
+    fn at_first(items: &[f64], function: impl Fn(f64) -> f64) -> f64 {
         function(items[0])
     }
     #[differentiate(wrt = x)]
     fn f(x: f64, out: &mut [f64]) {
         out[0] = x * x;
-        out[1] = apply(&[3.0], |a: f64| apply(out, |b: f64| a * b));
+        out[1] = at_first(&[3.0], |a: f64| at_first(out, |b: f64| a * b));
     }
     assert_eq!(f::jacobian(2.0, &mut [0.0; 2]).get(1, 0), 12.0);
 }

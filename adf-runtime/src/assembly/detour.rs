@@ -9,7 +9,7 @@ use super::record::{Action, PADDING, Record, Remaining};
 use super::recording::Recording;
 use crate::aside::aside;
 use crate::mode::Term;
-use crate::modes::sparse::{Entry, INLINE, Sparse, Tape, try_with_tape, with_tape};
+use crate::modes::sparse::{Entry, Sparse, Tape, try_with_tape, with_tape};
 
 pub(super) struct Detour<'a> {
     plan: &'a [Record],
@@ -102,26 +102,17 @@ impl<'a> Detour<'a> {
         terms: &[Term<Sparse>],
         tape: &Tape,
     ) -> Option<()> {
-        let values = self.values;
-        for (tangent, weight) in terms {
-            let records = reached.get(*followed..)?.get(..tangent.len())?;
-            let mut put = |record: &Record, entry: Entry| {
-                let slot = record.slot(entry.id, values)?;
+        let (values, mut records) = (self.values, reached.get(1..)?.iter());
+        tape.try_each(
+            terms,
+            #[inline(always)]
+            |entry| {
+                let slot = records.next()?.slot(entry.id, values)?;
                 slot.set(if STORE { entry.weight } else { slot.get() + entry.weight });
                 *followed += 1;
                 Some(())
-            };
-            if records.len() <= INLINE {
-                for (at, record) in records.iter().enumerate() {
-                    put(record, tangent.entry(at, *weight))?;
-                }
-            } else {
-                for (record, entry) in records.iter().zip(tape.list(tangent)?) {
-                    put(record, entry.scaled(*weight))?;
-                }
-            }
-        }
-        Some(())
+            },
+        )
     }
 
     /// Records a write, of which `followed` records, the header first, were in the plan.
@@ -140,15 +131,12 @@ impl<'a> Detour<'a> {
             0
         });
         with_tape(|tape| {
-            tape.all_entries(
+            tape.for_each(
                 terms,
                 #[inline(always)]
-                |entry| {
-                    match skipped {
-                        0 => recording.push_entry(entry),
-                        _ => skipped -= 1,
-                    }
-                    true
+                |entry| match skipped {
+                    0 => recording.push_entry(entry),
+                    _ => skipped -= 1,
                 },
             )
         });

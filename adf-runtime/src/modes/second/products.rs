@@ -54,7 +54,8 @@ impl Totals {
     /// Whether the gradient is a short list of columns.
     fn is_narrow(&mut self, graph: &Graph, id: u32) -> bool {
         let term = (self.tangent(graph, id), 1.0);
-        with_tape(|tape| tape.all_entries(&[term], |entry| entry.id & NODE == 0))
+        with_tape(|tape| tape.try_each(&[term], |entry| (entry.id & NODE == 0).then_some(())))
+            .is_some()
     }
 
     /// Replaces `gradient` by the total derivatives of a column or node: each column once.

@@ -3,8 +3,10 @@
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
+use super::{INLINE, Sparse};
 use crate::aside::aside;
 use crate::csr::position;
+use crate::mode::Term;
 
 /// A derivative with respect to one column or node.
 #[derive(Clone, Copy, Default)]
@@ -12,13 +14,6 @@ use crate::csr::position;
 pub(crate) struct Entry {
     pub id: u32,
     pub weight: f64,
-}
-
-impl Entry {
-    #[inline(always)]
-    pub fn scaled(self, factor: f64) -> Self {
-        Self { id: self.id, weight: factor * self.weight }
-    }
 }
 
 /// Like a `Vec`, but its spare room can be written to, so that appending a list makes no call.
@@ -93,4 +88,25 @@ impl DerefMut for Entries {
     fn deref_mut(&mut self) -> &mut [Entry] {
         self.storage.get_mut(..self.len).unwrap_or_default()
     }
+}
+
+/// Visits a term's weighted entries until `visit` gives `None`. A long list of them is in `lists`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn try_each(
+    (tangent, weight): &Term<Sparse>,
+    lists: &[Entry],
+    mut visit: impl FnMut(Entry) -> Option<()>,
+) -> Option<()> {
+    if tangent.len() <= INLINE {
+        for at in 0..INLINE {
+            if at < tangent.len() {
+                visit(tangent.entry(at, *weight))?;
+            }
+        }
+    } else {
+        for &entry in lists.get(tangent.start()..)?.get(..tangent.len())? {
+            visit(tangent.listed(entry, *weight))?;
+        }
+    }
+    Some(())
 }

@@ -31,6 +31,7 @@ const FEW_TERMS: usize = 6;
 /// A twin is generic over its mode, so it has nowhere to keep a tangent for longer.
 #[derive(Clone, Copy)]
 pub struct Sparse {
+    /// For a list on the tape, the first scales all its entries.
     weights: [f64; INLINE],
     /// For a list on the tape, [`NO_ID`] and then where it starts.
     ids: [u32; INLINE],
@@ -59,7 +60,14 @@ impl Sparse {
     /// The tangent of the `len` entries before `end` on the tape.
     #[inline(always)]
     fn on_tape(end: u32, len: usize) -> Self {
-        Self { ids: [NO_ID, end - len as u32, NO_ID], len: len as u32, ..Self::CONSTANT }
+        let weights = [1.0, f64::NAN, f64::NAN];
+        Self { weights, ids: [NO_ID, end - len as u32, NO_ID], len: len as u32 }
+    }
+
+    /// An entry of its list on the tape, weighted.
+    #[inline(always)]
+    fn listed(&self, Entry { id, weight }: Entry, factor: f64) -> Entry {
+        Entry { id, weight: factor * (self.weights[0] * weight) }
     }
 
     /// Where a list on the tape starts.
@@ -148,7 +156,8 @@ impl Mode for Sparse {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
-        if K == 1 && terms[0].0.len() <= INLINE {
+        // A list is scaled only once without a copy, as the product of two factors may be out of range.
+        if K == 1 && (terms[0].0.len() <= INLINE || terms[0].0.weights[0] == 1.0) {
             let (mut scaled, factor) = terms[0];
             scaled.weights.iter_mut().for_each(|weight| *weight *= factor);
             return scaled;

@@ -4,7 +4,8 @@ use alloc::boxed::Box;
 use alloc::vec;
 use core::mem::{ManuallyDrop, take};
 
-use super::{Entry, INLINE, Sparse, Tape, with_tape};
+use super::entries::try_each;
+use super::{Entry, INLINE, Sparse, Tape, try_with_tape, with_tape};
 use crate::aside::{aside, seldom};
 use crate::mode::{Mode, Sum, Term};
 use crate::unrolled::unrolled;
@@ -200,7 +201,20 @@ impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
         let Some(entries) = Sparse::singles(&terms) else {
-            return self.with_parts::<true>(move |parts, tape| parts.add_terms(&terms, tape));
+            let row = &mut self.row[..];
+            let is_added = match K <= FEW_TERMS && longest(&terms) <= INLINE {
+                true => add_to_row(row, &terms, &[]),
+                false => aside(move || {
+                    try_with_tape(
+                        #[inline(always)]
+                        |tape| add_to_row(row, &terms, &tape.entries),
+                    )
+                }),
+            };
+            if is_added.is_none() {
+                self.with_parts::<true>(move |parts, tape| parts.add_terms(&terms, tape));
+            }
+            return;
         };
         for entry in entries {
             if entry.id as usize >= self.row.len() {
@@ -217,12 +231,8 @@ impl Sum<Sparse> for SparseSum {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_to_short<const K: usize>(&mut self, terms: [Term<Sparse>; K]) {
-        let mut longest = 0;
-        unrolled!(for k in 0..K {
-            longest = longest.max(terms[k].0.len());
-        });
         let inline = if K <= FEW_TERMS { INLINE } else { 1 };
-        if longest > inline {
+        if longest(&terms) > inline {
             return self.with_parts::<false>(move |parts, tape| parts.add_terms(&terms, tape));
         }
         unrolled!(for k in 0..K {
@@ -260,6 +270,37 @@ impl Drop for SparseSum {
             release(parts, take(&mut *self.row));
         }
     }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn longest<const K: usize>(terms: &[Term<Sparse>; K]) -> usize {
+    let mut longest = 0;
+    unrolled!(for k in 0..K {
+        longest = longest.max(terms[k].0.len());
+    });
+    longest
+}
+
+/// Adds all the entries, if the row has a cell for each, or else none.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn add_to_row(row: &mut [Cell], terms: &[Term<Sparse>], lists: &[Entry]) -> Option<()> {
+    for term in terms {
+        try_each(
+            term,
+            lists,
+            #[inline(always)]
+            |entry| row.get(entry.id as usize).map(|_| ()),
+        )?;
+    }
+    for term in terms {
+        try_each(
+            term,
+            lists,
+            #[inline(always)]
+            |entry| row.get_mut(entry.id as usize).map(|cell| cell.add(entry.weight)),
+        )?;
+    }
+    Some(())
 }
 
 /// The parts with their row, which a short sum has left in them.

@@ -62,14 +62,18 @@ impl Tape {
     }
 
     fn is_all_undefined(&self, tangent: Sparse) -> bool {
-        Sparse::varies(tangent)
-            && self.all_entries(&[(tangent, 1.0)], |entry| Some(entry.id) == self.all_undefined)
+        let is_undefined = |entry: Entry| (Some(entry.id) == self.all_undefined).then_some(());
+        Sparse::varies(tangent) && self.try_each(&[(tangent, 1.0)], is_undefined).is_some()
     }
 
     /// Appends the total derivatives of a weighted sum, and returns where they start.
     fn push_totals(&mut self, terms: impl Iterator<Item = Term<Sparse>>) -> usize {
         let start = self.entries.len();
-        self.sweep(terms, |tape, entry| tape.merge(start, entry));
+        self.sweep(
+            terms,
+            #[inline(always)]
+            |tape, entry| tape.merge(start, entry),
+        );
         self.sweep_debt -= (self.entries.len() - start) as isize;
         start
     }
@@ -81,15 +85,10 @@ impl Tape {
         terms: impl Iterator<Item = Term<Sparse>>,
         mut take: impl FnMut(&mut Self, Entry),
     ) {
-        let mut spread = |tape: &mut Self, entry: Entry| match entry.id & NODE {
-            0 => take(tape, entry),
-            _ => tape.enqueue(entry),
-        };
         for term in terms {
-            (0..term.0.len()).for_each(|at| {
-                let entry = self.entry(&term, at);
-                spread(self, entry);
-            });
+            for at in 0..term.0.len() {
+                self.spread(self.entry(&term, at), &mut take);
+            }
         }
         // Latest first, so that each node is expanded once, with its whole weight.
         while let Some(index) = self.queue.pop() {
@@ -99,9 +98,15 @@ impl Tape {
             self.sweep_debt += entries.len() as isize;
             for at in entries {
                 let entry = self.entries[at as usize];
-                spread(self, Entry { id: entry.id, weight: adjoint * entry.weight });
+                self.spread(Entry { id: entry.id, weight: adjoint * entry.weight }, &mut take);
             }
         }
+    }
+
+    /// Hands a column to `take`, or queues a node.
+    #[inline(always)]
+    fn spread(&mut self, entry: Entry, take: &mut impl FnMut(&mut Self, Entry)) {
+        if entry.id & NODE == 0 { take(self, entry) } else { self.enqueue(entry) }
     }
 
     fn enqueue(&mut self, entry: Entry) {

@@ -7,7 +7,7 @@ use core::cell::RefCell;
 use core::mem::{ManuallyDrop, swap};
 use core::ops::Range;
 
-use super::entries::{Entries, Entry};
+use super::entries::{Entries, Entry, try_each};
 use super::sum::{Cell, Parts};
 use super::{INLINE, NODE, Sparse};
 use crate::aside::aside;
@@ -80,15 +80,19 @@ pub(super) fn combine<const K: usize>(terms: &[Term<Sparse>; K], len: usize) -> 
     if len > NARROW {
         return aside(move || merge(terms));
     }
-    loop {
-        match try_with_tape(
-            #[inline(always)]
-            |tape| tape.try_join(terms, len),
-        ) {
-            Some(end) => return Sparse::on_tape(end, len),
-            None => aside(move || with_tape(|tape| tape.entries.reserve(len))),
-        }
-    }
+    let end = try_with_tape(
+        #[inline(always)]
+        |tape| tape.try_join(terms, len),
+    );
+    Sparse::on_tape(end.unwrap_or_else(|| aside(move || join(terms, len))), len)
+}
+
+#[inline(never)]
+fn join(terms: &[Term<Sparse>], len: usize) -> u32 {
+    with_tape(|tape| {
+        tape.entries.reserve(len);
+        tape.try_join(terms, len).expect("there is room")
+    })
 }
 
 #[inline(never)]
@@ -171,39 +175,39 @@ impl Tape {
         if tangent.len() <= INLINE {
             return tangent.entry(at, *weight);
         }
-        self.entries[tangent.start() + at].scaled(*weight)
+        tangent.listed(self.entries[tangent.start() + at], *weight)
     }
 
-    /// The entries of a tangent that is not inline.
+    /// Visits the weighted entries of `terms`, until `visit` gives `None`.
     #[inline(always)]
-    pub fn list(&self, tangent: &Sparse) -> Option<&[Entry]> {
-        self.entries.get(tangent.start()..)?.get(..tangent.len())
-    }
-
-    /// Visits the weighted entries of `terms`, as long as `visit` returns true.
-    #[inline(always)]
-    pub fn all_entries(
+    pub fn try_each(
         &self,
         terms: &[Term<Sparse>],
-        mut visit: impl FnMut(Entry) -> bool,
-    ) -> bool {
-        for (tangent, weight) in terms {
-            let (inline, listed) = match tangent.len() {
-                len @ ..=INLINE => (len, &[][..]),
-                len => (0, &self.entries[tangent.start()..][..len]),
-            };
-            for at in 0..inline {
-                if !visit(tangent.entry(at, *weight)) {
-                    return false;
-                }
-            }
-            for entry in listed {
-                if !visit(entry.scaled(*weight)) {
-                    return false;
-                }
-            }
+        mut visit: impl FnMut(Entry) -> Option<()>,
+    ) -> Option<()> {
+        for term in terms {
+            try_each(
+                term,
+                &self.entries,
+                #[inline(always)]
+                |entry| visit(entry),
+            )?;
         }
-        true
+        Some(())
+    }
+
+    /// Visits the weighted entries of `terms`.
+    #[inline(always)]
+    pub fn for_each(&self, terms: &[Term<Sparse>], mut visit: impl FnMut(Entry)) {
+        let visited = self.try_each(
+            terms,
+            #[inline(always)]
+            |entry| {
+                visit(entry);
+                Some(())
+            },
+        );
+        visited.expect("a tangent's list stays on the tape");
     }
 
     /// A tangent with the entries that `fill` adds, of which there may be many with one id.
@@ -265,23 +269,19 @@ impl Tape {
     /// Appends the `len` entries of `terms` unmerged, if there is room. Returns where
     /// they end. A repeated id costs its users less than a search for it would cost here.
     #[inline(always)]
-    fn try_join<const K: usize>(&mut self, terms: &[Term<Sparse>; K], len: usize) -> Option<u32> {
+    fn try_join(&mut self, terms: &[Term<Sparse>], len: usize) -> Option<u32> {
         self.entries.try_append(
             len,
             #[inline(always)]
-            |earlier, mut room| {
-                for (tangent, weight) in terms {
-                    let places = room.split_off_mut(..tangent.len())?;
-                    if places.len() <= INLINE {
-                        for (at, place) in places.iter_mut().enumerate() {
-                            *place = tangent.entry(at, *weight);
-                        }
-                    } else {
-                        for (place, entry) in places.iter_mut().zip(earlier.get(tangent.start()..)?)
-                        {
-                            *place = entry.scaled(*weight);
-                        }
-                    }
+            |earlier, room| {
+                let mut places = room.iter_mut();
+                for term in terms {
+                    try_each(
+                        term,
+                        earlier,
+                        #[inline(always)]
+                        |entry| places.next().map(|place| *place = entry),
+                    )?;
                 }
                 Some(())
             },
@@ -300,15 +300,12 @@ impl Tape {
         }
         // A search of so few costs less than the table of positions, which is seldom in the cache.
         let (mut list, mut len) = ([Entry { id: 0, weight: 0.0 }; NARROW], 0);
-        self.all_entries(
+        self.for_each(
             terms,
             #[inline(always)]
-            |entry| {
-                match list[..len].iter_mut().find(|earlier| earlier.id == entry.id) {
-                    Some(earlier) => earlier.weight += entry.weight,
-                    None => (list[len], len) = (entry, len + 1),
-                }
-                true
+            |entry| match list[..len].iter_mut().find(|earlier| earlier.id == entry.id) {
+                Some(earlier) => earlier.weight += entry.weight,
+                None => (list[len], len) = (entry, len + 1),
             },
         );
         self.entries.extend_from_slice(&list[..len]);

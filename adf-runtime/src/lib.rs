@@ -53,6 +53,7 @@ mod real;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
+mod step;
 mod unrolled;
 
 pub use adf_macros::Differentiable;
@@ -101,9 +102,8 @@ pub mod __private {
     pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
-    pub use crate::rules::{
-        Outlined, Step, Target, Unfused, read_outlined, require_first_order, rule_names, stated,
-    };
+    pub use crate::rules::{Unfused, require_first_order, rule_names, stated};
+    pub use crate::step::{Step, Target};
     pub use crate::{__derived as derived, __underived as underived};
 
     pub mod lookup {

@@ -240,6 +240,13 @@ impl Facts {
         self.adjustments.get(&Node::of(expr)).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether the expression has no adjustment that arithmetic on it would notice.
+    pub fn is_only_lifted(&self, expr: &Expr) -> bool {
+        self.adjustments(expr)
+            .iter()
+            .all(|adjustment| matches!(adjustment, Adjustment::Lift { .. }))
+    }
+
     pub fn variable(&self, id: VariableId) -> &Variable {
         &self.variables[id.0]
     }

@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{Expr, Ident};
 
-use super::{Lowerer, inferred, operands, span_of};
-use crate::analyze::{self, Filling, Length, Node, operator_rule};
+use super::{Lowerer, inferred, operands, span_of, update_rule};
+use crate::analyze::{self, Filling, Length, Node};
 use crate::names;
 
 impl Lowerer<'_> {
@@ -39,8 +39,7 @@ impl Lowerer<'_> {
                 self.handed(call.args.first_mut()?, None, |_| quote!(#vec.pushed()))
             }
             (Filling::Write, _) => {
-                let rule =
-                    if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None };
+                let rule = update_rule(expr);
                 let [Expr::Index(place), value] = &mut operands(expr)[..] else { return None };
                 let adds = rule.is_some();
                 self.handed(value, rule, |this| {

@@ -202,25 +202,26 @@ impl Graph {
                 [Some(a), Some(b)] if a == b => vec![(a, [slope(0), slope(1)].to_vec())],
                 _ => (0..2).filter_map(|side| Some((operands[side]?, vec![slope(side)]))).collect(),
             };
-            let is_cheap = slopes.len() == 1 || has_unit_factor.contains(&id);
+            let mut is_unit = has_unit_factor.contains(&id);
             let (source, factor) = match own.first_key_value() {
-                Some((source, factors)) if own.len() == 1 && factors.len() == 1 && is_cheap => {
+                Some((source, factors))
+                    if own.len() == 1 && factors.len() == 1 && (is_unit || slopes.len() == 1) =>
+                {
                     (*source, factors[0].clone())
                 }
-                _ => (Some(id), quote!(1.0f64)),
+                _ => {
+                    let sum = total(&own);
+                    statements.extend(quote!(let #adjoint = #sum;));
+                    is_unit = true;
+                    (Some(id), quote!(1.0f64))
+                }
             };
-            if source == Some(id) {
-                let sum = total(&own);
-                statements.extend(quote!(let #adjoint = #sum;));
-            }
-            let keeps_unit =
-                self.sums.contains(&id) && (source == Some(id) || has_unit_factor.contains(&id));
             for (side, (operand, slopes)) in slopes.into_iter().enumerate() {
                 let passed = id.factor(side);
                 statements.extend(quote!(let #passed = #factor * (#(#slopes)+*);));
                 let factors = pending.entry(operand).or_default().entry(source).or_default();
                 factors.push(passed.into_token_stream());
-                has_unit_factor.extend(keeps_unit.then_some(operand));
+                has_unit_factor.extend((is_unit && self.sums.contains(&id)).then_some(operand));
             }
         }
         (statements, leaves.iter().map(|group| total(&pending[&group[0]])).collect())

@@ -25,9 +25,11 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
 use self::graph::{Graph, StepId};
-use crate::analyze::{Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId};
+use crate::analyze::{
+    Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId, operator_rule,
+};
 use crate::names;
-use crate::parse::{Function, macros};
+use crate::parse::{Function, macros, names_floats};
 
 /// The twin's statements, to follow those that unpack its parameters. There are none if the
 /// twin calls the plain function.
@@ -230,6 +232,18 @@ fn operands(expr: &mut Expr) -> Vec<&mut Expr> {
         Expr::Call(call) => call.args.iter_mut().collect(),
         _ => Vec::new(),
     }
+}
+
+/// The rule of the operator in `place op= value`; `None` for a plain assignment.
+fn update_rule(expr: &Expr) -> Option<Ident> {
+    if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None }
+}
+
+/// The function that gives a rule's value, if it is another library's and so may round otherwise.
+fn other_library(expr: &Expr) -> Option<&Expr> {
+    let Expr::Call(call) = expr else { return None };
+    let is_standard = matches!(&*call.func, Expr::Path(path) if names_floats(path));
+    (!is_standard).then_some(&call.func)
 }
 
 /// A statement made of tokens that are already lowered.

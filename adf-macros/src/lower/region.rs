@@ -20,10 +20,8 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{BinOp, Expr, Ident};
 
 use super::graph::{Key, Step, StepId};
-use super::{Lowerer, inferred, operands, span_of};
-use crate::analyze::{
-    Action, Activity, Adjustment, Shape, VariableId, integer_operand, operator_rule,
-};
+use super::{Lowerer, inferred, operands, other_library, span_of, update_rule};
+use crate::analyze::{Action, Activity, Shape, VariableId, integer_operand};
 
 /// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
 const MAX_STEPS: usize = 100;
@@ -33,11 +31,7 @@ impl Lowerer<'_> {
     /// Appends the statements that evaluate a scalar expression to `code`.
     pub(super) fn step(&mut self, expr: &mut Expr, code: &mut TokenStream) -> StepId {
         let facts = self.facts;
-        if facts
-            .adjustments(expr)
-            .iter()
-            .all(|adjustment| matches!(adjustment, Adjustment::Lift { .. }))
-        {
+        if facts.is_only_lifted(expr) {
             match (facts.action(expr), &mut *expr) {
                 (Some(Action::Rule(rule)), _) => return self.operation(expr, rule, code),
                 (Some(Action::Variable(id)), _) if self.fused.contains_key(id) => {
@@ -158,15 +152,8 @@ impl Lowerer<'_> {
                 values.push(quote!(#name.value));
             }
         }
-        // Another library's function may round otherwise than the method that the rule calls.
-        let own_value = match expr {
-            Expr::Call(call) if !matches!(&*call.func, Expr::Path(path) if crate::parse::names_floats(path)) =>
-            {
-                let function = &call.func;
-                Some(quote!(.with_value(#function(#(#values),*))))
-            }
-            _ => None,
-        };
+        let own_value =
+            other_library(expr).map(|function| quote!(.with_value(#function(#(#values),*))));
         let id = match (&floats[..], integer) {
             (&[a, b, c], _) => {
                 let product = self.apply(
@@ -272,7 +259,7 @@ impl Lowerer<'_> {
     /// An assignment to a stored output, or `op=` on any active float. The value comes first, as in Rust.
     pub(super) fn write(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
         let (span, mut code) = (span_of(expr), TokenStream::new());
-        let rule = if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None };
+        let rule = update_rule(expr);
         let [place, value] = &mut operands(expr)[..] else { return code };
         self.graph.advance();
         self.changes_nothing =

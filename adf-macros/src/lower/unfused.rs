@@ -6,8 +6,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Ident};
 
-use super::{Lowerer, inferred, operands, span_of};
-use crate::analyze::{Action, Adjustment, VariableId, integer_operand, operator_rule};
+use super::{Lowerer, inferred, operands, other_library, span_of, update_rule};
+use crate::analyze::{Action, Adjustment, VariableId, integer_operand};
 use crate::names::storage;
 
 impl Lowerer<'_> {
@@ -26,11 +26,7 @@ impl Lowerer<'_> {
 
     pub(super) fn unfused_operand(&mut self, expr: &mut Expr) -> TokenStream {
         let (facts, span) = (self.facts, span_of(expr));
-        if facts
-            .adjustments(expr)
-            .iter()
-            .all(|adjustment| matches!(adjustment, Adjustment::Lift { .. }))
-        {
+        if facts.is_only_lifted(expr) {
             match (facts.action(expr), &mut *expr) {
                 (Some(Action::Rule(rule)), _) => return self.unfused_operation(expr, rule),
                 (None, Expr::Paren(paren)) => return self.unfused_operand(&mut paren.expr),
@@ -85,13 +81,7 @@ impl Lowerer<'_> {
             let receiver = arguments.remove(usize::from(integer == Some(0)));
             quote_spanned!(rule.span()=> #receiver.#rule(#(#arguments),*))
         };
-        let function = match expr {
-            Expr::Call(call) if !matches!(&*call.func, Expr::Path(path) if crate::parse::names_floats(path)) => {
-                &call.func
-            }
-            _ => return applied(lowered),
-        };
-        // Another library's function may round otherwise than the method that the rule calls.
+        let Some(function) = other_library(expr) else { return applied(lowered) };
         let names: Vec<_> =
             lowered.iter().map(|_| self.fresh("operand").into_token_stream()).collect();
         let value = |(index, name)| match integer == Some(index) {
@@ -118,7 +108,7 @@ impl Lowerer<'_> {
     /// The value comes before the place, as in Rust.
     fn unfused_write(&mut self, expr: &mut Expr, action: &Action) -> Option<TokenStream> {
         let span = span_of(expr);
-        let rule = if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None };
+        let rule = update_rule(expr);
         let [place, value] = &mut operands(expr)[..] else { return None };
         let value = self.unfused_operand(value);
         let is_total =

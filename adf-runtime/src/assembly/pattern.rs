@@ -57,8 +57,9 @@ impl Pattern {
                 room if room >= nnz + ncols => room,
                 _ => position(foreseen(nnz, index, nrows) + ncols) as usize,
             };
-            pad(&mut self.columns, room, 0);
+            // The larger goes first, as a list that moves is in memory twice.
             pad(&mut values, room, 0.0);
+            pad(&mut self.columns, room, 0);
             let (ends, columns, values) =
                 (&mut self.ends[..], &mut self.columns[..room], &mut values[..room]);
             while index < nrows && nnz + ncols <= room {

@@ -7,11 +7,8 @@ use core::cell::Cell;
 use super::call::{Call, Driver, Widths, buffered_sink, count_columns};
 use crate::data::{Layout, Referent};
 use crate::mode::Mode;
-use crate::modes::Dense;
 use crate::modes::sparse::{Sparse, Tape};
-
-/// The largest tape that a thread keeps for its next gradient.
-const KEPT_TAPE_BYTES: usize = 64 << 20;
+use crate::modes::{Dense, KEPT_BYTES};
 
 /// A mode that can start a tangent from its column alone.
 pub trait Seeded: Mode {
@@ -93,7 +90,7 @@ pub(super) fn with_spare_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
     }
     let mut tape = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
     let result = action(&mut tape);
-    if tape.bytes() <= KEPT_TAPE_BYTES {
+    if tape.bytes() <= KEPT_BYTES {
         // A thread that is ending has no next call.
         let _ = SPARE.try_with(|spare| spare.set(Some(tape)));
     }

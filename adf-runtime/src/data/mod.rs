@@ -11,6 +11,7 @@ mod held;
 mod keep;
 mod layout;
 mod lift;
+mod outlined;
 mod output;
 mod passive;
 #[cfg(feature = "alloc")]
@@ -36,6 +37,7 @@ pub use held::{Exclusive, Held};
 pub use keep::Keep;
 pub use layout::{Floats, Layout, Opaque, Twin};
 pub use lift::{Lift, Natural, Share};
+pub use outlined::{Outlined, read_outlined};
 pub use output::{Outputs, Sink, Written};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]

@@ -7,7 +7,7 @@ use super::Exclusive;
 use crate::mode::{Mode, TermRef};
 use crate::number::Active;
 use crate::real::Real;
-use crate::rules::Target;
+use crate::step::Target;
 
 /// Takes the derivatives of one slice's elements.
 pub trait Sink<M: Mode, F: Real>: Copy {

@@ -8,3 +8,6 @@ pub(crate) mod sparse;
 
 pub use dense::Dense;
 pub use directional::Directional;
+
+/// The most storage that a thread keeps for its next gradient or Hessian.
+pub(crate) const KEPT_BYTES: usize = 64 << 20;

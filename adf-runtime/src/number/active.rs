@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 
 use crate::mode::{Mode, TermRef, owned};
 use crate::real::Real;
-use crate::rules::{Step, Target};
+use crate::step::{Step, Target};
 
 /// A float that carries a derivative. Twins use it in place of `f64` and `f32`.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use core::ops::{
 use super::{Active, Scalar, Total};
 use crate::mode::Mode;
 use crate::real::Real;
-use crate::rules::Target;
+use crate::step::Target;
 
 macro_rules! operator {
     ($Trait:ident $method:ident, $Assign:ident $assign:ident) => {

@@ -3,7 +3,7 @@
 use super::Active;
 use crate::mode::{Mode, Sum, TermRef, owned};
 use crate::real::Real;
-use crate::rules::Target;
+use crate::step::Target;
 
 /// A running sum of active numbers.
 pub struct Total<M: Mode, F> {

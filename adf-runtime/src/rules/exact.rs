@@ -1,7 +1,7 @@
 //! Runs a rule for its slopes alone, with all its care for extreme numbers.
 
-use super::Step;
 use crate::mode::{Mode, PlainSum, Term};
+use crate::step::Step;
 
 /// A mode that is not fused, so that no rule takes its usual way. It has no derivatives.
 #[derive(Clone, Copy)]

@@ -1,21 +1,19 @@
-//! Every derivative rule, and the step through which a fused region applies one.
+//! Every derivative rule.
 
 mod exact;
 #[cfg(feature = "libm")]
 mod gamma;
-mod outlined;
 mod power;
 mod range;
 mod row;
 #[cfg(feature = "libm")]
 mod special;
 mod stated;
-mod step;
 mod table;
+mod unfused;
 
-pub use outlined::{Outlined, Unfused, read_outlined};
 pub use stated::{require_first_order, stated};
-pub use step::{Step, Target};
+pub use unfused::Unfused;
 
 /// The name of each row of the tables, so that the tests can insist on a check for every one.
 pub fn rule_names() -> impl Iterator<Item = &'static str> {

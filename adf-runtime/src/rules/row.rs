@@ -1,4 +1,4 @@
-//! Turns a row of a rule table into a method of [`Step`], which fused regions call, and one of
+//! Turns a row of a rule table into a method of `Step`, which fused regions call, and one of
 //! `Active`, which everything else calls.
 //!
 //! ```text
@@ -14,12 +14,10 @@
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
-//! | `factored` | binary rows only: [`Slopes::factored`], if the second operand depends on an input |
+//! | `factored` | binary rows only: `Slopes::factored`, if the second operand depends on an input |
 //! | `jumps` | when the value is exactly on a discontinuity |
 
-use super::Step;
 use super::range::rarely;
-use crate::mode::{Curvature, Mode, Slopes};
 use crate::real::Real;
 
 macro_rules! unary {
@@ -68,7 +66,7 @@ macro_rules! unary {
             }
         )*}
 
-        $($crate::rules::outlined::unfused!(unary $name $($n)?);)*
+        $($crate::rules::unfused::unfused!(unary $name $($n)?);)*
     };
 }
 
@@ -129,7 +127,7 @@ macro_rules! binary {
         )*}
 
         $(binary!(@method $name $($symbol)?);)*
-        $($crate::rules::outlined::unfused!(binary $name);)*
+        $($crate::rules::unfused::unfused!(binary $name);)*
     };
 }
 
@@ -142,24 +140,5 @@ pub(super) fn widened<F: Real>(value: F, in_f64: impl FnOnce() -> f64) -> f64 {
         value.widen()
     } else {
         rarely(in_f64)
-    }
-}
-
-impl<M: Mode, F: Real> Step<M, F> {
-    /// [`Step::then`] for an operation with one operand and no kink.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    #[track_caller]
-    pub(crate) fn then_unary(
-        self,
-        name: &'static str,
-        may_be_singular: bool,
-        value: F,
-        slope: f64,
-        curvature: impl FnOnce() -> Option<f64>,
-    ) -> Self {
-        let (none, slopes) = (Self::constant(F::default()), Slopes::smooth([slope, 0.0]));
-        self.then(none, name, may_be_singular, value, slopes, || {
-            Curvature([curvature(), None, None])
-        })
     }
 }

@@ -2,13 +2,13 @@
 
 use core::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
-use super::Step;
 use super::gamma::{digamma, times_gamma, trigamma};
 use super::range::{faded, rarely};
 use super::row::unary;
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
+use crate::step::Step;
 
 unary! {
     exp10(_) -> r { slope d = LN_10 * r; curvature LN_10 * d; }

@@ -1,10 +1,10 @@
 //! A rule that the user states with `partials`.
 
-use super::Target;
 use super::range::inside;
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
+use crate::step::Target;
 
 /// Fails the build, as a constant, in a mode that needs the second partials that a rule lacks.
 pub const fn require_first_order<M: Mode>() {

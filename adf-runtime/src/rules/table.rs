@@ -6,12 +6,13 @@
 use core::f64::consts::{LN_2, LOG2_E, LOG10_E, PI};
 use core::ops::{Div, Rem};
 
+use super::power;
 use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
 use super::row::{binary, unary};
-use super::{Step, power};
 use crate::mode::{Curvature, Mode, Slopes};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
+use crate::step::Step;
 
 // Several rows take `abs` of what cannot be negative: it gives −0.0 the slope of 0.0.
 unary! {

@@ -12,9 +12,7 @@ use super::tie::tie;
 use super::triangle::Triangle;
 use crate::csr::Csr;
 use crate::mode::{Curvature, Link, Mode, Sum, Term};
-
-/// The most storage that a thread keeps for its next Hessian.
-const KEPT_BYTES: usize = 64 << 20;
+use crate::modes::KEPT_BYTES;
 
 /// The mode, and its tangent: the id of a column or a node, unless the number is constant.
 #[derive(Clone, Copy)]

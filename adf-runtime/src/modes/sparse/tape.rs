@@ -180,6 +180,7 @@ impl Tape {
 
     /// Visits the weighted entries of `terms`, until `visit` gives `None`.
     #[inline(always)]
+    #[allow(clippy::redundant_closure, reason = "a call through `&mut` may not be inlined")]
     pub fn try_each(
         &self,
         terms: &[Term<Sparse>],

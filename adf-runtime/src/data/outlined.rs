@@ -1,10 +1,11 @@
-//! What a long body calls instead of inlining it, so that its compile time stays linear.
+//! How a long body reads and writes: by calls, so that its compile time stays linear.
 
-use super::{Step, Target};
-use crate::data::{Constant, Layout, Origin, Sink};
+use super::{Constant, Layout, Origin, Sink};
 use crate::mode::{Link, Mode, TermRef};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
+use crate::rules::Unfused;
+use crate::step::Target;
 
 /// A target whose code exists once for each number of terms, and not once for each statement.
 pub struct Outlined<T>(pub T);
@@ -37,59 +38,11 @@ pub fn read_outlined<M: Mode, R: Layout<Twin<M>: Copy>, O: Origin<M, R>>(
     origin.read(element)
 }
 
-/// An operand in a body too long to fuse. It has the rules of [`Step`], each as one call.
-#[derive(Clone, Copy)]
-pub struct Unfused<M: Mode, F>(pub Active<M, F>);
-
-/// Gives [`Unfused`] the rule of this name.
-macro_rules! unfused {
-    (unary $name:ident $($n:ident)?) => {
-        impl<M: Mode, F: Real> $crate::rules::Unfused<M, F> {
-            #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(never)]
-            #[track_caller]
-            #[allow(clippy::should_implement_trait)]
-            pub fn $name(self $(, $n: i32)?) -> Self {
-                Self(self.0.after_unary(self.0.step().$name($($n)?)))
-            }
-        }
-    };
-    (binary $name:ident) => {
-        impl<M: Mode, F: Real> $crate::rules::Unfused<M, F> {
-            #[doc = concat!("The rule for `", stringify!($name), "`.")]
-            #[inline(never)]
-            #[track_caller]
-            #[allow(clippy::should_implement_trait)]
-            pub fn $name(self, other: Self) -> Self {
-                Self(self.0.after_binary(other.0, self.0.step().$name(other.0.step())))
-            }
-        }
-    };
-}
-pub(super) use unfused;
-
-unfused!(unary neg);
-unfused!(unary abs);
-unfused!(unary abs_one_sided);
-
 impl<M: Mode, F: Real> Unfused<M, F> {
-    /// An operand that may be active.
-    #[inline(never)]
-    pub fn active(number: &(impl Scalar<M, F> + ?Sized)) -> Self {
-        Self(number.active())
-    }
-
     /// A passive operand.
     #[inline(never)]
     pub fn constant(number: &(impl Constant<F> + ?Sized)) -> Self {
         Self(Active::constant(number.constant()))
-    }
-
-    /// The rule for `mul_add`.
-    #[inline(never)]
-    #[track_caller]
-    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self(self.0.mul_add(factor.0, addend.0))
     }
 
     /// An element of a slice that is read in place.
@@ -121,12 +74,5 @@ impl<M: Mode, F: Real> Unfused<M, F> {
         let Active { value, tangent } = self.0;
         let (value, sign) = if NEGATE { (-value, -1.0) } else { (value, 1.0) };
         Outlined(target).put(value, [(&tangent, sign)])
-    }
-
-    /// See [`Step::compared`].
-    #[inline(never)]
-    #[track_caller]
-    pub fn compared(self, operator: &'static str, other: Self) -> (F, F) {
-        Step::compared(self.0.step(), operator, other.0.step())
     }
 }

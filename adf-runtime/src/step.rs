@@ -86,6 +86,23 @@ impl<M: Mode, F: Real> Step<M, F> {
         }
     }
 
+    /// [`Step::then`] for an operation with one operand and no kink.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[track_caller]
+    pub(crate) fn then_unary(
+        self,
+        name: &'static str,
+        may_be_singular: bool,
+        value: F,
+        slope: f64,
+        curvature: impl FnOnce() -> Option<f64>,
+    ) -> Self {
+        let (none, slopes) = (Self::constant(F::default()), Slopes::smooth([slope, 0.0]));
+        self.then(none, name, may_be_singular, value, slopes, || {
+            Curvature([curvature(), None, None])
+        })
+    }
+
     /// [`Self::then`] with no branch, in a fused mode. The `partials` hold only if `is_usual`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn then_usually(

@@ -194,6 +194,12 @@ pub trait Target<M: Mode, F>: Sized {
         } else {
             retrace::<M, N>(&leaves, links)
         };
+        self.put_rarely(value, tangent)
+    }
+
+    /// [`Target::put`] on a way that is seldom taken, where little code matters more than speed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_rarely(self, value: F, tangent: M::Tangent) -> Self::Output {
         self.put(value, [(&tangent, 1.0)])
     }
 }

@@ -111,3 +111,21 @@ fn a_stencil_may_name_its_columns_in_any_order_and_twice() {
         );
     }
 }
+
+#[test]
+fn a_constant_at_a_singular_point_adds_nothing_to_a_sum() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64]) {
+        for i in 0..out.len() {
+            let left = if i == 0 { 0.0 } else { x[i - 1] };
+            let mut sum = x[i] + x[i + 1] + x[i + 2];
+            sum += 1.0;
+            sum += left.sqrt();
+            out[i] = sum;
+        }
+    }
+    assert_rows(
+        |jacobian| f::jacobian_into(&[4.0; 12], &mut [0.0; 10], jacobian),
+        |row, col| if col + 1 == row { 0.25 } else { f64::from((row..row + 3).contains(&col)) },
+    );
+}

@@ -227,6 +227,11 @@ pub trait Sum<M: Mode> {
     fn add_to_short<const K: usize>(&mut self, terms: [Term<M>; K]) {
         self.add(terms);
     }
+    /// Adds one tangent to a sum of either kind, with as little code as may be.
+    #[inline(always)]
+    fn add_rarely(&mut self, tangent: M::Tangent, _is_short: bool) {
+        self.add([(tangent, 1.0)]);
+    }
     /// The tangent of all that was added so far.
     fn tangent(&mut self) -> M::Tangent;
 }

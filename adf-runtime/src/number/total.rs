@@ -47,4 +47,10 @@ impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
         let terms = owned::<M, K>(terms);
         if self.is_short { self.sum.add_to_short(terms) } else { self.sum.add(terms) }
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_rarely(self, value: F, tangent: M::Tangent) {
+        self.value = self.value + value;
+        self.sum.add_rarely(tangent, self.is_short);
+    }
 }

@@ -60,6 +60,7 @@ impl Sparse {
     /// The tangent of the `len` entries before `end` on the tape.
     #[inline(always)]
     fn on_tape(end: u32, len: usize) -> Self {
+        debug_assert!(len > INLINE, "its length is what tells a list from inline entries");
         let weights = [1.0, f64::NAN, f64::NAN];
         Self { weights, ids: [NO_ID, end - len as u32, NO_ID], len: len as u32 }
     }

@@ -116,7 +116,8 @@ impl Parts {
     #[inline(always)]
     fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
         let listed = &self.list.entries[..self.list.len];
-        if self.rest.is_none() && self.row.is_empty() && head.len() == INLINE {
+        if self.rest.is_none() && self.row.is_empty() && head.len() == INLINE && !listed.is_empty()
+        {
             tape.entries.extend_from_slice(&[0, 1, 2].map(|at| head.entry(at, 1.0)));
             tape.entries.extend_from_slice(listed);
             return Sparse::on_tape(tape.entries.len() as u32, INLINE + take(&mut self.list.len));
@@ -244,6 +245,13 @@ impl Sum<Sparse> for SparseSum {
                 }
             }
         });
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_rarely(&mut self, tangent: Sparse, is_short: bool) {
+        let add =
+            move |parts: &mut Parts, tape: &mut Tape| parts.add_terms(&[(tangent, 1.0)], tape);
+        if is_short { self.with_parts::<false>(add) } else { self.with_parts::<true>(add) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

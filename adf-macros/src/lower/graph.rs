@@ -50,6 +50,8 @@ pub struct Graph {
     steps: Vec<Step>,
     /// The operations whose slopes are ±1.
     pub sums: BTreeSet<StepId>,
+    /// The leaves that are left in a buffer until a result needs them.
+    pub borrowed: BTreeSet<StepId>,
     /// Advances whenever code runs that could change a variable.
     pub time: usize,
 }
@@ -64,7 +66,13 @@ pub struct Cone {
 
 impl Graph {
     pub fn new(length: Length) -> Self {
-        Self { length, steps: Vec::new(), sums: BTreeSet::new(), time: 0 }
+        Self {
+            length,
+            steps: Vec::new(),
+            sums: BTreeSet::new(),
+            borrowed: BTreeSet::new(),
+            time: 0,
+        }
     }
 
     pub fn advance(&mut self) {
@@ -150,12 +158,40 @@ impl Graph {
         };
         let links: Vec<_> = operations.iter().map(link).collect();
         let (count, width) = (leaves.len() + links.len(), leaves.len());
+        let finish = self.finish(name.clone(), target, &leaves, &weights);
         quote! {
             if #name.fuses() {
                 #sweep
-                #name.finish(#target, [#((#tangents, #weights)),*])
+                #finish
             } else {
                 __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(*#tangents),*], &[#(#links),*])
+            }
+        }
+    }
+
+    /// Hands a result's partial derivatives to `target`.
+    ///
+    /// The compiler does not know the width of a tangent in a buffer. It is usually two, as for the
+    /// flux between two cells, and that case gets straight code of its own.
+    fn finish(
+        &self,
+        result: Ident,
+        target: &TokenStream,
+        leaves: &[Vec<StepId>],
+        weights: &[TokenStream],
+    ) -> TokenStream {
+        let firsts = || leaves.iter().map(|group| group[0]);
+        let names: Vec<_> = firsts().map(StepId::leaf).collect();
+        let finish = quote!(#result.finish(#target, [#((#names.tangent(), #weights)),*]));
+        let borrowed: Vec<_> =
+            firsts().filter(|id| self.borrowed.contains(id)).map(StepId::leaf).collect();
+        if borrowed.is_empty() || self.length != Length::Short {
+            return finish;
+        }
+        quote! {
+            match (#(#borrowed.as_pair(),)*) {
+                (#(__adf::core::option::Option::Some(#borrowed),)*) if const { __M::HAS_PAIRS } => #finish,
+                _ => #finish,
             }
         }
     }

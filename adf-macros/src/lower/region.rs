@@ -86,7 +86,9 @@ impl Lowerer<'_> {
             false if is_inferred => inferred::active(&value),
             false => quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#value)),
         };
-        self.leaf(place.map(|place| Key::Place(place, variables, time)), &number, code)
+        let id = self.leaf(place.map(|place| Key::Place(place, variables, time)), &number, code);
+        self.graph.borrowed.extend(is_borrowed.then_some(id));
+        id
     }
 
     pub(super) fn leaf(

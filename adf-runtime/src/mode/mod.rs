@@ -38,6 +38,14 @@ pub trait Mode: Copy + 'static {
     const FUSED: bool = true;
     /// Whether the mode needs second derivatives.
     const SECOND_ORDER: bool = false;
+    /// Whether [`Mode::as_pair`] can succeed.
+    const HAS_PAIRS: bool = false;
+
+    /// The same tangent, if it has two entries, so that the compiler knows it to have.
+    #[inline(always)]
+    fn as_pair(_tangent: &Self::Tangent) -> Option<Self::Tangent> {
+        None
+    }
 
     /// Whether the number depends on any input, even with a slope of zero.
     fn varies(tangent: Self::Tangent) -> bool;

@@ -40,6 +40,13 @@ impl<M: Mode, F: Real> Active<M, F> {
         &self.tangent
     }
 
+    /// See [`Mode::as_pair`].
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn as_pair(&self) -> Option<Self> {
+        Some(Self { value: self.value, tangent: M::as_pair(&self.tangent)? })
+    }
+
     /// Takes the value from another library's version of the same function.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]

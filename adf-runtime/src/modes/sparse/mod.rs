@@ -150,6 +150,14 @@ impl Mode for Sparse {
     // Scaling a NaN, unlike a zero, folds at compile time.
     const CONSTANT: Self = Self { weights: [f64::NAN; INLINE], ids: [0; INLINE], len: 0 };
 
+    const HAS_PAIRS: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn as_pair(tangent: &Self) -> Option<Self> {
+        let Self { weights: [a, b, _], ids: [i, j, _], len: 2 } = *tangent else { return None };
+        Some(Self { weights: [a, b, f64::NAN], ids: [i, j, 0], len: 2 })
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
         tangent.len != 0

@@ -1,7 +1,7 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
 use crate::aside::aside;
-use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, TermRef};
+use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, TermRef, swept};
 use crate::real::Real;
 
 /// A value inside a fused region, with the slopes of the operation that made it.
@@ -190,7 +190,12 @@ pub trait Target<M: Mode, F>: Sized {
         links: &[Link<M>],
     ) -> Self::Output {
         let tangent = if M::FUSED {
-            Self::reformed(aside(move || retrace::<M, N>(&leaves, links)), &leaves)
+            Self::reformed(
+                aside(move || {
+                    swept::<M>(&leaves, links).unwrap_or_else(|| retrace::<M, N>(&leaves, links))
+                }),
+                &leaves,
+            )
         } else {
             retrace::<M, N>(&leaves, links)
         };

@@ -31,3 +31,27 @@ fn a_quotient_of_huge_or_tiny_numbers() {
         assert!(is_right([dual.deriv(0), dual.deriv(1)]), "{scale}: {dual}");
     }
 }
+
+#[test]
+fn an_extreme_constant_divisor_leaves_the_slope_in_range() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], c: f64) -> f64 {
+        x[0] * c * c / c
+    }
+    for n in [1, 10] {
+        assert_eq!(f::grad(&vec![1e200; n], 1e-200).1[0], 1e-200);
+        assert_eq!(f::grad(&vec![0.0; n], 1e200).1[0], 1e200);
+    }
+}
+
+#[test]
+fn an_infinite_rate_meets_the_whole_partial_of_a_statement() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let roots = [x.sqrt()];
+        2.0 * roots[0] - roots[0]
+    }
+    let mut jv = [0.0];
+    f::jvp(0.0, &[1.0], &mut jv);
+    assert_eq!(jv, [f64::INFINITY]);
+}

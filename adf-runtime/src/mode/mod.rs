@@ -1,10 +1,13 @@
 //! What a kind of derivative must provide. A twin is written once, generic over this trait.
 
 mod curvature;
+mod link;
 
 use core::fmt;
 
 pub use self::curvature::Curvature;
+pub(crate) use self::link::swept;
+pub use self::link::{Deferred, Link, Slopes};
 use crate::unrolled::unrolled;
 
 /// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
@@ -74,8 +77,8 @@ pub trait Mode: Copy + 'static {
         let leaves = tangents.len() - links.len();
         for (index, link) in links.iter().enumerate() {
             let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(Self::CONSTANT);
-            let slopes = link.deferred.map_or(link.slopes, |later| (later.rule)(later.operands));
-            tangents[leaves + index] = slopes.apply::<Self>(link.operands.map(operand));
+            tangents[leaves + index] =
+                link.exact_slopes().apply::<Self>(link.operands.map(operand));
         }
         tangents[tangents.len() - 1]
     }
@@ -113,62 +116,6 @@ pub trait Mode: Copy + 'static {
     fn format(_tangent: &Self::Tangent, _formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         Ok(())
     }
-}
-
-/// How the result of one operation depends on its two operands.
-#[derive(Clone, Copy, Debug)]
-pub struct Slopes {
-    /// The partial derivatives; at a kink, those on one side.
-    pub partials: [f64; 2],
-    /// At a kink, the partial derivatives on the other side.
-    pub beyond_kink: Option<[f64; 2]>,
-    /// Where the partials may be out of range though the result's derivatives are not: the partials
-    /// over a common factor, and that factor, to be applied one after the other.
-    pub factored: Option<([f64; 2], f64)>,
-}
-
-impl Slopes {
-    /// The slopes of an operation that is differentiable here.
-    #[inline(always)]
-    pub const fn smooth(partials: [f64; 2]) -> Self {
-        Self { partials, beyond_kink: None, factored: None }
-    }
-
-    /// The result's tangent, given those of the operands.
-    #[inline]
-    pub fn apply<M: Mode>(&self, [a, b]: [M::Tangent; 2]) -> M::Tangent {
-        // One side of a `max` has nothing of the other operand, not even a zero.
-        let used = |tangent, weight| (if weight == 0.0 { M::CONSTANT } else { tangent }, weight);
-        let side = |[da, db]: [f64; 2]| M::combine_singular([used(a, da), used(b, db)]);
-        let smooth = |[da, db]: [f64; 2]| M::combine_singular([(a, da), (b, db)]);
-        match (self.beyond_kink, self.factored) {
-            (Some(beyond), _) => M::tie(side(self.partials), side(beyond)),
-            (None, Some((partials, factor))) => M::combine([(smooth(partials), factor)]),
-            (None, None) => smooth(self.partials),
-        }
-    }
-}
-
-/// One operation of a region, for [`Mode::retrace`].
-#[derive(Clone, Copy)]
-pub struct Link<M: Mode> {
-    /// Positions among the region's leaves and then its links; one past them all is a constant.
-    pub operands: [u8; 2],
-    /// The first derivatives, unless they are deferred.
-    pub slopes: Slopes,
-    /// Only in a fused mode.
-    pub deferred: Option<Deferred>,
-    /// What a mode that is not fused kept.
-    pub note: M::Note,
-}
-
-/// Slopes that are worked out only if their region is retraced.
-#[derive(Clone, Copy)]
-pub struct Deferred {
-    /// The values of the operands.
-    pub operands: [f64; 2],
-    /// Gives the slopes there.
-    pub rule: fn([f64; 2]) -> Slopes,
 }
 
 /// One operation as it ran. A unary one has a constant second operand.

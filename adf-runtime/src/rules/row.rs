@@ -10,7 +10,7 @@
 //! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
 //! | `where v` | binary rows only: which operands depend on an input |
 //! | `if p` | binary rows only: whether the first operand is passive, which costs nothing to test |
-//! | `usually c => d` | where `c` holds, the slope is finite and is `d`; elsewhere a fused region is retraced, and only then pays for `slope` |
+//! | `usually c => d` | where `c` holds, the slope is `d`, and finite but for overflow; elsewhere a fused region is retraced, and only then pays for `slope` |
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |

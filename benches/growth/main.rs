@@ -36,7 +36,9 @@ fn peak(run: impl FnOnce() + Send) -> f64 {
 fn costs(mut call: impl FnMut(&mut Jacobian) + Send) -> (Duration, Duration, f64) {
     let mut jacobian = Jacobian::default();
     let bytes = peak(|| (0..3).for_each(|_| call(&mut jacobian)));
-    (time(|| call(&mut Jacobian::default())), time(|| call(&mut jacobian)), bytes)
+    // With no other call between, or one of them might repeat the branches of the plan.
+    let later = time(|| call(&mut jacobian));
+    (time(|| call(&mut Jacobian::default())), later, bytes)
 }
 
 fn header(columns: &[&str]) {
@@ -74,7 +76,7 @@ fn by_size(filter: &str) {
     rows!(recurrence(x) where n in SIZES, x, out);
     rows!(trajectory(&x[..20], out) where n in SIZES, x, out);
     rows!(upwind(x, next() % 2 == 0, out) where n in SIZES, x, out);
-    rows!(moving_front(x, next(), out) where n in SIZES, x, out);
+    rows!(moving_front(x, 1 + next() % (n - 1), out) where n in SIZES, x, out);
     rows!(read_back(x, out) where n in SIZES, x, out);
     // This one is quadratic.
     rows!(read_back_by_cell(x, out) where n in [100, 1000], x, out);

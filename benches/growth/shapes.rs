@@ -54,7 +54,7 @@ pub fn upwind(x: &[f64], blows_right: bool, out: &mut [f64]) {
     }
 }
 
-/// The benchmark moves the front by a cell on every call, so that the pattern keeps growing.
+/// The benchmark moves the front by a cell on every call, so that no plan serves twice.
 #[differentiate(wrt = x)]
 pub fn moving_front(x: &[f64], front: usize, out: &mut [f64]) {
     for i in 1..x.len() - 1 {

@@ -46,6 +46,7 @@ macro_rules! unary {
                     M::on_boundary(stringify!($name), operand);
                 })?
                 $(if M::FUSED {
+                    #[inline]
                     fn exactly([x, _]: [f64; 2]) -> $crate::mode::Slopes {
                         $crate::rules::exact::operand(x).$name().slopes
                     }
@@ -112,6 +113,7 @@ macro_rules! binary {
                     M::on_boundary(name, operands.0);
                 })?
                 $(if M::FUSED {
+                    #[inline]
                     fn exactly(operands: [f64; 2]) -> Slopes {
                         let [x, y] = operands.map($crate::rules::exact::operand);
                         x.$name(y).slopes

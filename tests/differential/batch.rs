@@ -66,8 +66,15 @@ impl Workshop {
         };
         let (mut verdicts, mut rest) = (Vec::new(), Vec::new());
         for &seed in seeds {
+            // Only an error's first place counts, as its notes may name any program.
             let place = format!("{PROFILE}_{seed}.rs:");
-            match errors.split("\n\n").find(|error| error.contains(&place)) {
+            let is_here = |error: &&str| {
+                error
+                    .lines()
+                    .find(|line| line.contains("-->"))
+                    .is_some_and(|line| line.contains(&place))
+            };
+            match errors.split("\n\n").find(is_here) {
                 Some(error) => verdicts.push((seed, Err(error.to_owned()))),
                 None if seeds.len() == 1 => verdicts.push((seed, Err(errors.clone()))),
                 None => rest.push(seed),

@@ -119,3 +119,25 @@ fn a_closure_that_only_reads_an_output_is_fn() {
     }
     assert_eq!(f::jacobian(2.0, &mut [0.0; 2]).get(1, 0), 12.0);
 }
+
+#[test]
+fn a_generic_helper_learns_its_float_from_a_result() {
+    #[differentiate]
+    fn squared<T: Float>(number: Result<T, usize>) -> Result<T, usize> {
+        number.map(|number| number * number)
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        squared(squared(Ok(x))).unwrap_or(0.0)
+    }
+    assert_eq!(f::grad(2.0), (16.0, 32.0));
+}
+
+#[test]
+fn a_closure_inside_a_constant_declares_its_result() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        x * adf_runtime::constant!(apply(2.0, |a: f64| -> f64 { a * x }))
+    }
+    assert_eq!(f::grad(3.0), (18.0, 6.0));
+}

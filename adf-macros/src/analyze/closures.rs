@@ -172,6 +172,7 @@ impl<'a> Analyzer<'a> {
         let own = results.shape.activity();
         if self.is_cutting {
             results.values.iter().for_each(|value| drop(self.strip(value)));
+            self.facts.unpackings.remove(&Node::of(&closure.output));
             return Shape::UNKNOWN;
         }
         if own == Activity::Active {

@@ -111,12 +111,11 @@ impl Emitter<'_> {
             Kind::Float if types.names_float_parameter(ty) => {
                 Some(quote!(+ #private::Precision<__M, #ty>))
             }
-            Kind::Slice(item) | Kind::Array(item, _) | Kind::Vec(item) | Kind::Shared(item) => {
-                self.precision(item)
-            }
-            Kind::Wrapper(item) if !quote!(#ty).to_string().contains("Result") => {
-                self.precision(item)
-            }
+            Kind::Slice(item)
+            | Kind::Array(item, _)
+            | Kind::Vec(item)
+            | Kind::Shared(item)
+            | Kind::Wrapper(item) => self.precision(item),
             Kind::Tuple(fields) if matches!(fields.len(), 2 | 3) => self.precision(fields[0]),
             _ => None,
         }

@@ -43,6 +43,6 @@ macro_rules! container {
 }
 
 container!([] [A]; [const N: usize] [A; N]; [] Option<A>; [B] (A, B); [B, C] (A, B, C););
-container!([] &[A]; [const N: usize] &[A; N];);
+container!([E] Result<A, E>; [] &[A]; [const N: usize] &[A; N];);
 #[cfg(feature = "alloc")]
 container!([] Vec<A>; [] &Vec<A>;);

@@ -300,7 +300,7 @@ impl Generator {
         });
         let text = match self.one_in(2) {
             true => format!("{label}: {{ if {condition} {{ break {label} ({early}); }} {late} }}"),
-            false => format!("loop {{ if {condition} {{ break {early}; }} break {late}; }}"),
+            false => format!("loop {{ if {condition} {{ break ({early}); }} break ({late}); }}"),
         };
         Expr::block(text, false)
     }

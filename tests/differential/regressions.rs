@@ -141,3 +141,28 @@ fn a_closure_inside_a_constant_declares_its_result() {
     }
     assert_eq!(f::grad(3.0), (18.0, 6.0));
 }
+
+/// As `fixed.moment(moving.at)` this is a type error, since the field might as well be passive.
+#[test]
+fn a_passive_receiver_takes_a_field_that_became_active_by_path() {
+    #[derive(Clone, Copy, adf_runtime::Differentiable)]
+    struct Point {
+        at: f64,
+    }
+    #[differentiate]
+    impl Point {
+        fn moment(&self, shift: f64) -> f64 {
+            self.at * shift
+        }
+        fn advance(&mut self, step: f64) {
+            self.at += step;
+        }
+    }
+    #[differentiate(wrt = x)]
+    fn f(x: f64, fixed: Point) -> f64 {
+        let mut moving = fixed;
+        moving.advance(x);
+        Point::moment(&fixed, moving.at)
+    }
+    assert_eq!(f::grad(1.0, Point { at: 2.0 }), (6.0, 2.0));
+}

@@ -158,7 +158,8 @@ impl Graph {
         };
         let links: Vec<_> = operations.iter().map(link).collect();
         let (count, width) = (leaves.len() + links.len(), leaves.len());
-        let finish = self.finish(name.clone(), target, &leaves, &weights);
+        let finish =
+            self.with_pairs(&leaves, quote!(#name.finish(#target, [#((#tangents, #weights)),*])));
         quote! {
             if #name.fuses() {
                 #sweep
@@ -169,22 +170,14 @@ impl Graph {
         }
     }
 
-    /// Hands a result's partial derivatives to `target`.
+    /// The code that finishes a result, twice if some of its leaves are in buffers.
     ///
     /// The compiler does not know the width of a tangent in a buffer. It is usually two, as for the
     /// flux between two cells, and that case gets straight code of its own.
-    fn finish(
-        &self,
-        result: Ident,
-        target: &TokenStream,
-        leaves: &[Vec<StepId>],
-        weights: &[TokenStream],
-    ) -> TokenStream {
-        let firsts = || leaves.iter().map(|group| group[0]);
-        let names: Vec<_> = firsts().map(StepId::leaf).collect();
-        let finish = quote!(#result.finish(#target, [#((#names.tangent(), #weights)),*]));
+    fn with_pairs(&self, leaves: &[Vec<StepId>], finish: TokenStream) -> TokenStream {
+        let firsts = leaves.iter().map(|group| group[0]);
         let borrowed: Vec<_> =
-            firsts().filter(|id| self.borrowed.contains(id)).map(StepId::leaf).collect();
+            firsts.filter(|id| self.borrowed.contains(id)).map(StepId::leaf).collect();
         if borrowed.is_empty() || self.length != Length::Short {
             return finish;
         }

@@ -60,17 +60,19 @@ impl Placement {
             record.word = position(matrix.values.len());
             matrix.values.push(weight);
         };
-        for row in (0..nrows).take_while(|_| filled.has_nodes) {
-            recording.writes().for_each_live(row, |record, weight| {
-                if record.key & NODE != 0 {
-                    give_spare_slot(record, weight);
-                    self.node_writes.push(NodeWrite {
-                        row: row as u32,
-                        slot: record.word,
-                        node: record.key,
-                    });
-                }
-            });
+        if filled.has_nodes {
+            for row in 0..nrows {
+                recording.writes().for_each_live(row, |record, weight| {
+                    if record.key & NODE != 0 {
+                        give_spare_slot(record, weight);
+                        self.node_writes.push(NodeWrite {
+                            row: row as u32,
+                            slot: record.word,
+                            node: record.key,
+                        });
+                    }
+                });
+            }
         }
         // A write that was overwritten gets a slot of its own, as the next call may need it.
         if filled.live < recording.entry_count {

@@ -13,9 +13,9 @@ use crate::modes::sparse::{Entry, Sparse, Tape};
 fn assemble<R>(
     jacobian: &mut Jacobian,
     widths: &Widths,
+    ncols: usize,
     run: impl FnOnce(Assembly<'_, '_>, &mut Tape) -> (R, usize),
 ) -> R {
-    let ncols = count_columns(widths);
     jacobian.set_widths(widths);
     let Jacobian { matrix, memory, pattern_changed, .. } = jacobian;
     let result = memory.assemble(matrix, ncols, pattern_changed, run);
@@ -32,7 +32,7 @@ pub fn sparse_jacobian<R>(
     run: impl FnOnce(&mut Call<Assembly<'_, '_>>) -> R,
 ) -> R {
     let ncols = count_columns(widths);
-    assemble(jacobian, widths, |assembly, tape| {
+    assemble(jacobian, widths, ncols, |assembly, tape| {
         let mut call = Call::new(assembly);
         (tape.record(ncols, || run(&mut call)), call.rows)
     })
@@ -65,7 +65,7 @@ pub fn dense_jacobian<const N: usize, R>(
     jacobian: &mut Jacobian,
     run: impl FnOnce(&mut Call<DenseRows<'_, '_, N>>) -> R,
 ) -> R {
-    assemble(jacobian, widths, |assembly, _| {
+    assemble(jacobian, widths, count_columns(widths), |assembly, _| {
         let mut call = Call::new(DenseRows(assembly));
         (run(&mut call), call.rows)
     })

@@ -21,10 +21,8 @@ aside!("win64-unwind");
 #[cfg(not(target_arch = "x86_64"))]
 aside!("Rust");
 
-/// Runs `way` in line, and tells the compiler that the branch to it is seldom taken.
-#[cfg(feature = "std")]
+/// Tells the compiler that the branch to here is seldom taken. Of a call of [`aside`] that may
+/// unwind it cannot tell, and then lays the rare way out in the middle of the usual one.
 #[cold]
 #[inline(always)]
-pub(crate) fn seldom<R>(way: impl FnOnce() -> R) -> R {
-    way()
-}
+pub fn seldom() {}

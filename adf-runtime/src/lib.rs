@@ -95,6 +95,7 @@ pub mod __private {
     pub use crate::__same_method as same_method;
     pub use crate::__with_libm as with_libm;
     pub use crate::__with_std as with_std;
+    pub use crate::aside::seldom;
     pub use crate::callee::*;
     #[cfg(feature = "std")]
     pub use crate::calls::*;

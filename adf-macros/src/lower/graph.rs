@@ -165,6 +165,7 @@ impl Graph {
                 #sweep
                 #finish
             } else {
+                __adf::seldom();
                 __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(*#tangents),*], &[#(#links),*])
             }
         }

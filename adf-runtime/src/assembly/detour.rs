@@ -1,155 +1,141 @@
-//! The slow ways of a call: long tangents, and whatever the plan did not foresee.
+//! The slow ways of a call, for whatever the plan did not foresee.
 //!
-//! Each takes what remains of the plan where the call has `reached`.
+//! Each takes the cursor where the call has `reached`.
 
 use core::cell::{Cell, RefCell, RefMut};
 use core::ops::Range;
 
-use super::record::{Action, PADDING, Record, Remaining};
+use super::patches::{Patches, Slots};
+use super::plan::{Cursor, Plan};
+use super::record::{Action, Recorded, recorded, weight};
 use super::recording::Recording;
 use crate::aside::aside;
 use crate::mode::Term;
-use crate::modes::sparse::{Entry, Sparse, Tape, try_with_tape, with_tape};
+use crate::modes::sparse::{Entry, Sparse, try_each, try_with_lists, with_tape};
+
+/// Where a call differs from the plan.
+#[derive(Default)]
+pub(super) struct Differences {
+    /// Then the recording has all the call's writes.
+    pub has_left_plan: bool,
+    pub patches: Patches,
+    pub recording: Recording,
+}
+
+impl Differences {
+    /// Goes back to recording, from the first `followed` records of the plan and their patches.
+    #[cold]
+    pub fn leave(&mut self, plan: &Plan, followed: usize, values: &[Cell<f64>]) {
+        self.has_left_plan = true;
+        self.recording.clear();
+        let recording = &mut self.recording;
+        self.patches.splice(&plan.records()[..followed], |run| recording.take_back(run, values));
+    }
+}
 
 pub(super) struct Detour<'a> {
-    plan: &'a [Record],
-    values: &'a [Cell<f64>],
-    has_left_plan: Cell<bool>,
-    recording: RefCell<&'a mut Recording>,
+    plan: &'a Plan,
+    slots: Slots<'a>,
+    differences: RefCell<&'a mut Differences>,
 }
 
 impl<'a> Detour<'a> {
     #[inline]
-    pub fn new(plan: &'a [Record], values: &'a [Cell<f64>], recording: &'a mut Recording) -> Self {
-        Self { plan, values, has_left_plan: Cell::new(false), recording: RefCell::new(recording) }
-    }
-
-    /// Whether the call followed the whole plan. If not, the recording has all its writes.
-    #[inline]
-    pub fn finish(&self, reached: Remaining<'a>, is_same_shape: bool) -> bool {
-        let has_replayed = is_same_shape && reached.len() == PADDING;
-        if !has_replayed {
-            self.recording(reached);
-        }
-        has_replayed
+    pub fn new(plan: &'a Plan, slots: Slots<'a>, differences: &'a mut Differences) -> Self {
+        differences.has_left_plan = false;
+        differences.patches.clear();
+        Self { plan, slots, differences: RefCell::new(differences) }
     }
 
     /// Leaves the plan, if the call has not yet.
-    #[inline(always)]
-    fn recording(&self, reached: Remaining<'a>) -> RefMut<'_, &'a mut Recording> {
-        let mut recording = self.recording.borrow_mut();
-        if !self.has_left_plan.replace(true) {
-            recording.restart(&self.plan[..self.plan.len() - reached.len()], self.values);
+    pub fn recording(&self, reached: Cursor<'a>) -> RefMut<'_, Recording> {
+        let mut differences = self.differences.borrow_mut();
+        if !differences.has_left_plan {
+            let followed = self.plan.position(reached).unwrap_or(0);
+            differences.leave(self.plan, followed, self.slots.values);
         }
-        recording
+        RefMut::map(differences, |differences| &mut differences.recording)
     }
 
-    /// [`Self::write`] for entries that the plan does not have. It is most of a first call.
+    /// Lets `fill` record a write's entries, if the call is recording already and there is room.
+    /// That is most of a first call.
     #[inline(always)]
-    pub fn record<const K: usize>(
+    fn try_record(
         &self,
-        reached: Remaining<'a>,
-        action: Action,
+        (action, row, count): (Action, usize, usize),
+        fill: impl FnOnce(&mut [Recorded]) -> Option<()>,
+    ) -> Option<()> {
+        let mut differences = self.differences.try_borrow_mut().ok()?;
+        differences.has_left_plan.then_some(())?;
+        differences.recording.try_write(action, row, count, fill)
+    }
+
+    /// [`Self::write`] for terms of one entry each.
+    #[inline(always)]
+    pub fn write_singles<const ADD: bool, const K: usize>(
+        &self,
+        reached: Cursor<'a>,
         row: usize,
         entries: &[Entry; K],
-    ) {
-        if self.has_left_plan.get()
-            && let Ok(mut recording) = self.recording.try_borrow_mut()
-            && recording.try_write(action, row, entries).is_some()
-        {
-            return;
+    ) -> Cursor<'a> {
+        let fill = |room: &mut [Recorded]| {
+            room.iter_mut().zip(entries).for_each(|(place, &entry)| *place = recorded(entry));
+            Some(())
+        };
+        if self.try_record((Action::of::<ADD>(), row, K), fill).is_some() {
+            return reached;
         }
         aside(move || {
             let terms = entries.map(|entry| (Sparse::single(entry.id), entry.weight));
-            self.record_rest(reached, 0, action, row, &terms);
-        });
+            self.patch_or_record(reached, Action::of::<ADD>(), row, &terms)
+        })
     }
 
-    /// A write that the fast way gave up. Returns what then remains of the plan.
+    /// A write that is not the plan's next. Returns where the call goes on.
     #[inline(always)]
     pub fn write<const ADD: bool, const K: usize>(
         &self,
-        reached: Remaining<'a>,
+        reached: Cursor<'a>,
         row: usize,
         terms: &[Term<Sparse>; K],
-    ) -> Remaining<'a> {
-        let (action, mut followed) = (Action::of::<ADD>(), 0);
-        if let [header, ..] = reached
-            && header.key == action.key(row)
-        {
-            followed = 1;
-            let follows = try_with_tape(
-                #[inline(always)]
-                |tape| match header.stores(action) {
-                    true => self.follow::<true>(reached, &mut followed, terms, tape),
-                    false => self.follow::<false>(reached, &mut followed, terms, tape),
-                },
-            );
-            if follows.is_some() {
-                return reached.get(followed..).unwrap_or_default();
-            }
-        }
-        aside(move || self.record_rest(reached, followed, action, row, terms));
-        &[]
-    }
-
-    /// Puts entries into their slots as long as the plan has them, and counts them in `followed`.
-    #[inline(always)]
-    fn follow<const STORE: bool>(
-        &self,
-        reached: Remaining<'a>,
-        followed: &mut usize,
-        terms: &[Term<Sparse>],
-        tape: &Tape,
-    ) -> Option<()> {
-        let (values, mut records) = (self.values, reached.get(1..)?.iter());
-        tape.try_each(
-            terms,
+    ) -> Cursor<'a> {
+        let header = (Action::of::<ADD>(), row, count(terms));
+        match self.try_record(
+            header,
             #[inline(always)]
-            |entry| {
-                let slot = records.next()?.slot(entry.id, values)?;
-                slot.set(if STORE { entry.weight } else { slot.get() + entry.weight });
-                *followed += 1;
-                Some(())
-            },
-        )
+            |room| fill(room, terms),
+        ) {
+            Some(()) => reached,
+            None => aside(move || self.patch_or_record(reached, Action::of::<ADD>(), row, terms)),
+        }
     }
 
-    /// Records a write, of which `followed` records, the header first, were in the plan.
     #[inline(never)]
-    fn record_rest(
+    fn patch_or_record(
         &self,
-        reached: Remaining<'a>,
-        followed: usize,
+        reached: Cursor<'a>,
         action: Action,
         row: usize,
         terms: &[Term<Sparse>],
-    ) {
-        let mut recording = self.recording(&reached[followed..]);
-        let mut skipped = followed.checked_sub(1).unwrap_or_else(|| {
-            recording.push_write(action, row);
-            0
+    ) -> Cursor<'a> {
+        let patched = self.plan.position(reached).and_then(|position| {
+            let patches = &mut self.differences.borrow_mut().patches;
+            patches.try_patch((reached, position), action, row, terms, self.slots)
         });
-        with_tape(|tape| {
-            tape.for_each(
-                terms,
-                #[inline(always)]
-                |entry| match skipped {
-                    0 => recording.push_entry(entry),
-                    _ => skipped -= 1,
-                },
-            )
-        });
+        patched.unwrap_or_else(|| {
+            self.recording(reached).write(action, row, count(terms), |room| fill(room, terms));
+            reached.off_plan()
+        })
     }
 
-    pub fn clear(&self, reached: Remaining<'a>, rows: Range<usize>) {
+    pub fn clear(&self, reached: Cursor<'a>, rows: Range<usize>) {
         self.recording(reached).push_range(Action::Clear, rows);
     }
 
-    pub fn are_empty(&self, reached: Remaining<'a>, rows: Range<usize>) -> bool {
-        let (recording, mut are_empty) = (&mut **self.recording(reached), true);
+    pub fn are_empty(&self, reached: Cursor<'a>, rows: Range<usize>) -> bool {
+        let (mut recording, mut are_empty) = (self.recording(reached), true);
         for row in rows.clone() {
-            recording.writes().for_each_live(row, |_, _| are_empty = false);
+            recording.writes().for_each_live(row, |entries| are_empty &= entries.is_empty());
         }
         if are_empty {
             recording.push_range(Action::FindEmpty, rows);
@@ -157,15 +143,39 @@ impl<'a> Detour<'a> {
         are_empty
     }
 
-    pub fn read(&self, reached: Remaining<'a>, row: usize) -> Sparse {
-        let recording = &mut **self.recording(reached);
+    pub fn read(&self, reached: Cursor<'a>, row: usize) -> Sparse {
+        let mut recording = self.recording(reached);
         recording.was_read = true;
         with_tape(|tape| {
             tape.merged(|add| {
-                recording
-                    .writes()
-                    .for_each_live(row, |record, weight| add(Entry { id: record.key, weight }))
+                recording.writes().for_each_live(row, |entries| {
+                    entries.iter().for_each(|it| add(Entry { id: it[0], weight: weight(it) }));
+                })
             })
         })
     }
+}
+
+#[inline(always)]
+fn count(terms: &[Term<Sparse>]) -> usize {
+    terms.iter().map(|term| term.0.len()).sum()
+}
+
+#[inline(always)]
+fn fill(room: &mut [Recorded], terms: &[Term<Sparse>]) -> Option<()> {
+    let mut places = room.iter_mut();
+    try_with_lists(
+        #[inline(always)]
+        |lists| {
+            for (tangent, weight) in terms {
+                try_each(
+                    (tangent, *weight),
+                    lists,
+                    #[inline(always)]
+                    |entry| places.next().map(|place| *place = recorded(entry)),
+                )?;
+            }
+            Some(())
+        },
+    )
 }

@@ -2,26 +2,26 @@
 //!
 //! The first call records each write, and turns the recording into a pattern and a *plan*: the
 //! same writes with the slot of each. Later calls check their writes against the plan and add
-//! straight into the slots. On the first difference they go back to recording, from what the slots
-//! hold, so the function never runs twice.
+//! straight into the slots. At a difference that cannot be patched they go back to recording, from
+//! what the slots hold, so the function need not run again.
 
 mod detour;
+mod patches;
 mod pattern;
 mod placement;
+mod plan;
 mod record;
 mod recording;
 mod replay;
 mod room;
 mod row;
-mod stencil;
 
-use alloc::vec::Vec;
 use core::cell::Cell;
 
-use self::detour::Detour;
+use self::detour::{Detour, Differences};
+use self::patches::Slots;
 use self::placement::Placement;
-use self::record::{PADDING, Record};
-use self::recording::Recording;
+use self::plan::Plan;
 pub use self::replay::Assembly;
 use crate::csr::Csr;
 use crate::modes::sparse::Tape;
@@ -29,10 +29,12 @@ use crate::modes::sparse::Tape;
 /// What a `Jacobian` keeps between calls.
 #[derive(Default)]
 pub(crate) struct Memory {
-    plan: Vec<Record>,
+    plan: Plan,
     placement: Placement,
-    recording: Recording,
+    differences: Differences,
     tape: Tape,
+    /// The shape changed in a call that has not ended, or that panicked.
+    is_reshaped: bool,
 }
 
 impl Clone for Memory {
@@ -53,45 +55,54 @@ impl Memory {
         has_changed: &mut bool,
         run: impl FnOnce(Assembly<'_, '_>, &mut Tape) -> (R, usize),
     ) -> R {
-        let reshaped = matrix.ncols != ncols;
-        if reshaped {
-            self.plan.clear();
-            self.placement.forget();
-            *matrix = Csr::with_columns(ncols);
-            self.recording.expected_rows = ncols;
+        if matrix.ncols != ncols {
+            self.reshape(matrix, ncols);
         }
         self.placement.clear_sums(&mut matrix.values);
-        let (remaining, values) = (Cell::new(&self.plan[..]), cells(&mut matrix.values));
-        let detour = Detour::new(&self.plan, values, &mut self.recording);
-        let (result, nrows) =
-            run(Assembly { remaining: &remaining, values, detour: &detour }, &mut self.tape);
+        let (row_starts, columns, values) =
+            (&matrix.row_starts, &matrix.columns, cells(&mut matrix.values));
+        let (cursor, slots) =
+            (Cell::new(self.plan.start(values)), Slots { row_starts, columns, values });
+        let detour = Detour::new(&self.plan, slots, &mut self.differences);
+        let (result, nrows) = run(Assembly { cursor: &cursor, detour: &detour }, &mut self.tape);
 
-        let replayed = detour.finish(remaining.get(), nrows == matrix.row_starts.len() - 1);
-        *has_changed = reshaped;
-        if !(replayed && self.placement.add_nodes(matrix, &mut self.tape)) {
-            *has_changed |= self.replan(matrix, nrows, replayed);
+        let has_replayed = self.plan.ends_at(cursor.get()) && nrows == row_starts.len() - 1;
+        if !has_replayed {
+            detour.recording(cursor.get());
+        }
+        *has_changed = false;
+        if !(has_replayed && self.placement.add_nodes(matrix, &mut self.tape)) {
+            *has_changed = self.replan(matrix, nrows);
         }
         result
     }
 
-    /// Makes the recording the plan, and returns whether the pattern had to change.
     #[cold]
-    fn replan(&mut self, matrix: &mut Csr, nrows: usize, replayed: bool) -> bool {
-        let Self { plan, placement, recording, tape } = self;
-        if replayed {
-            recording.restart(&plan[..plan.len() - PADDING], cells(&mut matrix.values));
+    fn reshape(&mut self, matrix: &mut Csr, ncols: usize) {
+        self.plan = Plan::default();
+        self.placement.forget();
+        *matrix = Csr::with_columns(ncols);
+        self.differences.recording.expected_rows = ncols;
+        self.is_reshaped = true;
+    }
+
+    /// Makes a plan of the call's writes, and returns whether the shape or the pattern has changed.
+    #[cold]
+    fn replan(&mut self, matrix: &mut Csr, nrows: usize) -> bool {
+        let Self { plan, placement, differences, tape, is_reshaped } = self;
+        if !differences.has_left_plan {
+            differences.leave(plan, plan.records().len(), cells(&mut matrix.values));
         }
         // Should the matrix outgrow its indices, the next call must not find this plan.
-        let mut old_plan = core::mem::take(plan);
-        let reshaped = matrix.nrows() != nrows;
-        if reshaped {
-            *matrix = Csr::with_columns(matrix.ncols);
+        let (storage, recording) = (plan.take_storage(), &mut differences.recording);
+        if matrix.nrows() != nrows {
+            (*matrix, *is_reshaped) = (Csr::with_columns(matrix.ncols), true);
         }
-        let has_grown = placement.place(recording, matrix, nrows, tape);
+        let filled = placement.place(recording, matrix, nrows, tape);
         assert!(placement.add_nodes(matrix, tape), "the pattern was made to hold every write");
-        recording.hand_over(&mut old_plan);
-        *plan = old_plan;
-        reshaped || has_grown
+        differences.patches.renew(filled.writes, filled.writes == recording.header_count);
+        *plan = recording.hand_over(storage);
+        core::mem::take(is_reshaped) || filled.has_changed
     }
 }
 

@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 use core::mem::{swap, take};
 use core::ops::Range;
 
-use super::record::{Action, STORES};
+use super::record::{Action, Tag};
 use super::recording::Writes;
 use super::room::{foreseen, pad};
-use super::row::{Placed, Row, Scratch};
-use super::stencil;
+use super::row::{Row, place_stencil};
 use crate::csr::{Csr, position};
-use crate::modes::sparse::Tape;
+use crate::mode::Term;
+use crate::modes::sparse::{Sparse, Tape};
 
 /// Scratch space.
 #[derive(Default)]
@@ -20,16 +20,16 @@ pub(super) struct Pattern {
     /// The pattern that is being found, which is seldom a new one.
     row_starts: Vec<u32>,
     columns: Vec<u32>,
-    scratch: Scratch,
+    nodes: Vec<Term<Sparse>>,
 }
 
 /// What [`Pattern::fill`] found.
 #[derive(Default)]
 pub(super) struct Filled {
     pub has_changed: bool,
-    /// The number of live entries.
-    pub live: usize,
-    /// Whether one of them is a node, and so has no slot yet.
+    /// The number of live writes.
+    pub writes: usize,
+    /// Whether one of their entries is a node, and so has no slot yet.
     pub has_nodes: bool,
 }
 
@@ -63,23 +63,23 @@ impl Pattern {
             let (ends, columns, values) =
                 (&mut self.ends[..], &mut self.columns[..room], &mut values[..room]);
             while index < nrows && nnz + ncols <= room {
-                let write = writes.after_only_header(index).filter(|_| is_new);
-                let stencil = write.and_then(|write| stencil::place(write, columns, values, nnz));
-                let placed = match stencil {
-                    Some(len) => Placed { len, live: len, has_nodes: false, is_covered: true },
-                    None => {
-                        let known = if is_new { &[] } else { &matrix.columns[matrix.row(index)] };
-                        let row = Row::new(ends, columns, values, nnz);
-                        row.merged(known, index, &mut writes, tape, &mut self.scratch)
+                let stencil = writes.only_write(index).filter(|_| is_new).and_then(|(header, rest)| {
+                    place_stencil(rest, Tag(header[1]).count(), (columns, values), nnz)
+                });
+                let placed = stencil.unwrap_or_else(|| {
+                    let known = if is_new { &[] } else { &matrix.columns[matrix.row(index)] };
+                    let row = Row::new(ends, columns, values, nnz);
+                    row.merged(known, index, writes.reborrow(), (tape, &mut self.nodes))
+                });
+                match writes.only_write(index).filter(|_| placed.is_covered) {
+                    Some(([_, tag, _], _)) if Tag(*tag) == Tag::write(Action::Set, placed.len) => {
+                        *tag = Tag::write(Action::Store, placed.len).0
                     }
-                };
-                match placed.is_covered.then(|| writes.only_header(index)).flatten() {
-                    Some(header) if header.key == Action::Set.key(index) => header.word = STORES,
                     _ => note_sums(nnz..nnz + placed.len),
                 }
                 (nnz, index) = (nnz + placed.len, index + 1);
                 self.row_starts[index] = nnz as u32;
-                filled.live += placed.live;
+                filled.writes += placed.writes;
                 filled.has_nodes |= placed.has_nodes;
             }
         }

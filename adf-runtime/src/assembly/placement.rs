@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::pattern::Pattern;
-use super::record::Record;
+use super::pattern::{Filled, Pattern};
+use super::record::{Recorded, weight};
 use super::recording::Recording;
 use crate::csr::{Csr, position};
 use crate::modes::sparse::{NODE, Sparse, Tape};
@@ -40,14 +40,14 @@ impl Placement {
     }
 
     /// Turns the recording into a plan, and fills the matrix but for the nodes. Its pattern, which
-    /// has `nrows` rows or none, grows to hold every live write. Returns whether it changed.
+    /// has `nrows` rows or none, grows to hold every live write.
     pub fn place(
         &mut self,
         recording: &mut Recording,
         matrix: &mut Csr,
         nrows: usize,
         tape: &mut Tape,
-    ) -> bool {
+    ) -> Filled {
         self.forget();
         let note = |slots| note_sums(&mut self.sums, slots);
         let filled = self.pattern.fill(matrix, nrows, recording.writes(), tape, note);
@@ -56,30 +56,27 @@ impl Placement {
             self.pattern.reserve(matrix);
         }
 
-        let mut give_spare_slot = |record: &mut Record, weight: f64| {
-            record.word = position(matrix.values.len());
-            matrix.values.push(weight);
+        let mut give_spare_slot = |entry: &mut Recorded| {
+            matrix.values.push(weight(entry));
+            entry[1] = position(matrix.values.len() - 1);
         };
         if filled.has_nodes {
             for row in 0..nrows {
-                recording.writes().for_each_live(row, |record, weight| {
-                    if record.key & NODE != 0 {
-                        give_spare_slot(record, weight);
-                        self.node_writes.push(NodeWrite {
-                            row: row as u32,
-                            slot: record.word,
-                            node: record.key,
-                        });
+                recording.writes().for_each_live(row, |entries| {
+                    for entry in entries.iter_mut().filter(|entry| entry[0] & NODE != 0) {
+                        give_spare_slot(entry);
+                        let [node, slot, _] = *entry;
+                        self.node_writes.push(NodeWrite { row: row as u32, slot, node });
                     }
                 });
             }
         }
-        // A write that was overwritten gets a slot of its own, as the next call may need it.
-        if filled.live < recording.entry_count {
-            recording.writes().for_each_dead(|record| give_spare_slot(record, 0.0));
+        // A write that was overwritten gets slots of its own, as the next call may need it.
+        if filled.writes < recording.header_count {
+            recording.writes().for_each_dead(give_spare_slot);
         }
         note_sums(&mut self.sums, matrix.columns.len()..matrix.values.len());
-        filled.has_changed
+        filled
     }
 
     /// Adds the expansion of each node to its row, or nothing if the pattern lacks an entry.

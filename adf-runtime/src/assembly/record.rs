@@ -1,42 +1,44 @@
-//! The unit of a recording and of a plan.
+//! The units of a recording and of a plan. Both are lists of headers, each followed by its entries.
+//!
+//! | | in a recording | in a plan |
+//! | --- | --- | --- |
+//! | header | row, [`Tag`], position of the row's next header | row, [`Tag`] |
+//! | entry | id, and a weight or later a slot | id, slot |
+//!
+//! They are arrays, so that a plan can take its recording's place in memory.
 
-use core::cell::Cell;
+use core::ops::Range;
 
-use crate::csr::MAX_DIMENSION;
+use crate::modes::sparse::Entry;
 
-/// A header, or one of the entries that follow it.
-#[derive(Clone, Copy)]
-#[repr(C, align(8))]
-pub(super) struct Record {
-    /// | record | in a recording | in a plan |
-    /// | --- | --- | --- |
-    /// | entry | the low half of its weight | its slot |
-    /// | `Set`, `Add` | the position of the row's next header | [`STORES`], or anything else |
-    /// | `Clear`, `FindEmpty` | the number of rows | the same |
-    pub word: u32,
-    /// An [`Action`] and a row, or an entry's id. No header equals an id.
-    pub key: u32,
+/// A unit of a plan.
+pub(super) type Record = [u32; 2];
+/// A unit of a recording.
+pub(super) type Recorded = [u32; 3];
+
+#[inline(always)]
+pub(super) fn recorded(Entry { id, weight }: Entry) -> Recorded {
+    [id, weight.to_bits() as u32, (weight.to_bits() >> 32) as u32]
 }
 
-/// The part of a plan that is still to come.
-pub(super) type Remaining<'a> = &'a [Record];
-
-/// The number of [`Record::END`] that close a plan. With them, one test of its length serves a
-/// write of any number of inline entries.
-pub(super) const PADDING: usize = 64;
-
-/// Marks a `Set` whose entries are its whole row, each once: they need no zeros to add to.
-pub(super) const STORES: u32 = u32::MAX - 1;
+/// The weight of an entry that has no slot yet.
+#[inline(always)]
+pub(super) fn weight(entry: &Recorded) -> f64 {
+    f64::from_bits(u64::from(entry[2]) << 32 | u64::from(entry[1]))
+}
 
 /// What a header does to its row.
 #[derive(Clone, Copy, PartialEq)]
-#[repr(u32)]
 pub(super) enum Action {
-    Set = 4 << 29,
-    Add = 5 << 29,
-    Clear = 6 << 29,
+    /// A `Set` whose entries are its whole row, each once: they need no zeros to add to.
+    Store,
+    Set,
+    Add,
+    /// Closes a plan.
+    End,
+    Clear,
     /// Found the rows empty. A call that matches the plan this far would find the same.
-    FindEmpty = 7 << 29,
+    FindEmpty,
 }
 
 impl Action {
@@ -45,47 +47,46 @@ impl Action {
     pub const fn of<const ADD: bool>() -> Self {
         if ADD { Self::Add } else { Self::Set }
     }
-
-    #[inline(always)]
-    pub fn key(self, row: usize) -> u32 {
-        self as u32 | row as u32
-    }
 }
 
-impl Record {
-    /// A header of no rows, which nothing matches.
-    pub const END: Self = Self { word: 0, key: u32::MAX };
+/// An [`Action`], and its number of entries or of rows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Tag(pub u32);
 
-    /// The slot, if the key is `id`.
+impl Tag {
+    pub const END: Self = Self::write(Action::End, 0);
+
     #[inline(always)]
-    pub fn slot(self, id: u32, values: &[Cell<f64>]) -> Option<&Cell<f64>> {
-        // Any other key gives a number past all slots, so one test serves for both.
-        let slot = (u64::from(self.key) << 32 | u64::from(self.word)) ^ u64::from(id) << 32;
-        values.get(usize::try_from(slot).ok()?)
+    pub const fn write(action: Action, entries: usize) -> Self {
+        Self((entries as u32) << 3 | action as u32)
     }
 
-    /// The weight of a recorded entry.
+    /// `rows` must not be empty.
     #[inline(always)]
-    pub fn weight(self, high_half: u32) -> f64 {
-        f64::from_bits(u64::from(high_half) << 32 | u64::from(self.word))
-    }
-
-    /// Whether this header's slots hold the last call's values, and are not to be added to.
-    #[inline(always)]
-    pub fn stores(self, action: Action) -> bool {
-        action == Action::Set && self.word == STORES
+    pub fn range(action: Action, rows: &Range<usize>) -> Self {
+        Self::write(action, rows.len() - 1)
     }
 
     #[inline(always)]
-    pub fn is_header(self) -> bool {
-        self.key >= Action::Set as u32
+    pub fn action(self) -> Action {
+        use Action::{Add, Clear, End, FindEmpty, Set, Store};
+        [Store, Set, Add, End, Clear, FindEmpty, End, End][self.0 as usize % 8]
     }
 
-    /// The action and the row, if this is a header.
+    /// [`Self::entries`], for the header of a write.
     #[inline(always)]
-    pub fn header(self) -> Option<(Action, usize)> {
-        let actions = [Action::Set, Action::Add, Action::Clear, Action::FindEmpty];
-        self.is_header()
-            .then(|| (actions[(self.key >> 29 & 3) as usize], self.key as usize % MAX_DIMENSION))
+    pub fn count(self) -> usize {
+        self.0 as usize >> 3
+    }
+
+    /// The number of entries that follow the header.
+    #[inline(always)]
+    pub fn entries(self) -> usize {
+        if self.0 % 8 < Action::End as u32 { self.count() } else { 0 }
+    }
+
+    /// The rows of a range that begins at `first`.
+    pub fn rows(self, first: usize) -> Range<usize> {
+        first..first + self.count() + 1
     }
 }

@@ -2,10 +2,11 @@
 
 use alloc::vec::Vec;
 use core::cell::Cell;
-use core::mem::swap;
+use core::mem::replace;
 use core::ops::Range;
 
-use super::record::{Action, PADDING, Record};
+use super::plan::Plan;
+use super::record::{Action, Record, Recorded, Tag, recorded};
 use super::room::{foreseen, pad};
 use crate::modes::sparse::Entry;
 
@@ -25,14 +26,13 @@ impl Chain {
 /// Its lists are padded ahead of their use, so that the usual write makes no call.
 #[derive(Default)]
 pub(super) struct Recording {
-    records: Vec<Record>,
-    /// For each record that is an entry, the half of its weight that its word has no room for.
-    high_halves: Vec<u32>,
+    records: Vec<Recorded>,
     /// The number of records in use.
     len: usize,
     /// One for each row up to the highest that was written, or further.
     chains: Vec<Chain>,
-    pub entry_count: usize,
+    /// The number of headers, but for those that clear rows.
+    pub header_count: usize,
     /// A guess at the number of rows, to foresee the length of the recording.
     pub expected_rows: usize,
     /// A row was read back, which no plan can serve.
@@ -40,131 +40,124 @@ pub(super) struct Recording {
 }
 
 impl Recording {
-    /// Starts over from the part of a plan that a call has followed, taking the sums out of its slots.
-    pub fn restart(&mut self, followed: &[Record], values: &[Cell<f64>]) {
+    pub fn clear(&mut self) {
         self.chains.fill(Chain::EMPTY);
-        (self.len, self.entry_count, self.was_read) = (0, 0, false);
-        for record in followed {
-            match record.header() {
-                Some((action @ (Action::Set | Action::Add), row)) => self.push_write(action, row),
-                Some((action, row)) => self.push_range(action, row..row + record.word as usize),
-                // Writes that share a slot live or die together, so the first may take all of it.
-                None => self.push_entry(Entry {
-                    id: record.key,
-                    weight: values[record.word as usize].replace(0.0),
-                }),
+        (self.len, self.header_count, self.was_read) = (0, 0, false);
+    }
+
+    /// Records writes that followed a plan, taking the sums out of their slots.
+    pub fn take_back(&mut self, mut followed: &[Record], values: &[Cell<f64>]) {
+        while let [[row, tag], rest @ ..] = followed {
+            let (row, tag, entries) = (*row as usize, Tag(*tag), &rest[..Tag(*tag).entries()]);
+            followed = &rest[entries.len()..];
+            // Writes that share a slot live or die together, so the first may take all of it.
+            let fill = |room: &mut [Recorded]| {
+                for (place, &[id, slot]) in room.iter_mut().zip(entries) {
+                    *place = recorded(Entry { id, weight: values[slot as usize].replace(0.0) });
+                }
+                Some(())
+            };
+            match tag.action() {
+                Action::Store | Action::Set => self.write(Action::Set, row, entries.len(), fill),
+                Action::Add => self.write(Action::Add, row, entries.len(), fill),
+                action => self.push_range(action, tag.rows(row)),
             }
         }
     }
 
-    /// Exchanges the records, whose words must by now be those of a plan, for the last plan's storage.
-    pub fn hand_over(&mut self, plan: &mut Vec<Record>) {
-        self.records.truncate(self.len);
-        pad(&mut self.records, self.len + PADDING, Record::END);
-        swap(plan, &mut self.records);
+    /// Makes a plan of the records, whose entries must by now have their slots. The recording goes
+    /// on in the memory of the last plan.
+    pub fn hand_over(&mut self, storage: Vec<Recorded>) -> Plan {
+        let plan = Plan::new(replace(&mut self.records, storage), self.len);
         if self.was_read {
             // The next call will record too, and should find room.
-            pad(&mut self.records, plan.len(), Record::END);
+            pad(&mut self.records, self.len + 1, [0; 3]);
         }
+        self.len = 0;
+        plan
     }
 
     #[inline(always)]
     pub fn writes(&mut self) -> Writes<'_> {
-        let Self { records, high_halves, chains, len, .. } = self;
-        Writes { records: &mut records[..*len], high_halves: &high_halves[..*len], chains }
+        Writes { records: &mut self.records[..self.len], chains: &self.chains }
     }
 
-    /// Appends a write, if there is room for it.
+    /// Appends a write, if there is room for it and `fill` gives its `count` entries.
     #[inline(always)]
-    pub fn try_write<const K: usize>(
+    pub fn try_write(
         &mut self,
         action: Action,
         row: usize,
-        entries: &[Entry; K],
+        count: usize,
+        fill: impl FnOnce(&mut [Recorded]) -> Option<()>,
     ) -> Option<()> {
         let (here, chain) = (self.len, self.chains.get_mut(row)?);
         let (earlier, room) = self.records.split_at_mut_checked(here)?;
         let (header, room) = room.split_first_mut()?;
-        let records = room.first_chunk_mut::<K>()?;
-        let high_halves = self.high_halves.get_mut(here + 1..)?.first_chunk_mut::<K>()?;
+        fill(room.get_mut(..count)?)?;
+        *header = [row as u32, Tag::write(action, count).0, NONE];
         match earlier.get_mut(chain.last as usize) {
-            Some(last) if action == Action::Add => last.word = here as u32,
+            Some([.., next]) if action == Action::Add => *next = here as u32,
             _ => chain.first = here as u32,
         }
         chain.last = here as u32;
-        *header = Record { key: action.key(row), word: NONE };
-        for at in 0..K {
-            (records[at], high_halves[at]) = halves(entries[at]);
-        }
-        (self.len, self.entry_count) = (here + 1 + K, self.entry_count + K);
+        (self.len, self.header_count) = (here + 1 + count, self.header_count + 1);
         Some(())
     }
 
-    /// Begins a write, whose entries follow.
     #[inline]
-    pub fn push_write(&mut self, action: Action, row: usize) {
-        while self.try_write(action, row, &[]).is_none() {
-            self.make_room(row);
+    pub fn write(
+        &mut self,
+        action: Action,
+        row: usize,
+        count: usize,
+        fill: impl FnOnce(&mut [Recorded]) -> Option<()>,
+    ) {
+        if row >= self.chains.len() || self.len + count >= self.records.len() {
+            self.make_room(row, count);
         }
-    }
-
-    #[inline(always)]
-    pub fn push_entry(&mut self, entry: Entry) {
-        self.push(halves(entry));
-        self.entry_count += 1;
+        self.try_write(action, row, count, fill).expect("there is room");
     }
 
     pub fn push_range(&mut self, action: Action, rows: Range<usize>) {
-        self.push((Record { key: action.key(rows.start), word: rows.len() as u32 }, 0));
+        self.make_room(0, 0);
+        self.records[self.len] = [rows.start as u32, Tag::range(action, &rows).0, NONE];
+        self.len += 1;
         if action == Action::Clear {
             let chains = self.chains.iter_mut().take(rows.end).skip(rows.start);
             chains.for_each(|chain| *chain = Chain::EMPTY);
+        } else {
+            self.header_count += 1;
         }
     }
 
-    #[inline(always)]
-    fn push(&mut self, halves: (Record, u32)) {
-        if self.len >= self.records.len().min(self.high_halves.len()) {
-            self.make_room(0);
-        }
-        (self.records[self.len], self.high_halves[self.len]) = halves;
-        self.len += 1;
-    }
-
-    /// Makes room for one more record, in this row.
+    /// Makes room for a write of `count` entries to this row.
     #[cold]
-    fn make_room(&mut self, row: usize) {
+    fn make_room(&mut self, row: usize, count: usize) {
         if row >= self.chains.len() {
             let doubled = (2 * row).max(64);
             let len =
                 if row < self.expected_rows { doubled.min(self.expected_rows) } else { doubled };
             pad(&mut self.chains, len, Chain::EMPTY);
         }
-        if self.len >= self.records.len() {
+        if self.len + count >= self.records.len() {
             let written = self.chains.iter().filter(|chain| chain.first != NONE).count();
-            let len = foreseen(self.len, written, self.expected_rows);
-            pad(&mut self.records, len, Record::END);
+            let len = foreseen(self.len + count, written, self.expected_rows);
+            pad(&mut self.records, len, [0; 3]);
         }
-        pad(&mut self.high_halves, self.records.len(), 0);
     }
-}
-
-#[inline(always)]
-fn halves(Entry { id, weight }: Entry) -> (Record, u32) {
-    (Record { key: id, word: weight.to_bits() as u32 }, (weight.to_bits() >> 32) as u32)
 }
 
 /// What a recording holds, by row.
 pub(super) struct Writes<'a> {
-    records: &'a mut [Record],
-    high_halves: &'a [u32],
+    records: &'a mut [Recorded],
     chains: &'a [Chain],
 }
 
 impl Writes<'_> {
     #[inline(always)]
     pub fn reborrow(&mut self) -> Writes<'_> {
-        Writes { records: self.records, high_halves: self.high_halves, chains: self.chains }
+        Writes { records: self.records, chains: self.chains }
     }
 
     #[inline(always)]
@@ -172,45 +165,32 @@ impl Writes<'_> {
         self.chains.get(row).copied().unwrap_or(Chain::EMPTY)
     }
 
-    /// The header of a row's live write, if there is just one.
+    /// The header of a row's live write, if there is just one, and all the records that follow it.
     #[inline(always)]
-    pub fn only_header(&mut self, row: usize) -> Option<&mut Record> {
+    pub fn only_write(&mut self, row: usize) -> Option<(&mut Recorded, &mut [Recorded])> {
         let Chain { first, last } = self.chain(row);
-        self.records.get_mut(first as usize).filter(|_| first == last)
+        self.records.get_mut(first as usize..).filter(|_| first == last)?.split_first_mut()
     }
 
-    /// All that follows that header, and the high halves.
+    /// Visits the entries of each of a row's live writes, in order.
     #[inline(always)]
-    pub fn after_only_header(&mut self, row: usize) -> Option<(&mut [Record], &[u32])> {
-        let Chain { first, last } = self.chain(row);
-        let after = (first == last).then_some(first as usize)?.checked_add(1)?;
-        Some((self.records.get_mut(after..)?, self.high_halves.get(after..)?))
-    }
-
-    /// Visits a row's live entries in order, each with its weight.
-    #[inline(always)]
-    pub fn for_each_live(&mut self, row: usize, mut visit: impl FnMut(&mut Record, f64)) {
-        let mut header = self.chain(row).first as usize;
-        let (records, high_halves) = (&mut *self.records, self.high_halves);
-        while let Some(next) = records.get(header).map(|header| header.word) {
-            let mut at = header + 1;
-            while let Some(record) = records.get_mut(at).filter(|record| !record.is_header()) {
-                visit(record, record.weight(high_halves[at]));
-                at += 1;
-            }
-            header = next as usize;
+    pub fn for_each_live(&mut self, row: usize, mut visit: impl FnMut(&mut [Recorded])) {
+        let mut at = self.chain(row).first as usize;
+        while let Some([[_, tag, next], rest @ ..]) = self.records.get_mut(at..) {
+            visit(&mut rest[..Tag(*tag).count()]);
+            at = *next as usize;
         }
     }
 
     /// Visits the entries that were overwritten.
-    pub fn for_each_dead(&mut self, mut visit: impl FnMut(&mut Record)) {
-        let mut is_dead = false;
-        for at in 0..self.records.len() {
-            match self.records[at].header() {
-                Some((_, row)) => is_dead = at < self.chain(row).first as usize,
-                None if is_dead => visit(&mut self.records[at]),
-                None => {}
+    pub fn for_each_dead(&mut self, mut visit: impl FnMut(&mut Recorded)) {
+        let mut at = 0;
+        while let Some(&[row, tag, _]) = self.records.get(at) {
+            let end = at + 1 + Tag(tag).entries();
+            if at < self.chain(row as usize).first as usize {
+                self.records[at + 1..end].iter_mut().for_each(&mut visit);
             }
+            at = end;
         }
     }
 }

@@ -5,11 +5,12 @@ use core::cell::Cell;
 use core::ops::Range;
 
 use super::detour::Detour;
-use super::record::{Action, PADDING, Remaining};
-use crate::aside::aside;
+use super::plan::{Cursor, Planned};
+use super::record::{Action, Tag};
+use crate::aside::{aside, seldom};
 use crate::data::RowStore;
-use crate::mode::{Mode, TermRef, owned};
-use crate::modes::sparse::{Entry, INLINE, Sparse};
+use crate::mode::{Mode, Term, TermRef, owned};
+use crate::modes::sparse::{Entry, INLINE, Sparse, try_each_of, try_with_lists};
 use crate::unrolled::unrolled;
 
 /// Takes the writes of one call.
@@ -18,17 +19,15 @@ use crate::unrolled::unrolled;
 /// the operands of the fast ways, in registers.
 #[derive(Clone, Copy)]
 pub struct Assembly<'a, 'b> {
-    /// Empty after a miss, so that every later check fails.
-    pub(super) remaining: &'b Cell<Remaining<'a>>,
-    pub(super) values: &'a [Cell<f64>],
+    pub(super) cursor: &'b Cell<Cursor<'a>>,
     pub(super) detour: &'b Detour<'a>,
 }
 
 impl<'a> Assembly<'a, '_> {
-    /// Leaves the plan, and returns what remained of it.
+    /// Leaves the plan, and returns how far the call had followed it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leave(self) -> Remaining<'a> {
-        self.remaining.take()
+    fn leave(self) -> Cursor<'a> {
+        self.cursor.replace(self.cursor.get().off_plan())
     }
 
     /// Replaces a row with those of the entries that are `present`.
@@ -48,86 +47,117 @@ impl<'a> Assembly<'a, '_> {
         self.write::<false, K>(row, from_fn(|at| (&tangents[at], entries[at].weight)));
     }
 
-    /// Puts the entries into their slots, if all are inline and the plan has just these next.
-    ///
-    /// Checking them all before the first store measured a quarter faster than one at a time.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
-    fn follow_write<const K: usize>(
-        self,
-        action: Action,
-        row: usize,
-        terms: &[TermRef<'_, Sparse>; K],
-    ) -> Option<()> {
-        const { assert!(K * INLINE <= PADDING) };
-        let records = self.remaining.get();
-        if records.len() <= K * INLINE || records[0].key != action.key(row) {
-            return None;
-        }
-        let (mut slots, mut followed) = ([[None; INLINE]; K], 1);
-        unrolled!(for k in 0..K {
-            for at in 0..INLINE {
-                if terms[k].0.len() == at {
-                    break;
-                }
-                let id = terms[k].0.entry(at, 1.0).id;
-                slots[k][at] = Some(records[followed].slot(id, self.values)?);
-                followed += 1;
-            }
-        });
-        self.remaining.set(&records[followed..]);
-        match records[0].stores(action) {
-            true => put::<true, K>(slots, terms),
-            false => put::<false, K>(slots, terms),
-        }
-        Some(())
-    }
-
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn follow_range(self, action: Action, rows: &Range<usize>) -> bool {
-        match self.remaining.get() {
-            _ if rows.is_empty() => true,
-            [header, rest @ ..]
-                if header.key == action.key(rows.start) && header.word as usize == rows.len() =>
-            {
-                self.remaining.set(rest);
-                true
-            }
-            _ => false,
-        }
+        let expected = || self.cursor.get().expect(rows.start, Tag::range(action, rows));
+        rows.is_empty() || expected().map(|(_, rest)| self.cursor.set(rest)).is_some()
     }
 }
 
+/// Puts inline entries into their slots, if the plan has just these next, and goes past them.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn follow_inline<'a, const ADD: bool, const K: usize>(
+    cursor: Cursor<'a>,
+    (row, count): (usize, usize),
+    terms: &[TermRef<'_, Sparse>; K],
+) -> Option<Cursor<'a>> {
+    if !ADD && cursor.is_at(row, Tag::write(Action::Store, count)) {
+        let (planned, rest) = cursor.expect(row, Tag::write(Action::Store, count))?;
+        return put_inline::<true, K>(planned, terms).map(|()| rest);
+    }
+    let Some((planned, rest)) = cursor.expect(row, Tag::write(Action::of::<ADD>(), count)) else {
+        seldom();
+        return None;
+    };
+    put_inline::<false, K>(planned, terms).map(|()| rest)
+}
+
+/// A load may wait until each earlier store has its address. So all the slots are found before the
+/// first store, which measured a quarter faster than one at a time.
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
-fn put<const STORE: bool, const K: usize>(
-    slots: [[Option<&Cell<f64>>; INLINE]; K],
+fn put_inline<const STORE: bool, const K: usize>(
+    planned: Planned<'_>,
     terms: &[TermRef<'_, Sparse>; K],
-) {
+) -> Option<()> {
+    let (mut places, mut next) = ([[None; INLINE]; K], 0);
     unrolled!(for k in 0..K {
         for at in 0..INLINE {
-            let Some(slot) = slots[k][at] else { break };
+            if terms[k].0.len() == at {
+                break;
+            }
+            places[k][at] = planned.slot(next, terms[k].0.entry(at, 1.0).id);
+            if places[k][at].is_none() {
+                seldom();
+                return None;
+            }
+            next += 1;
+        }
+    });
+    unrolled!(for k in 0..K {
+        for at in 0..INLINE {
+            let Some(slot) = places[k][at] else { break };
             let weight = terms[k].0.entry(at, terms[k].1).weight;
             slot.set(if STORE { weight } else { slot.get() + weight });
         }
     });
+    Some(())
+}
+
+/// [`follow_inline`] for terms of any length.
+#[inline(always)]
+fn follow_listed<'a, const ADD: bool, const K: usize>(
+    cursor: Cursor<'a>,
+    (row, count): (usize, usize),
+    terms: &[Term<Sparse>; K],
+) -> Option<Cursor<'a>> {
+    let stores = !ADD && cursor.header().1.action() == Action::Store;
+    let action = if stores { Action::Store } else { Action::of::<ADD>() };
+    let (planned, rest) = cursor.expect(row, Tag::write(action, count))?;
+    let (mut entries, mut slots) = (planned.entries().iter(), planned.slots());
+    try_with_lists(
+        #[inline(always)]
+        move |lists| {
+            try_each_of(
+                terms,
+                lists,
+                #[inline(always)]
+                |entry| entries.next().filter(|[id, _]| *id == entry.id).map(|_| ()),
+            )?;
+            if stores {
+                planned.slots().for_each(|slot| slot.set(-0.0));
+            }
+            try_each_of(
+                terms,
+                lists,
+                #[inline(always)]
+                |entry| slots.next().map(|slot| slot.set(slot.get() + entry.weight)),
+            )
+        },
+    )?;
+    Some(rest)
 }
 
 impl RowStore<Sparse> for Assembly<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, Sparse>; K]) {
-        let action = Action::of::<ADD>();
-        if self.follow_write(action, row, &terms).is_some() {
-            return;
+        let mut count = 0;
+        unrolled!(for k in 0..K {
+            count += terms[k].0.len();
+        });
+        let (detour, reached) = (self.detour, self.cursor.get());
+        if let Some(rest) = follow_inline::<ADD, K>(reached, (row, count), &terms) {
+            return self.cursor.set(rest);
         }
-        let (detour, reached) = (self.detour, self.leave());
+        seldom();
         let terms = owned::<Sparse, K>(terms);
-        match Sparse::singles(&terms) {
-            Some(entries) => {
-                aside(move || detour.record(reached, Action::of::<ADD>(), row, &entries))
-            }
-            None => self.remaining.set(aside(move || detour.write::<ADD, K>(reached, row, &terms))),
-        }
+        self.cursor.set(match Sparse::singles(&terms) {
+            Some(entries) => aside(move || detour.write_singles::<ADD, K>(reached, row, &entries)),
+            None => aside(move || {
+                follow_listed::<ADD, K>(reached, (row, count), &terms)
+                    .unwrap_or_else(|| detour.write::<ADD, K>(reached, row, &terms))
+            }),
+        });
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -6,7 +6,8 @@ use core::ops::{Deref, DerefMut};
 use super::{INLINE, Sparse};
 use crate::aside::aside;
 use crate::csr::position;
-use crate::mode::Term;
+use crate::mode::{Term, TermRef};
+use crate::unrolled::unrolled;
 
 /// A derivative with respect to one column or node.
 #[derive(Clone, Copy, Default)]
@@ -92,21 +93,35 @@ impl DerefMut for Entries {
 
 /// Visits a term's weighted entries until `visit` gives `None`. A long list of them is in `lists`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn try_each(
-    (tangent, weight): &Term<Sparse>,
+pub(crate) fn try_each(
+    (tangent, weight): TermRef<'_, Sparse>,
     lists: &[Entry],
     mut visit: impl FnMut(Entry) -> Option<()>,
 ) -> Option<()> {
     if tangent.len() <= INLINE {
         for at in 0..INLINE {
             if at < tangent.len() {
-                visit(tangent.entry(at, *weight))?;
+                visit(tangent.entry(at, weight))?;
             }
         }
     } else {
         for &entry in lists.get(tangent.start()..)?.get(..tangent.len())? {
-            visit(tangent.listed(entry, *weight))?;
+            visit(tangent.listed(entry, weight))?;
         }
     }
+    Some(())
+}
+
+/// [`try_each`] for all the terms of a region.
+#[cfg_attr(not(debug_assertions), inline(always))]
+#[allow(clippy::redundant_closure, reason = "a call through `&mut` may not be inlined")]
+pub(crate) fn try_each_of<const K: usize>(
+    terms: &[Term<Sparse>; K],
+    lists: &[Entry],
+    mut visit: impl FnMut(Entry) -> Option<()>,
+) -> Option<()> {
+    unrolled!(for k in 0..K {
+        try_each((&terms[k].0, terms[k].1), lists, #[inline(always)] |entry| visit(entry))?;
+    });
     Some(())
 }

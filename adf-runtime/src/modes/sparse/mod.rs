@@ -10,8 +10,8 @@ mod sum;
 mod sweep;
 mod tape;
 
-pub(crate) use self::entries::Entry;
-pub(crate) use self::tape::{Tape, try_with_tape, with_tape};
+pub(crate) use self::entries::{Entry, try_each, try_each_of};
+pub(crate) use self::tape::{Tape, try_with_lists, with_tape};
 use crate::aside::aside;
 use crate::csr::MAX_DIMENSION;
 use crate::mode::{Mode, Term};
@@ -200,7 +200,9 @@ impl Mode for Sparse {
             _ if leaves.len() > FEW_TERMS => retraced,
             0 => Self::CONSTANT,
             len @ ..=INLINE => {
-                Self { len: len as u32, ..aside(move || padded(retraced, len)).by_fields() }
+                let (padded, none) = (aside(move || padded(retraced, len)), Self::CONSTANT);
+                let from = |at| if at < len { padded.entry(at, 1.0) } else { none.entry(at, 1.0) };
+                Self { len: len as u32, ..Self::of_entries(&[from(0), from(1), from(2)]) }
             }
             _ => retraced.by_fields(),
         }

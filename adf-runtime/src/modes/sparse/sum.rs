@@ -5,7 +5,8 @@ use alloc::vec;
 use core::mem::{ManuallyDrop, take};
 
 use super::entries::try_each;
-use super::{Entry, INLINE, Sparse, Tape, try_with_tape, with_tape};
+use super::tape::try_with_tape;
+use super::{Entry, INLINE, Sparse, Tape, with_tape};
 use crate::aside::{aside, seldom};
 use crate::mode::{Mode, Sum, Term};
 use crate::unrolled::unrolled;
@@ -219,10 +220,8 @@ impl Sum<Sparse> for SparseSum {
         };
         for entry in entries {
             if entry.id as usize >= self.row.len() {
-                return seldom(
-                    #[inline(always)]
-                    || self.list::<true, K>(entries),
-                );
+                seldom();
+                return self.list::<true, K>(entries);
             }
         }
         for entry in entries {
@@ -294,7 +293,7 @@ fn longest<const K: usize>(terms: &[Term<Sparse>; K]) -> usize {
 fn add_to_row(row: &mut [Cell], terms: &[Term<Sparse>], lists: &[Entry]) -> Option<()> {
     for term in terms {
         try_each(
-            term,
+            (&term.0, term.1),
             lists,
             #[inline(always)]
             |entry| row.get(entry.id as usize).map(|_| ()),
@@ -302,7 +301,7 @@ fn add_to_row(row: &mut [Cell], terms: &[Term<Sparse>], lists: &[Entry]) -> Opti
     }
     for term in terms {
         try_each(
-            term,
+            (&term.0, term.1),
             lists,
             #[inline(always)]
             |entry| row.get_mut(entry.id as usize).map(|cell| cell.add(entry.weight)),

@@ -69,9 +69,18 @@ pub(crate) fn with_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
 pub(crate) fn try_with_tape<R>(action: impl FnOnce(&mut Tape) -> Option<R>) -> Option<R> {
     let result = TAPE.try_with(
         #[inline(always)]
-        |tape| action(&mut *tape.try_borrow_mut().ok()?),
+        move |tape| action(&mut *tape.try_borrow_mut().ok()?),
     );
     result.ok().flatten()
+}
+
+/// [`try_with_tape`] for an action that only reads the long lists.
+#[inline(always)]
+pub(crate) fn try_with_lists<R>(action: impl FnOnce(&[Entry]) -> Option<R>) -> Option<R> {
+    try_with_tape(
+        #[inline(always)]
+        move |tape| action(&tape.entries),
+    )
 }
 
 /// The tangent of the `len` entries of `terms`, which are more than [`INLINE`].
@@ -188,7 +197,7 @@ impl Tape {
     ) -> Option<()> {
         for term in terms {
             try_each(
-                term,
+                (&term.0, term.1),
                 &self.entries,
                 #[inline(always)]
                 |entry| visit(entry),
@@ -278,7 +287,7 @@ impl Tape {
                 let mut places = room.iter_mut();
                 for term in terms {
                     try_each(
-                        term,
+                        (&term.0, term.1),
                         earlier,
                         #[inline(always)]
                         |entry| places.next().map(|place| *place = entry),

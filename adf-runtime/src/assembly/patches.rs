@@ -1,0 +1,103 @@
+//! Writes that differ from the plan's only in their entries, as when a `max` has changed sides.
+//!
+//! If the pattern has all the entries, they go to slots that are searched for, and the call stays on
+//! the plan. A patch lasts one call.
+
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+use super::plan::Cursor;
+use super::record::{Action, Record, Tag};
+use crate::mode::Term;
+use crate::modes::sparse::{Sparse, with_tape};
+
+/// A matrix whose values are being written.
+#[derive(Clone, Copy)]
+#[allow(clippy::ptr_arg, reason = "a call that needs neither list should not load them")]
+pub(super) struct Slots<'a> {
+    pub row_starts: &'a Vec<u32>,
+    pub columns: &'a Vec<u32>,
+    pub values: &'a [Cell<f64>],
+}
+
+#[derive(Default)]
+pub(super) struct Patches {
+    /// For each patch, the position of the write that it replaces, and where it ends in `records`.
+    places: Vec<(usize, usize)>,
+    records: Vec<Record>,
+    weights: Vec<f64>,
+    /// How many more patches cost as much as a new plan, which the call then makes instead.
+    allowance: usize,
+    /// Whether nothing in the plan overwrites or reads a write.
+    are_all_live: bool,
+}
+
+impl Patches {
+    /// Starts on a new plan of so many writes.
+    pub fn renew(&mut self, writes: usize, are_all_live: bool) {
+        (self.allowance, self.are_all_live) = (writes, are_all_live);
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.places.clear();
+    }
+
+    /// Does this write in place of the one at the cursor, and returns a cursor past that.
+    pub fn try_patch<'a>(
+        &mut self,
+        (cursor, position): (Cursor<'a>, usize),
+        action: Action,
+        row: usize,
+        terms: &[Term<Sparse>],
+        slots: Slots<'_>,
+    ) -> Option<Cursor<'a>> {
+        let tag = cursor.header().1;
+        let stores = action == Action::Set && tag.action() == Action::Store;
+        let (planned, rest) =
+            cursor.expect(row, tag).filter(|_| stores || tag.action() == action)?;
+        // A node, and an entry that will be overwritten, have spare slots past the matrix.
+        let is_plain = match planned.entries() {
+            [] => self.are_all_live,
+            entries => entries.iter().all(|&[_, slot]| (slot as usize) < slots.columns.len()),
+        };
+        self.allowance = self.allowance.checked_sub(1).filter(|_| is_plain)?;
+
+        let start = *slots.row_starts.get(row)? as usize;
+        let columns = &slots.columns[start..*slots.row_starts.get(row + 1)? as usize];
+        let header = self.places.last().map_or(0, |place| place.1);
+        self.records.truncate(header);
+        self.records.push([row as u32, 0]);
+        self.weights.clear();
+        with_tape(|tape| {
+            tape.try_each(terms, |entry| {
+                let slot = start + columns.binary_search(&{ entry.id }).ok()?;
+                self.records.push([entry.id, slot as u32]);
+                self.weights.push(entry.weight);
+                Some(())
+            })
+        })?;
+        self.records[header][1] = Tag::write(action, self.weights.len()).0;
+        self.places.push((position, self.records.len()));
+
+        if stores {
+            planned.slots().for_each(|slot| slot.set(0.0));
+        }
+        for (&[_, slot], weight) in self.records[header + 1..].iter().zip(&self.weights) {
+            let slot = &slots.values[slot as usize];
+            slot.set(slot.get() + weight);
+        }
+        Some(rest)
+    }
+
+    /// Visits the writes that the call made while it `followed` these records, in runs.
+    pub fn splice(&self, followed: &[Record], mut visit: impl FnMut(&[Record])) {
+        let (mut from, mut start) = (0, 0);
+        for &(position, end) in &self.places {
+            visit(&followed[from..position]);
+            visit(&self.records[start..end]);
+            (from, start) = (position + 1 + Tag(followed[position][1]).entries(), end);
+        }
+        visit(&followed[from..]);
+    }
+}

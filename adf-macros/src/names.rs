@@ -7,6 +7,9 @@ use syn::ext::IdentExt;
 /// The twin in a function's companion.
 pub const TWIN: &str = "__differentiated";
 
+/// The member of a companion that says whether its function is repeatable.
+pub const REPEATABLE: &str = "__is_repeatable";
+
 pub const ACTIVE_SELF: &str = "__adf_self";
 
 /// A local variable that the user's code cannot see.
@@ -32,6 +35,11 @@ pub fn function_twin(function: &Ident) -> Ident {
 /// The sibling that says where rustc finds a method.
 pub fn marked(method: &Ident) -> Ident {
     format_ident!("{}__is_marked", method.unraw(), span = method.span())
+}
+
+/// The sibling that says whether a method is repeatable.
+pub fn repeatable(method: &Ident) -> Ident {
+    format_ident!("{}{REPEATABLE}", method.unraw(), span = Span::call_site())
 }
 
 /// The twin of a type that has the derive.

@@ -51,6 +51,13 @@ pub trait Companion {
         Via::new(())
     }
 
+    /// Whether running the function twice cannot be told from running it once, as far as can be
+    /// seen through so many levels of helpers.
+    #[inline(always)]
+    fn __is_repeatable(_depth: u8) -> bool {
+        false
+    }
+
     /// A [`Declared`], an [`OnlyRead`] or an [`Inferred`] for each parameter.
     #[inline(always)]
     fn __parameters(_: &()) -> Undeclared {

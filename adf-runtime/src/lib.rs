@@ -23,7 +23,7 @@
 //! need the feature `libm`. Every other feature is named after the library that it connects to.
 
 #![no_std]
-#![deny(missing_docs)]
+#![deny(missing_docs, unsafe_code)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -46,13 +46,13 @@ mod jacobian;
 mod lookup;
 mod macros;
 mod mode;
-#[cfg(feature = "std")]
 mod modes;
 mod number;
 mod real;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
+mod shortcut;
 mod step;
 mod unrolled;
 
@@ -104,6 +104,7 @@ pub mod __private {
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
     pub use crate::rules::{Unfused, require_first_order, rule_names, stated};
+    pub use crate::shortcut::{Hasty, Shortcut};
     pub use crate::step::{Step, Target};
     pub use crate::{__derived as derived, __underived as underived};
 

@@ -62,6 +62,8 @@ impl<M: Mode, F: Real> Step<M, F> {
         slopes: Slopes,
         curvature: impl FnOnce() -> Curvature,
     ) -> Self {
+        let partials = spoiled(slopes.partials, M::HASTY && slopes.beyond_kink.is_some());
+        let slopes = Slopes { partials, ..slopes };
         let [da, db] = slopes.partials;
         let singular =
             may_be_singular && ((self.varies & !da.is_finite()) | (other.varies & !db.is_finite()));
@@ -113,6 +115,7 @@ impl<M: Mode, F: Real> Step<M, F> {
         partials: [f64; 2],
         rule: fn([f64; 2]) -> Slopes,
     ) -> Self {
+        let partials = spoiled(partials, M::HASTY && !is_usual);
         let step = self.then(other, "", false, value, Slopes::smooth(partials), || Curvature::FLAT);
         Self {
             deferred: Some(Deferred { operands: [self.value.widen(), other.value.widen()], rule }),
@@ -141,7 +144,7 @@ impl<M: Mode, F: Real> Step<M, F> {
     /// slope the answer depends on each operand's total derivative, so they may not.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fuses(&self) -> bool {
-        M::FUSED && self.regular & self.note.is_regular()
+        M::HASTY || (M::FUSED && self.regular & self.note.is_regular())
     }
 
     /// Ends a region that fuses, given its partial derivatives with respect to its leaves.
@@ -165,6 +168,12 @@ impl<M: Mode, F: Real> Step<M, F> {
         let note = if M::FUSED { Note::constant() } else { self.note };
         Link { operands: [a, b], slopes, deferred: self.deferred, note }
     }
+}
+
+/// The partials, or NaN if they `are_wrong`, with no branch.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn spoiled([da, db]: [f64; 2], are_wrong: bool) -> [f64; 2] {
+    if are_wrong { [f64::NAN; 2] } else { [da, db] }
 }
 
 /// Where the result of a region goes.

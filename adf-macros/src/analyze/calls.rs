@@ -38,6 +38,7 @@ impl<'a> Analyzer<'a> {
                     .using
                     .get(path.path.segments.iter().map(|segment| &segment.ident));
                 let known = self.known_function(expr, substitute.unwrap_or(&path.path), &arguments);
+                self.facts.standard_calls.extend(known.is_some().then(|| Node::of(expr)));
                 known.unwrap_or_else(|| self.call_helper(expr, path, substitute, &arguments))
             }
             _ => self.call_pointer(&call.func, &callee, &arguments),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use proc_macro2::Span;
 use syn::{Expr, Ident, Path, Type};
 
-use super::{Activity, Filling, Shape, SlowPath};
+use super::{Activity, Filling, Helper, Shape, SlowPath};
 use crate::parse::{Function, Passing};
 
 /// A piece of syntax, known by its address. The body must not move between the stages.
@@ -204,6 +204,12 @@ pub struct Facts {
     /// The calls of `sum` that are inside a loop or a closure.
     pub repeated_sums: HashSet<Node>,
     pub slow_paths: Vec<SlowPath>,
+    /// The calls that are taken for those of the standard library's functions and methods.
+    pub standard_calls: HashSet<Node>,
+    /// What must be repeatable for the body to be; `None` if it may have side effects of its own.
+    pub helpers: Option<Vec<Helper>>,
+    /// Whether results of active arithmetic get tangents of their own, for more arithmetic to use.
+    pub has_temporaries: bool,
 }
 
 impl Facts {

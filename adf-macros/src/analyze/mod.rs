@@ -10,6 +10,7 @@ mod calls;
 mod closures;
 mod control;
 mod conversions;
+mod effects;
 mod expressions;
 mod facts;
 mod intrinsics;
@@ -22,6 +23,7 @@ mod returned;
 mod shape;
 mod slow_paths;
 mod structs;
+mod temporaries;
 mod vectors;
 mod writes;
 
@@ -35,6 +37,7 @@ use syn::{Error, Expr, Ident};
 pub use self::arithmetic::{is_comparison, operator_rule};
 pub use self::calls::closure_literal;
 pub use self::conversions::{is_default, tail};
+pub use self::effects::Helper;
 pub use self::facts::{
     Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable,
     VariableId,
@@ -61,6 +64,8 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
     let mut facts = find_activity(function, errors);
     facts.fillings = returned::fillings(function, &facts);
     facts.slow_paths = slow_paths::slow_paths(function, &facts);
+    facts.has_temporaries = temporaries::has_temporaries(&function.body, &facts);
+    facts.helpers = effects::helpers(function, &facts);
     facts
 }
 

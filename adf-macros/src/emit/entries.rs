@@ -218,13 +218,14 @@ impl Emitter<'_> {
         let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
         let (v, jv, float) =
             (hygienic("v"), hygienic("jv"), quote!(#private::core::primitive::f64));
+        let hasty = self.hasty_jvp(&widths, [&v, &jv]);
         Entry {
             name: "jvp",
             summary: "and writes the product of its Jacobian with `v` to `jv`. Panics if either has the wrong length.",
             extra_parameters: quote!(#v: &[#float], #jv: &mut [#float]),
             result: self.function.result.to_token_stream(),
             bound: None,
-            body: quote!(#binding #private::jvp(#widths, #v, #jv, #run)),
+            body: quote!(#binding #hasty #private::jvp(#widths, #v, #jv, #run)),
         }
     }
 

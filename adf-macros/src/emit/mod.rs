@@ -7,6 +7,7 @@ mod gradient;
 mod identity;
 mod methods;
 mod operators;
+mod repeated;
 mod rule;
 mod runner;
 mod slow_paths;

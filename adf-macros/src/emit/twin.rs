@@ -67,6 +67,7 @@ impl Emitter<'_> {
             (Some(body), rule) => {
                 let body =
                     if self.function.is_generic_over_floats() { self.generic_body() } else { body };
+                let shortcut = self.facts.has_temporaries.then(|| self.shortcut()).flatten();
                 let norms = cfg!(feature = "nalgebra").then(|| quote!(use #private::Norms as _;));
                 let body = self.trusted(&rule.as_ref().map_or(body, |rule| self.stated_rule(rule)));
                 quote! {
@@ -76,11 +77,12 @@ impl Emitter<'_> {
                     use #private::{Companion as _, Meaning as _, NotLibm as _};
                     let #kept = #via.2;
                     #prologue
+                    #shortcut
                     #body
                 }
             }
         };
-        let pointer = self.pointer();
+        let (pointer, repeatable) = (self.pointer(), self.repeatable());
         quote! {
             #[doc(hidden)]
             #inline
@@ -89,6 +91,7 @@ impl Emitter<'_> {
             { #body }
 
             #pointer
+            #repeatable
         }
     }
 

@@ -20,8 +20,9 @@ use syn::{Expr, ExprCall, Ident, Path, PathArguments};
 
 use super::calls::{via, with_mode};
 use super::{Lowerer, span_of};
-use crate::analyze::{self, Certainty, closure_literal};
+use crate::analyze::{self, Certainty, Helper, closure_literal};
 use crate::names::{self, TWIN, local};
+use crate::parse::Function;
 
 /// The most parameters that the runtime has a stand-in for.
 pub(super) const MAX_ARITY: usize = 12;
@@ -62,7 +63,7 @@ impl Lowerer<'_> {
         }
         let found = |twin: TokenStream| {
             let members = quote_spanned!(span=> (#first, #alias::__parameters(&()), #twin));
-            self.with_companion(path.clone(), arity, Reach::Contents, &members)
+            with_companion(self.function, path.clone(), arity, Reach::Contents, &members)
         };
         let (found_twin, via) = (at(span, "twin"), at(span, "via"));
         let (parameters, arguments) = (local("parameters", 0), quote!(#via, #(#arguments),*));
@@ -70,7 +71,8 @@ impl Lowerer<'_> {
         let call = match call.args.iter().any(|argument| closure_literal(argument).is_some()) {
             true => {
                 let call = quote_spanned!(span=> #alias::#twin #generics(#arguments));
-                let call = self.with_companion(path.clone(), arity, Reach::Companion, &call);
+                let call =
+                    with_companion(self.function, path.clone(), arity, Reach::Companion, &call);
                 let found = found(TokenStream::new());
                 quote_spanned!(span=> match #found { (#via, #parameters,) => #call })
             }
@@ -106,53 +108,84 @@ impl Lowerer<'_> {
                     let _ = #alias::__via::<__M, _>(&__Plain);
                     __adf::Named(#alias::__pointer(#via), &__Plain)
                 }};
-                let named = self.with_companion(path.clone(), 0, Reach::Contents, &named);
+                let named = with_companion(self.function, path.clone(), 0, Reach::Contents, &named);
                 quote_spanned!(span=> *(&#named).meaning(#via))
             }
             _ => quote_spanned!(span=> #path::__pointer(#via)),
         }
     }
+}
 
-    /// Evaluates `inner` where the function's alias names its companion or a stand-in, and
-    /// `__Plain` names the function, unless the companion says that it is generic.
-    fn with_companion(
-        &self,
-        mut function: Path,
-        arity: usize,
-        reach: Reach,
-        inner: &TokenStream,
-    ) -> TokenStream {
-        let Some(last) = function.segments.last().map(|last| last.ident.clone()) else {
-            return inner.clone();
-        };
-        let alias = names::alias(&last);
-        if !self.function.is_associated
-            && function.is_ident(&self.function.signature.ident)
-            && let Some(own) = &self.function.options.name
-        {
-            return quote!({ use #last as __Plain; use #own as #alias; { use #own::*; #inner } });
-        }
-        // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
-        let first = &mut function.segments[0].ident;
-        if function.leading_colon.is_none() && first != "$crate" {
-            first.set_span(first.span().resolved_at(Span::call_site()));
-        }
-        let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
-        // It may be a tuple struct, which has nothing to import.
-        let contents = (reach == Reach::Contents && !names::may_be_type(&last)).then(|| {
-            quote!(
-                use __Callee::*;
+/// How many levels of helpers are searched for side effects. The search of a recursive one must end.
+pub const HELPER_DEPTH: u8 = 6;
+
+/// Code that tells whether a helper is repeatable, as far as `depth` levels show, or all.
+pub fn is_repeatable(caller: &Function, helper: &Helper, depth: Option<&Ident>) -> TokenStream {
+    let depth = depth.map_or_else(|| quote!(#HELPER_DEPTH), ToTokens::to_token_stream);
+    let test = match helper {
+        Helper::Function(path, arity) => {
+            let alias = path.segments.last().map(|last| names::alias(&last.ident));
+            let member = Ident::new(names::REPEATABLE, Span::call_site());
+            with_companion(
+                caller,
+                path.clone(),
+                *arity,
+                Reach::Contents,
+                &quote!(#alias::#member(#depth)),
             )
-        });
-        quote!({
-            use __adf::unmarked::#stand_in as __Callee;
-            {
-                use #function as __Callee;
-                use #function as __Plain;
-                { use __Callee as #alias; { #contents #inner } }
-            }
-        })
+        }
+        Helper::Member(owner, method) => {
+            let member = names::repeatable(method);
+            quote!({
+                #[allow(dead_code)]
+                trait __Unknown { fn #member(_: __adf::core::primitive::u8) -> __adf::core::primitive::bool { false } }
+                impl<__T: ?__adf::core::marker::Sized> __Unknown for __T {}
+                <#owner>::#member(#depth)
+            })
+        }
+    };
+    quote!((#test))
+}
+
+/// Evaluates `inner` where the function's alias names its companion or a stand-in, and
+/// `__Plain` names the function, unless the companion says that it is generic.
+fn with_companion(
+    caller: &Function,
+    mut function: Path,
+    arity: usize,
+    reach: Reach,
+    inner: &TokenStream,
+) -> TokenStream {
+    let Some(last) = function.segments.last().map(|last| last.ident.clone()) else {
+        return inner.clone();
+    };
+    let alias = names::alias(&last);
+    if !caller.is_associated
+        && function.is_ident(&caller.signature.ident)
+        && let Some(own) = &caller.options.name
+    {
+        return quote!({ use #last as __Plain; use #own as #alias; { use #own::*; #inner } });
     }
+    // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
+    let first = &mut function.segments[0].ident;
+    if function.leading_colon.is_none() && first != "$crate" {
+        first.set_span(first.span().resolved_at(Span::call_site()));
+    }
+    let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
+    // It may be a tuple struct, which has nothing to import.
+    let contents = (reach == Reach::Contents && !names::may_be_type(&last)).then(|| {
+        quote!(
+            use __Callee::*;
+        )
+    });
+    quote!({
+        use __adf::unmarked::#stand_in as __Callee;
+        {
+            use #function as __Callee;
+            use #function as __Plain;
+            { use __Callee as #alias; { #contents #inner } }
+        }
+    })
 }
 
 /// A variable of the call's own, which errors place at the user's token.

@@ -119,7 +119,7 @@ impl Lowerer<'_> {
         let mut code = TokenStream::new();
         let step = match number {
             Some(number) => self.leaf(None, &number, &mut code),
-            None => self.step(value, &mut code),
+            None => self.last_step(value, &mut code),
         };
         let step = self.signed(step, rule.as_ref(), &mut code);
         let (name, target) = (self.fresh("target"), target(self));

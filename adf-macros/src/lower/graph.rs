@@ -36,6 +36,8 @@ pub enum Step {
     /// An active operand. Leaves with one key are the same number.
     Leaf(Key),
     Operation([Option<StepId>; 2]),
+    /// A leaf that a helper makes of these steps, and the test of whether the helper is repeatable.
+    Call(Vec<StepId>, TokenStream),
 }
 
 #[derive(Clone, PartialEq)]
@@ -52,6 +54,10 @@ pub struct Graph {
     pub sums: BTreeSet<StepId>,
     /// The leaves that are left in a buffer until a result needs them.
     pub borrowed: BTreeSet<StepId>,
+    /// The statements that give each operation and call.
+    definitions: BTreeMap<StepId, TokenStream>,
+    /// The calls and what depends on them. Their statements come with their result.
+    waiting: BTreeSet<StepId>,
     /// Advances whenever code runs that could change a variable.
     pub time: usize,
 }
@@ -71,6 +77,8 @@ impl Graph {
             steps: Vec::new(),
             sums: BTreeSet::new(),
             borrowed: BTreeSet::new(),
+            definitions: BTreeMap::new(),
+            waiting: BTreeSet::new(),
             time: 0,
         }
     }
@@ -85,26 +93,61 @@ impl Graph {
         id
     }
 
-    pub fn cone(&self, result: StepId) -> Cone {
+    pub fn step(&self, id: StepId) -> &Step {
+        &self.steps[id.0]
+    }
+
+    /// Notes the statements of a step, and appends them to `code` unless the step waits.
+    pub fn define(&mut self, id: StepId, definition: TokenStream, code: &mut TokenStream) {
+        let waits = |operand: &StepId| self.waits(*operand);
+        if matches!(self.step(id), Step::Call(..)) || self.operands(id).iter().flatten().any(waits)
+        {
+            self.waiting.insert(id);
+        } else {
+            code.extend(definition.clone());
+        }
+        self.definitions.insert(id, definition);
+    }
+
+    pub fn definition(&self, id: StepId) -> &TokenStream {
+        &self.definitions[&id]
+    }
+
+    pub fn waits(&self, id: StepId) -> bool {
+        self.waiting.contains(&id)
+    }
+
+    /// A result and the steps that it depends on.
+    pub fn ancestors(&self, result: StepId, through_calls: bool) -> BTreeSet<StepId> {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![result]);
         while let Some(id) = pending.pop() {
-            if let (true, Step::Operation(operands)) = (seen.insert(id), &self.steps[id.0]) {
-                pending.extend(operands.iter().flatten());
+            match (seen.insert(id), self.step(id)) {
+                (true, Step::Operation(operands)) => pending.extend(operands.iter().flatten()),
+                (true, Step::Call(arguments, _)) if through_calls => pending.extend(arguments),
+                _ => {}
             }
         }
-        let mut cone = Cone { operations: Vec::new(), leaves: Vec::new() };
-        for id in seen {
-            let has_key = |group: &&mut Vec<StepId>, key| matches!(&self.steps[group[0].0], Step::Leaf(other) if other == key);
-            match &self.steps[id.0] {
-                Step::Leaf(key) => match cone.leaves.iter_mut().find(|group| has_key(group, key)) {
-                    Some(group) => group.push(id),
-                    None => cone.leaves.push(vec![id]),
-                },
-                _ => cone.operations.push(id),
+        seen
+    }
+
+    /// Leaves, grouped by key.
+    pub fn groups(&self, leaves: impl Iterator<Item = StepId>) -> Vec<Vec<StepId>> {
+        let mut groups: Vec<Vec<StepId>> = Vec::new();
+        for id in leaves {
+            let is_same = |group: &&mut Vec<StepId>| matches!((self.step(group[0]), self.step(id)), (Step::Leaf(a), Step::Leaf(b)) if a == b);
+            match groups.iter_mut().find(is_same) {
+                Some(group) => group.push(id),
+                None => groups.push(vec![id]),
             }
         }
-        cone.operations.retain(|id| !self.is_constant(*id));
-        cone
+        groups
+    }
+
+    pub fn cone(&self, result: StepId) -> Cone {
+        let active = self.ancestors(result, false).into_iter().filter(|id| !self.is_constant(*id));
+        let (operations, leaves): (Vec<_>, Vec<_>) =
+            active.partition(|id| matches!(self.step(*id), Step::Operation(_)));
+        Cone { operations, leaves: self.groups(leaves.into_iter()) }
     }
 
     /// The number of operations that a result depends on.
@@ -131,6 +174,14 @@ impl Graph {
 
     /// Hands a result to `target`, which must be cheap to repeat and free of effects.
     pub fn result(&self, result: StepId, target: &TokenStream) -> TokenStream {
+        match self.waits(result) {
+            true => self.result_of_calls(result, target),
+            false => self.direct_result(result, target),
+        }
+    }
+
+    /// [`Self::result`] where all its steps are defined.
+    pub fn direct_result(&self, result: StepId, target: &TokenStream) -> TokenStream {
         let (name, Cone { operations, leaves }) = (result.name(), self.cone(result));
         let target = match self.length {
             Length::Short => target,
@@ -259,6 +310,11 @@ impl Graph {
 
     /// A result as a new active number.
     pub fn number(&self, result: StepId) -> TokenStream {
-        self.result(result, &quote!(__adf::Active::<__M, _>::NEW))
+        self.result(result, &Self::new_number())
+    }
+
+    /// The target that makes a new active number.
+    pub fn new_number() -> TokenStream {
+        quote!(__adf::Active::<__M, _>::NEW)
     }
 }

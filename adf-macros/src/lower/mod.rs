@@ -14,6 +14,7 @@ mod methods;
 mod objects;
 mod patterns;
 mod region;
+mod shortcuts;
 mod statements;
 mod unfused;
 
@@ -24,12 +25,14 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
+pub use self::callee::{HELPER_DEPTH, is_repeatable};
 use self::graph::{Graph, StepId};
+pub use self::shortcuts::MAX_LANES;
 use crate::analyze::{
     Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId, operator_rule,
 };
 use crate::names;
-use crate::parse::{Function, macros, names_floats};
+use crate::parse::{Function, has_word, macros, mentions, names_floats};
 
 /// The twin's statements, to follow those that unpack its parameters. There are none if the
 /// twin calls the plain function.
@@ -37,6 +40,10 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
     if function.options.partials.is_some() || function.is_generic_over_floats() {
         return TokenStream::new();
     }
+    let (signature, body) = (&function.signature, &function.body);
+    let may_take_shortcuts = !has_word(signature, "unsafe") && !has_word(body, "unsafe");
+    let is_text = |word: &Ident| ["String", "format", "to_string"].iter().any(|text| word == text);
+    let may_hold_text = mentions(quote!(#signature #body), &is_text);
     let mut statements = std::mem::take(&mut function.body.stmts);
     let mut lowerer = Lowerer {
         function,
@@ -49,6 +56,10 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
         keeps: Vec::new(),
         destinations: HashMap::new(),
         changes_nothing: false,
+        lowered: HashMap::new(),
+        calls_wait: false,
+        may_take_shortcuts,
+        may_hold_text,
         locals: 0,
     };
     let rebound: TokenStream =
@@ -81,6 +92,14 @@ struct Lowerer<'a> {
     destinations: HashMap<Node, TokenStream>,
     /// Whether the region at hand leaves every variable as it is until it has its result.
     changes_nothing: bool,
+    /// The replacements of expressions that were lowered before their turn.
+    lowered: HashMap<Node, TokenStream>,
+    /// Whether the calls in the region at hand wait until it has a target.
+    calls_wait: bool,
+    /// A helper could change a `static mut` that the rest of its region reads.
+    may_take_shortcuts: bool,
+    /// A `String` is the only value without floats that is not `Copy`.
+    may_hold_text: bool,
     locals: usize,
 }
 
@@ -132,6 +151,9 @@ impl Lowerer<'_> {
 
 impl VisitMut for Lowerer<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        if let Some(replacement) = self.lowered.remove(&Node::of(expr)) {
+            return *expr = Expr::Verbatim(replacement);
+        }
         let (facts, span) = (self.facts, span_of(expr));
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);

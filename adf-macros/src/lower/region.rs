@@ -41,7 +41,7 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
-        self.operand(expr, code)
+        self.waiting_call(expr, code).unwrap_or_else(|| self.operand(expr, code))
     }
 
     fn operand(&mut self, expr: &mut Expr, code: &mut TokenStream) -> StepId {
@@ -104,7 +104,7 @@ impl Lowerer<'_> {
     }
 
     /// Whether an expression only reads the `variables` that this adds, and constants.
-    fn is_simple(&self, expr: &Expr, variables: &mut Vec<VariableId>) -> bool {
+    pub(super) fn is_simple(&self, expr: &Expr, variables: &mut Vec<VariableId>) -> bool {
         match expr {
             Expr::Lit(_) => true,
             Expr::Path(_) => {
@@ -207,9 +207,9 @@ impl Lowerer<'_> {
         let (name, receiver) = (id.name(), names.next());
         let arguments = names.chain(extra.iter().cloned());
         // The user's span makes `check` report the user's line.
-        code.extend(
-            quote_spanned!(rule.span()=> let #name = #receiver.#rule(#(#arguments),*) #suffix;),
-        );
+        let definition =
+            quote_spanned!(rule.span()=> let #name = #receiver.#rule(#(#arguments),*) #suffix;);
+        self.graph.define(id, definition, code);
         id
     }
 
@@ -242,7 +242,7 @@ impl Lowerer<'_> {
         let mut code = TokenStream::new();
         let Some(Action::Rule(rule)) = self.facts.action(expr) else { return code };
         self.graph.advance();
-        let id = self.operation(expr, rule, &mut code);
+        let id = self.with_waiting_calls(expr, |this, expr| this.operation(expr, rule, &mut code));
         let number = self.graph.number(id);
         quote!({ #code #number })
     }
@@ -266,7 +266,7 @@ impl Lowerer<'_> {
         self.graph.advance();
         self.changes_nothing =
             matches!(action, Action::Write(_)) && self.is_pure(value) && self.is_pure(place);
-        let mut value = self.step(value, &mut code);
+        let mut value = self.last_step(value, &mut code);
         self.changes_nothing = false;
         let total = self
             .facts

@@ -31,6 +31,8 @@ impl Lowerer<'_> {
     pub(super) fn statements(&mut self, statements: &mut [Stmt]) {
         let mut deferred = Vec::new();
         let mut hoisted = (statements.len() > MAX_SCOPED_STATEMENTS).then(Vec::new);
+        // A shortcut needs all the steps of a `let`, and only some are hoisted.
+        self.may_take_shortcuts &= hoisted.is_none();
         for (index, statement) in statements.iter_mut().enumerate() {
             self.graph.advance();
             match statement {

@@ -31,7 +31,13 @@ fn straight_arithmetic_is_one_region() {
 
 #[test]
 fn a_variable_that_escapes_ends_a_region() {
-    assert_eq!(regions(quote!(let y = x * k; helper(y) * x)), 2);
+    assert_eq!(regions(quote!(let y = x * k; y.max(k) * x)), 2);
+}
+
+#[test]
+fn arithmetic_on_a_helper_has_a_shortcut_unless_the_helper_could_change_an_operand() {
+    assert!(lowered(quote!(let y = x * k; helper(y) * x)).contains("Hasty<1usize>"));
+    assert!(!lowered(quote!(helper(x) * other(k))).contains("Hasty"));
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl Differences {
     #[cold]
     pub fn leave(&mut self, plan: &Plan, followed: usize, values: &[Cell<f64>]) {
         self.has_left_plan = true;
-        self.recording.clear();
+        self.recording.restart();
         let recording = &mut self.recording;
         self.patches.splice(&plan.records()[..followed], |run| recording.take_back(run, values));
     }
@@ -37,6 +37,8 @@ pub(super) struct Detour<'a> {
     plan: &'a Plan,
     slots: Slots<'a>,
     differences: RefCell<&'a mut Differences>,
+    /// Where the call goes on after a write that was not the plan's next.
+    pub resumed: Cell<Cursor<'a>>,
 }
 
 impl<'a> Detour<'a> {
@@ -44,7 +46,13 @@ impl<'a> Detour<'a> {
     pub fn new(plan: &'a Plan, slots: Slots<'a>, differences: &'a mut Differences) -> Self {
         differences.has_left_plan = false;
         differences.patches.clear();
-        Self { plan, slots, differences: RefCell::new(differences) }
+        differences.recording.close();
+        Self {
+            plan,
+            slots,
+            differences: RefCell::new(differences),
+            resumed: Cell::new(plan.start(slots.values)),
+        }
     }
 
     /// Leaves the plan, if the call has not yet.
@@ -53,6 +61,7 @@ impl<'a> Detour<'a> {
         if !differences.has_left_plan {
             let followed = self.plan.position(reached).unwrap_or(0);
             differences.leave(self.plan, followed, self.slots.values);
+            self.resumed.set(reached.off_plan());
         }
         RefMut::map(differences, |differences| &mut differences.recording)
     }
@@ -65,47 +74,45 @@ impl<'a> Detour<'a> {
         (action, row, count): (Action, usize, usize),
         fill: impl FnOnce(&mut [Recorded]) -> Option<()>,
     ) -> Option<()> {
-        let mut differences = self.differences.try_borrow_mut().ok()?;
-        differences.has_left_plan.then_some(())?;
-        differences.recording.try_write(action, row, count, fill)
+        self.differences.try_borrow_mut().ok()?.recording.try_write(action, row, count, fill)
     }
 
     /// [`Self::write`] for terms of one entry each.
     #[inline(always)]
     pub fn write_singles<const ADD: bool, const K: usize>(
         &self,
-        reached: Cursor<'a>,
+        reached: &Cursor<'a>,
         row: usize,
         entries: &[Entry; K],
-    ) -> Cursor<'a> {
+    ) {
         let fill = |room: &mut [Recorded]| {
             room.iter_mut().zip(entries).for_each(|(place, &entry)| *place = recorded(entry));
             Some(())
         };
         if self.try_record((Action::of::<ADD>(), row, K), fill).is_some() {
-            return reached;
+            return;
         }
         aside(move || {
             let terms = entries.map(|entry| (Sparse::single(entry.id), entry.weight));
-            self.patch_or_record(reached, Action::of::<ADD>(), row, &terms)
+            self.patch_or_record(*reached, Action::of::<ADD>(), row, &terms)
         })
     }
 
-    /// A write that is not the plan's next. Returns where the call goes on.
+    /// A write that is not the plan's next.
     #[inline(always)]
     pub fn write<const ADD: bool, const K: usize>(
         &self,
         reached: Cursor<'a>,
         row: usize,
         terms: &[Term<Sparse>; K],
-    ) -> Cursor<'a> {
+    ) {
         let header = (Action::of::<ADD>(), row, count(terms));
         match self.try_record(
             header,
             #[inline(always)]
             |room| fill(room, terms),
         ) {
-            Some(()) => reached,
+            Some(()) => {}
             None => aside(move || self.patch_or_record(reached, Action::of::<ADD>(), row, terms)),
         }
     }
@@ -117,15 +124,17 @@ impl<'a> Detour<'a> {
         action: Action,
         row: usize,
         terms: &[Term<Sparse>],
-    ) -> Cursor<'a> {
+    ) {
         let patched = self.plan.position(reached).and_then(|position| {
             let patches = &mut self.differences.borrow_mut().patches;
             patches.try_patch((reached, position), action, row, terms, self.slots)
         });
-        patched.unwrap_or_else(|| {
-            self.recording(reached).write(action, row, count(terms), |room| fill(room, terms));
-            reached.off_plan()
-        })
+        match patched {
+            Some(rest) => self.resumed.set(rest),
+            None => {
+                self.recording(reached).write(action, row, count(terms), |room| fill(room, terms))
+            }
+        }
     }
 
     pub fn clear(&self, reached: Cursor<'a>, rows: Range<usize>) {

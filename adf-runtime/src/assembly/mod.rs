@@ -15,6 +15,7 @@ mod recording;
 mod replay;
 mod room;
 mod row;
+mod stencil;
 
 use core::cell::Cell;
 
@@ -61,9 +62,9 @@ impl Memory {
         self.placement.clear_sums(&mut matrix.values);
         let (row_starts, columns, values) =
             (&matrix.row_starts, &matrix.columns, cells(&mut matrix.values));
-        let (cursor, slots) =
-            (Cell::new(self.plan.start(values)), Slots { row_starts, columns, values });
+        let slots = Slots { row_starts, columns, values };
         let detour = Detour::new(&self.plan, slots, &mut self.differences);
+        let cursor = detour.resumed.clone();
         let (result, nrows) = run(Assembly { cursor: &cursor, detour: &detour }, &mut self.tape);
 
         let has_replayed = self.plan.ends_at(cursor.get()) && nrows == row_starts.len() - 1;
@@ -98,11 +99,11 @@ impl Memory {
         if matrix.nrows() != nrows {
             (*matrix, *is_reshaped) = (Csr::with_columns(matrix.ncols), true);
         }
-        let filled = placement.place(recording, matrix, nrows, tape);
+        let has_grown = placement.place(recording, matrix, nrows, tape);
         assert!(placement.add_nodes(matrix, tape), "the pattern was made to hold every write");
-        differences.patches.renew(filled.writes, filled.writes == recording.header_count);
-        *plan = recording.hand_over(storage);
-        core::mem::take(is_reshaped) || filled.has_changed
+        *plan = recording.hand_over(storage, matrix.values.len());
+        differences.patches.renew(plan, recording.has_dead_writes);
+        core::mem::take(is_reshaped) || has_grown
     }
 }
 

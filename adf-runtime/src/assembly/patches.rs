@@ -6,10 +6,13 @@
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use super::plan::Cursor;
+use super::plan::{Cursor, Plan};
 use super::record::{Action, Record, Tag};
 use crate::mode::Term;
 use crate::modes::sparse::{Sparse, with_tape};
+
+/// A patch costs about as much as so many records of a new plan.
+const RECORDS_PER_PATCH: usize = 6;
 
 /// A matrix whose values are being written.
 #[derive(Clone, Copy)]
@@ -28,14 +31,14 @@ pub(super) struct Patches {
     weights: Vec<f64>,
     /// How many more patches cost as much as a new plan, which the call then makes instead.
     allowance: usize,
-    /// Whether nothing in the plan overwrites or reads a write.
-    are_all_live: bool,
+    has_dead_writes: bool,
 }
 
 impl Patches {
-    /// Starts on a new plan of so many writes.
-    pub fn renew(&mut self, writes: usize, are_all_live: bool) {
-        (self.allowance, self.are_all_live) = (writes, are_all_live);
+    /// Starts on a new plan.
+    pub fn renew(&mut self, plan: &Plan, has_dead_writes: bool) {
+        self.allowance = plan.records().len().div_ceil(RECORDS_PER_PATCH);
+        self.has_dead_writes = has_dead_writes;
     }
 
     #[inline(always)]
@@ -52,13 +55,13 @@ impl Patches {
         terms: &[Term<Sparse>],
         slots: Slots<'_>,
     ) -> Option<Cursor<'a>> {
-        let tag = cursor.header().1;
+        let tag = cursor.tag();
         let stores = action == Action::Set && tag.action() == Action::Store;
         let (planned, rest) =
             cursor.expect(row, tag).filter(|_| stores || tag.action() == action)?;
         // A node, and an entry that will be overwritten, have spare slots past the matrix.
         let is_plain = match planned.entries() {
-            [] => self.are_all_live,
+            [] => !self.has_dead_writes,
             entries => entries.iter().all(|&[_, slot]| (slot as usize) < slots.columns.len()),
         };
         self.allowance = self.allowance.checked_sub(1).filter(|_| is_plain)?;
@@ -77,7 +80,7 @@ impl Patches {
                 Some(())
             })
         })?;
-        self.records[header][1] = Tag::write(action, self.weights.len()).0;
+        self.records[header][1] = Tag::new(action, self.weights.len()).0;
         self.places.push((position, self.records.len()));
 
         if stores {
@@ -96,7 +99,7 @@ impl Patches {
         for &(position, end) in &self.places {
             visit(&followed[from..position]);
             visit(&self.records[start..end]);
-            (from, start) = (position + 1 + Tag(followed[position][1]).entries(), end);
+            (from, start) = (position + 1 + Tag(followed[position][1]).count(), end);
         }
         visit(&followed[from..]);
     }

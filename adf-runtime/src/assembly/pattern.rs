@@ -7,10 +7,10 @@ use core::ops::Range;
 use super::record::{Action, Tag};
 use super::recording::Writes;
 use super::room::{foreseen, pad};
-use super::row::{Row, place_stencil};
+use super::row::{Row, Scratch};
+use super::stencil::{self, Lists};
 use crate::csr::{Csr, position};
-use crate::mode::Term;
-use crate::modes::sparse::{Sparse, Tape};
+use crate::modes::sparse::Tape;
 
 /// Scratch space.
 #[derive(Default)]
@@ -20,16 +20,14 @@ pub(super) struct Pattern {
     /// The pattern that is being found, which is seldom a new one.
     row_starts: Vec<u32>,
     columns: Vec<u32>,
-    nodes: Vec<Term<Sparse>>,
+    scratch: Scratch,
 }
 
 /// What [`Pattern::fill`] found.
 #[derive(Default)]
 pub(super) struct Filled {
     pub has_changed: bool,
-    /// The number of live writes.
-    pub writes: usize,
-    /// Whether one of their entries is a node, and so has no slot yet.
+    /// Whether a live entry is a node, and so has no slot yet.
     pub has_nodes: bool,
 }
 
@@ -48,7 +46,7 @@ impl Pattern {
         self.ends.clear();
         self.ends.resize(ncols, 0);
         self.row_starts.clear();
-        pad(&mut self.row_starts, nrows + 1, 0);
+        pad(&mut self.row_starts, nrows + 1);
         let (mut values, mut filled, mut nnz) = (take(&mut matrix.values), Filled::default(), 0);
         let mut index = 0;
         while index < nrows {
@@ -58,28 +56,32 @@ impl Pattern {
                 _ => position(foreseen(nnz, index, nrows) + ncols) as usize,
             };
             // The larger goes first, as a list that moves is in memory twice.
-            pad(&mut values, room, 0.0);
-            pad(&mut self.columns, room, 0);
+            pad(&mut values, room);
+            pad(&mut self.columns, room);
             let (ends, columns, values) =
                 (&mut self.ends[..], &mut self.columns[..room], &mut values[..room]);
             while index < nrows && nnz + ncols <= room {
-                let stencil = writes.only_write(index).filter(|_| is_new).and_then(|(header, rest)| {
-                    place_stencil(rest, Tag(header[1]).count(), (columns, values), nnz)
-                });
-                let placed = stencil.unwrap_or_else(|| {
-                    let known = if is_new { &[] } else { &matrix.columns[matrix.row(index)] };
-                    let row = Row::new(ends, columns, values, nnz);
-                    row.merged(known, index, writes.reborrow(), (tape, &mut self.nodes))
-                });
-                match writes.only_write(index).filter(|_| placed.is_covered) {
-                    Some(([_, tag, _], _)) if Tag(*tag) == Tag::write(Action::Set, placed.len) => {
-                        *tag = Tag::write(Action::Store, placed.len).0
+                let only_tag = writes.only_write(index).map(|(header, _)| Tag(header[1]));
+                if is_new && let Some(fill) = only_tag.and_then(stencil::filler) {
+                    let lists = Lists { row_starts: &mut self.row_starts, columns, values };
+                    let next = fill(index, writes.reborrow(), lists);
+                    if next > index {
+                        (nnz, index) = (self.row_starts[next] as usize, next);
+                        continue;
                     }
-                    _ => note_sums(nnz..nnz + placed.len),
+                }
+                let known = if is_new { &[] } else { &matrix.columns[matrix.row(index)] };
+                let row = Row::new(ends, columns, values, nnz);
+                let placed = row.merged(known, index, &mut writes, tape, &mut self.scratch);
+                let is_covered = only_tag == Some(Tag::new(Action::Set, placed.len))
+                    && placed.distinct == placed.len
+                    && !placed.has_nodes;
+                match is_covered.then(|| writes.only_write(index)).flatten() {
+                    Some(([_, tag, _], _)) => *tag = Tag::new(Action::Store, placed.len).0,
+                    None => note_sums(nnz..nnz + placed.len),
                 }
                 (nnz, index) = (nnz + placed.len, index + 1);
                 self.row_starts[index] = nnz as u32;
-                filled.writes += placed.writes;
                 filled.has_nodes |= placed.has_nodes;
             }
         }
@@ -96,7 +98,7 @@ impl Pattern {
 
     /// Makes room to fill this matrix again.
     pub fn reserve(&mut self, matrix: &Csr) {
-        pad(&mut self.row_starts, matrix.row_starts.len(), 0);
-        pad(&mut self.columns, matrix.columns.capacity(), 0);
+        pad(&mut self.row_starts, matrix.row_starts.len());
+        pad(&mut self.columns, matrix.columns.capacity());
     }
 }

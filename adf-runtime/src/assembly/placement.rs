@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::pattern::{Filled, Pattern};
+use super::pattern::Pattern;
 use super::record::{Recorded, weight};
 use super::recording::Recording;
 use crate::csr::{Csr, position};
@@ -40,14 +40,14 @@ impl Placement {
     }
 
     /// Turns the recording into a plan, and fills the matrix but for the nodes. Its pattern, which
-    /// has `nrows` rows or none, grows to hold every live write.
+    /// has `nrows` rows or none, grows to hold every live write. Returns whether it changed.
     pub fn place(
         &mut self,
         recording: &mut Recording,
         matrix: &mut Csr,
         nrows: usize,
         tape: &mut Tape,
-    ) -> Filled {
+    ) -> bool {
         self.forget();
         let note = |slots| note_sums(&mut self.sums, slots);
         let filled = self.pattern.fill(matrix, nrows, recording.writes(), tape, note);
@@ -72,11 +72,11 @@ impl Placement {
             }
         }
         // A write that was overwritten gets slots of its own, as the next call may need it.
-        if filled.writes < recording.header_count {
+        if recording.has_dead_writes {
             recording.writes().for_each_dead(give_spare_slot);
         }
         note_sums(&mut self.sums, matrix.columns.len()..matrix.values.len());
-        filled
+        filled.has_changed
     }
 
     /// Adds the expansion of each node to its row, or nothing if the pattern lacks an entry.

@@ -1,13 +1,12 @@
 //! The writes of the last call with the slot of each, and a way through them with no bounds checks.
 //!
-//! This file has all the crate's `unsafe` code. It rests on two invariants, which only code in this
-//! file can affect:
+//! The `unsafe` code rests on two invariants, which only code in this file can affect:
 //!
 //! - A [`Plan`] is a list of headers, each followed by as many entries as its tag says, and then an
-//!   end mark. No entry's slot is as high as `slots`.
+//!   end mark. Each entry's slot is below `slots`.
 //! - A [`Cursor`] points to a header or an end mark, and has at least `slots` values.
 
-#![allow(unsafe_code, reason = "bounds checks are a sixth of a replay")]
+#![allow(unsafe_code, reason = "with bounds checks, a replay takes a tenth longer")]
 
 use alloc::vec::Vec;
 use core::cell::Cell;
@@ -15,7 +14,8 @@ use core::marker::PhantomData;
 use core::ptr::NonNull;
 use core::slice;
 
-use super::record::{Record, Recorded, Tag};
+use super::record::{Action, Record, Recorded, Tag};
+use super::room::pad;
 
 const END: &[Record] = &[[0, Tag::END.0]];
 
@@ -25,33 +25,29 @@ pub(super) struct Plan {
     storage: Vec<Recorded>,
     /// The number of records with the end mark, or zero if there is no plan.
     len: usize,
-    slots: u64,
+    slots: usize,
 }
 
 impl Plan {
-    /// Packs the first `len` units of a recording whose entries all have their slots.
-    pub fn new(mut storage: Vec<Recorded>, len: usize) -> Self {
+    /// Packs the first `len` units of a recording, whose entries have their slots among so many.
+    pub fn new(mut storage: Vec<Recorded>, len: usize, slots: usize) -> Self {
         storage.truncate(len);
-        storage.reserve_exact(1);
-        storage.push([0, Tag::END.0, 0]);
         let words = Cell::from_mut(storage.as_flattened_mut()).as_slice_of_cells();
-        let (from, to) = (words.as_chunks::<3>().0, words.as_chunks::<2>().0);
-        let pack = |from: &[Cell<u32>; 3], to: &[Cell<u32>; 2]| {
+        let mut entries_to_come = 0;
+        for (from, to) in words.as_chunks::<3>().0.iter().zip(words.as_chunks::<2>().0) {
             let (key, word) = (from[0].get(), from[1].get());
             to[0].set(key);
             to[1].set(word);
-            word
-        };
-        let (mut at, mut slots) = (0, 0);
-        while at < len {
-            let entries = at + 1..at + 1 + Tag(pack(&from[at], &to[at])).entries();
-            at = entries.end;
-            for (from, to) in from[entries.clone()].iter().zip(&to[entries]) {
-                slots = slots.max(u64::from(pack(from, to)) + 1);
+            if entries_to_come == 0 {
+                entries_to_come = Tag(word).count();
+            } else {
+                assert!((word as usize) < slots, "each entry has its slot");
+                entries_to_come -= 1;
             }
         }
-        assert!(at == len, "a recording holds whole writes");
-        pack(&from[len], &to[len]);
+        assert!(entries_to_come == 0, "a recording holds whole writes");
+        pad(&mut storage, len + 1);
+        storage.as_flattened_mut().as_chunks_mut().0[len] = END[0];
         Self { storage, len: len + 1, slots }
     }
 
@@ -68,7 +64,7 @@ impl Plan {
     /// A cursor at the first write, if there is a plan and `values` has all its slots.
     #[inline(always)]
     pub fn start<'a>(&'a self, values: &'a [Cell<f64>]) -> Cursor<'a> {
-        let is_usable = self.len > 0 && self.slots <= values.len() as u64;
+        let is_usable = self.len > 0 && self.slots <= values.len();
         let next = if is_usable { self.storage.as_ptr().cast() } else { END.as_ptr() };
         Cursor { next, values: NonNull::from(values).cast(), borrows: PhantomData }
     }
@@ -102,32 +98,49 @@ impl<'a> Cursor<'a> {
         Self { next: END.as_ptr(), ..self }
     }
 
-    /// The row and the tag of the next header.
+    /// The next header or end mark.
     #[inline(always)]
-    pub fn header(self) -> (u32, Tag) {
-        // SAFETY: `next` points to a header or an end mark.
-        let [row, tag] = unsafe { &*self.next };
-        (*row, Tag(*tag))
+    fn header(self) -> &'a Record {
+        // SAFETY: `next` points to one.
+        unsafe { &*self.next }
     }
 
     #[inline(always)]
+    pub fn tag(self) -> Tag {
+        Tag(self.header()[1])
+    }
+
+    /// Whether the next header has this row and this tag.
+    #[inline(always)]
     pub fn is_at(self, row: usize, tag: Tag) -> bool {
-        (unsafe { self.next.cast::<u64>().read_unaligned() }) == (tag.0 as u64) << 32 | row as u32 as u64
+        let is_same = match tag.action() {
+            Action::Store => self.header()[0] == row as u32 && self.tag() == tag,
+            _ => joined(self.header()) == joined(&[row as u32, tag.0]),
+        };
+        is_same && tag != Tag::END
     }
 
     /// The entries of the next header and a cursor past them, if it has this row and this tag.
     #[inline(always)]
     pub fn expect(self, row: usize, tag: Tag) -> Option<(Planned<'a>, Self)> {
-        if tag == Tag::END || unsafe { self.next.cast::<u64>().read_unaligned() } != (tag.0 as u64) << 32 | row as u32 as u64 {
+        if !self.is_at(row, tag) {
             return None;
         }
         // SAFETY: this is no end mark, so its entries follow, and then a header or an end mark.
         let (entries, next) = unsafe {
             let first = self.next.add(1);
-            (slice::from_raw_parts(first, tag.entries()), first.add(tag.entries()))
+            (slice::from_raw_parts(first, tag.count()), first.add(tag.count()))
         };
         Some((Planned { entries, values: self.values }, Self { next, ..self }))
     }
+}
+
+/// Both halves of a record in one load. A write that adds is bound by its loads, and one that only
+/// stores by its instructions, so that takes the halves apart.
+#[inline(always)]
+fn joined(record: &Record) -> u64 {
+    let bytes = record.map(u32::to_le_bytes);
+    u64::from_le_bytes(bytes.as_flattened().try_into().unwrap_or_default())
 }
 
 /// The entries of one write in a plan.
@@ -143,27 +156,27 @@ impl<'a> Planned<'a> {
         self.entries
     }
 
-    /// The slot of one entry, if it has this id.
+    /// The slot of one entry, if it has this id. See [`joined`] for `STORE`.
     #[inline(always)]
-    pub fn slot(self, at: usize, id: u32) -> Option<&'a Cell<f64>> {
-        let Some(entry) = self.entries.get(at) else { return None };
-        let both: u64 = unsafe { core::mem::transmute(*entry) };
-        if both as u32 != id {
-            return None;
-        }
-        Some(unsafe { self.values.add((both >> 32) as usize).as_ref() })
+    pub fn slot<const STORE: bool>(self, at: usize, id: u32) -> Option<&'a Cell<f64>> {
+        let entry = self.entries.get(at)?;
+        let (key, slot) = match joined(entry) {
+            _ if STORE => (entry[0], entry[1]),
+            both => (both as u32, (both >> 32) as u32),
+        };
+        (key == id).then(|| self.value(slot))
     }
 
     /// The slot of each entry.
     #[inline(always)]
     pub fn slots(self) -> impl Iterator<Item = &'a Cell<f64>> {
-        self.entries.iter().map(move |entry| self.slot_of(entry))
+        self.entries.iter().map(move |&[_, slot]| self.value(slot))
     }
 
-    /// Private, as `entry` must be one of this write's.
+    /// Private, as `slot` must be that of an entry.
     #[inline(always)]
-    fn slot_of(self, entry: &Record) -> &'a Cell<f64> {
+    fn value(self, slot: u32) -> &'a Cell<f64> {
         // SAFETY: the values come from the cursor, so they have the slot of every entry in its plan.
-        unsafe { self.values.add(entry[1] as usize).as_ref() }
+        unsafe { self.values.add(slot as usize).as_ref() }
     }
 }

@@ -7,8 +7,6 @@
 //!
 //! They are arrays, so that a plan can take its recording's place in memory.
 
-use core::ops::Range;
-
 use crate::modes::sparse::Entry;
 
 /// A unit of a plan.
@@ -34,11 +32,14 @@ pub(super) enum Action {
     Store,
     Set,
     Add,
+    /// Empties the rows from this one on.
+    Clear,
+    /// Found the rows from this one on empty. A call that matches the plan this far would find the same.
+    FindEmpty,
+    /// Follows each of those two, with the row after their last.
+    Until,
     /// Closes a plan.
     End,
-    Clear,
-    /// Found the rows empty. A call that matches the plan this far would find the same.
-    FindEmpty,
 }
 
 impl Action {
@@ -49,44 +50,26 @@ impl Action {
     }
 }
 
-/// An [`Action`], and its number of entries or of rows.
+/// An [`Action`], and the number of entries that follow its header.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Tag(pub u32);
 
 impl Tag {
-    pub const END: Self = Self::write(Action::End, 0);
+    pub const END: Self = Self::new(Action::End, 0);
 
     #[inline(always)]
-    pub const fn write(action: Action, entries: usize) -> Self {
-        Self((entries as u32) << 3 | action as u32)
-    }
-
-    /// `rows` must not be empty.
-    #[inline(always)]
-    pub fn range(action: Action, rows: &Range<usize>) -> Self {
-        Self::write(action, rows.len() - 1)
+    pub const fn new(action: Action, count: usize) -> Self {
+        Self((count as u32) << 3 | action as u32)
     }
 
     #[inline(always)]
     pub fn action(self) -> Action {
-        use Action::{Add, Clear, End, FindEmpty, Set, Store};
-        [Store, Set, Add, End, Clear, FindEmpty, End, End][self.0 as usize % 8]
+        use Action::{Add, Clear, End, FindEmpty, Set, Store, Until};
+        [Store, Set, Add, Clear, FindEmpty, Until, End, End][self.0 as usize % 8]
     }
 
-    /// [`Self::entries`], for the header of a write.
     #[inline(always)]
     pub fn count(self) -> usize {
         self.0 as usize >> 3
-    }
-
-    /// The number of entries that follow the header.
-    #[inline(always)]
-    pub fn entries(self) -> usize {
-        if self.0 % 8 < Action::End as u32 { self.count() } else { 0 }
-    }
-
-    /// The rows of a range that begins at `first`.
-    pub fn rows(self, first: usize) -> Range<usize> {
-        first..first + self.count() + 1
     }
 }

@@ -19,8 +19,10 @@ struct Chain {
     last: u32,
 }
 
-impl Chain {
-    const EMPTY: Self = Self { first: NONE, last: NONE };
+impl Default for Chain {
+    fn default() -> Self {
+        Self { first: NONE, last: NONE }
+    }
 }
 
 /// Its lists are padded ahead of their use, so that the usual write makes no call.
@@ -31,8 +33,8 @@ pub(super) struct Recording {
     len: usize,
     /// One for each row up to the highest that was written, or further.
     chains: Vec<Chain>,
-    /// The number of headers, but for those that clear rows.
-    pub header_count: usize,
+    /// A write was overwritten, or found to be empty.
+    pub has_dead_writes: bool,
     /// A guess at the number of rows, to foresee the length of the recording.
     pub expected_rows: usize,
     /// A row was read back, which no plan can serve.
@@ -40,15 +42,21 @@ pub(super) struct Recording {
 }
 
 impl Recording {
-    pub fn clear(&mut self) {
-        self.chains.fill(Chain::EMPTY);
-        (self.len, self.header_count, self.was_read) = (0, 0, false);
+    /// Takes away the room for any row, so that [`Self::try_write`] fails until a [`Self::write`].
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.chains.clear();
+    }
+
+    /// Starts over, once closed.
+    pub fn restart(&mut self) {
+        (self.len, self.has_dead_writes, self.was_read) = (0, false, false);
     }
 
     /// Records writes that followed a plan, taking the sums out of their slots.
     pub fn take_back(&mut self, mut followed: &[Record], values: &[Cell<f64>]) {
         while let [[row, tag], rest @ ..] = followed {
-            let (row, tag, entries) = (*row as usize, Tag(*tag), &rest[..Tag(*tag).entries()]);
+            let (row, tag, entries) = (*row as usize, Tag(*tag), &rest[..Tag(*tag).count()]);
             followed = &rest[entries.len()..];
             // Writes that share a slot live or die together, so the first may take all of it.
             let fill = |room: &mut [Recorded]| {
@@ -60,18 +68,19 @@ impl Recording {
             match tag.action() {
                 Action::Store | Action::Set => self.write(Action::Set, row, entries.len(), fill),
                 Action::Add => self.write(Action::Add, row, entries.len(), fill),
-                action => self.push_range(action, tag.rows(row)),
+                Action::Until | Action::End => {}
+                action => self.push_range(action, row..followed[0][0] as usize),
             }
         }
     }
 
     /// Makes a plan of the records, whose entries must by now have their slots. The recording goes
     /// on in the memory of the last plan.
-    pub fn hand_over(&mut self, storage: Vec<Recorded>) -> Plan {
-        let plan = Plan::new(replace(&mut self.records, storage), self.len);
+    pub fn hand_over(&mut self, storage: Vec<Recorded>, slots: usize) -> Plan {
+        let plan = Plan::new(replace(&mut self.records, storage), self.len, slots);
         if self.was_read {
             // The next call will record too, and should find room.
-            pad(&mut self.records, self.len + 1, [0; 3]);
+            pad(&mut self.records, self.len + 1);
         }
         self.len = 0;
         plan
@@ -95,13 +104,13 @@ impl Recording {
         let (earlier, room) = self.records.split_at_mut_checked(here)?;
         let (header, room) = room.split_first_mut()?;
         fill(room.get_mut(..count)?)?;
-        *header = [row as u32, Tag::write(action, count).0, NONE];
+        *header = [row as u32, Tag::new(action, count).0, NONE];
         match earlier.get_mut(chain.last as usize) {
             Some([.., next]) if action == Action::Add => *next = here as u32,
-            _ => chain.first = here as u32,
+            Some(_) => (chain.first, self.has_dead_writes) = (here as u32, true),
+            None => chain.first = here as u32,
         }
-        chain.last = here as u32;
-        (self.len, self.header_count) = (here + 1 + count, self.header_count + 1);
+        (chain.last, self.len) = (here as u32, here + 1 + count);
         Some(())
     }
 
@@ -120,14 +129,16 @@ impl Recording {
     }
 
     pub fn push_range(&mut self, action: Action, rows: Range<usize>) {
-        self.make_room(0, 0);
-        self.records[self.len] = [rows.start as u32, Tag::range(action, &rows).0, NONE];
-        self.len += 1;
-        if action == Action::Clear {
-            let chains = self.chains.iter_mut().take(rows.end).skip(rows.start);
-            chains.for_each(|chain| *chain = Chain::EMPTY);
-        } else {
-            self.header_count += 1;
+        self.make_room(0, 1);
+        for (row, action) in [(rows.start, action), (rows.end, Action::Until)] {
+            self.records[self.len] = [row as u32, Tag::new(action, 0).0, NONE];
+            self.len += 1;
+        }
+        for chain in self.chains.iter_mut().take(rows.end).skip(rows.start) {
+            self.has_dead_writes |= chain.first != NONE;
+            if action == Action::Clear {
+                *chain = Chain::default();
+            }
         }
     }
 
@@ -138,12 +149,12 @@ impl Recording {
             let doubled = (2 * row).max(64);
             let len =
                 if row < self.expected_rows { doubled.min(self.expected_rows) } else { doubled };
-            pad(&mut self.chains, len, Chain::EMPTY);
+            pad(&mut self.chains, len);
         }
         if self.len + count >= self.records.len() {
             let written = self.chains.iter().filter(|chain| chain.first != NONE).count();
             let len = foreseen(self.len + count, written, self.expected_rows);
-            pad(&mut self.records, len, [0; 3]);
+            pad(&mut self.records, len);
         }
     }
 }
@@ -162,23 +173,27 @@ impl Writes<'_> {
 
     #[inline(always)]
     fn chain(&self, row: usize) -> Chain {
-        self.chains.get(row).copied().unwrap_or(Chain::EMPTY)
+        self.chains.get(row).copied().unwrap_or_default()
     }
 
     /// The header of a row's live write, if there is just one, and all the records that follow it.
     #[inline(always)]
     pub fn only_write(&mut self, row: usize) -> Option<(&mut Recorded, &mut [Recorded])> {
         let Chain { first, last } = self.chain(row);
-        self.records.get_mut(first as usize..).filter(|_| first == last)?.split_first_mut()
+        if first != last {
+            return None;
+        }
+        self.records.get_mut(first as usize..)?.split_first_mut()
     }
 
     /// Visits the entries of each of a row's live writes, in order.
     #[inline(always)]
     pub fn for_each_live(&mut self, row: usize, mut visit: impl FnMut(&mut [Recorded])) {
-        let mut at = self.chain(row).first as usize;
-        while let Some([[_, tag, next], rest @ ..]) = self.records.get_mut(at..) {
-            visit(&mut rest[..Tag(*tag).count()]);
-            at = *next as usize;
+        let (records, mut at) =
+            (&mut *self.records, self.chains.get(row).map_or(NONE, |it| it.first));
+        while let Some(&[_, tag, next]) = records.get(at as usize) {
+            visit(&mut records[at as usize + 1..at as usize + 1 + Tag(tag).count()]);
+            at = next;
         }
     }
 
@@ -186,7 +201,7 @@ impl Writes<'_> {
     pub fn for_each_dead(&mut self, mut visit: impl FnMut(&mut Recorded)) {
         let mut at = 0;
         while let Some(&[row, tag, _]) = self.records.get(at) {
-            let end = at + 1 + Tag(tag).entries();
+            let end = at + 1 + Tag(tag).count();
             if at < self.chain(row as usize).first as usize {
                 self.records[at + 1..end].iter_mut().for_each(&mut visit);
             }

@@ -49,7 +49,10 @@ impl<'a> Assembly<'a, '_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn follow_range(self, action: Action, rows: &Range<usize>) -> bool {
-        let expected = || self.cursor.get().expect(rows.start, Tag::range(action, rows));
+        let expected = || {
+            let (_, until) = self.cursor.get().expect(rows.start, Tag::new(action, 0))?;
+            until.expect(rows.end, Tag::new(Action::Until, 0))
+        };
         rows.is_empty() || expected().map(|(_, rest)| self.cursor.set(rest)).is_some()
     }
 }
@@ -61,11 +64,11 @@ fn follow_inline<'a, const ADD: bool, const K: usize>(
     (row, count): (usize, usize),
     terms: &[TermRef<'_, Sparse>; K],
 ) -> Option<Cursor<'a>> {
-    if !ADD && cursor.is_at(row, Tag::write(Action::Store, count)) {
-        let (planned, rest) = cursor.expect(row, Tag::write(Action::Store, count))?;
+    if !ADD && cursor.is_at(row, Tag::new(Action::Store, count)) {
+        let (planned, rest) = cursor.expect(row, Tag::new(Action::Store, count))?;
         return put_inline::<true, K>(planned, terms).map(|()| rest);
     }
-    let Some((planned, rest)) = cursor.expect(row, Tag::write(Action::of::<ADD>(), count)) else {
+    let Some((planned, rest)) = cursor.expect(row, Tag::new(Action::of::<ADD>(), count)) else {
         seldom();
         return None;
     };
@@ -86,7 +89,7 @@ fn put_inline<const STORE: bool, const K: usize>(
             if terms[k].0.len() == at {
                 break;
             }
-            places[k][at] = planned.slot(next, terms[k].0.entry(at, 1.0).id);
+            places[k][at] = planned.slot::<STORE>(next, terms[k].0.entry(at, 1.0).id);
             if places[k][at].is_none() {
                 seldom();
                 return None;
@@ -111,9 +114,9 @@ fn follow_listed<'a, const ADD: bool, const K: usize>(
     (row, count): (usize, usize),
     terms: &[Term<Sparse>; K],
 ) -> Option<Cursor<'a>> {
-    let stores = !ADD && cursor.header().1.action() == Action::Store;
+    let stores = !ADD && cursor.tag().action() == Action::Store;
     let action = if stores { Action::Store } else { Action::of::<ADD>() };
-    let (planned, rest) = cursor.expect(row, Tag::write(action, count))?;
+    let (planned, rest) = cursor.expect(row, Tag::new(action, count))?;
     let (mut entries, mut slots) = (planned.entries().iter(), planned.slots());
     try_with_lists(
         #[inline(always)]
@@ -151,13 +154,14 @@ impl RowStore<Sparse> for Assembly<'_, '_> {
         }
         seldom();
         let terms = owned::<Sparse, K>(terms);
-        self.cursor.set(match Sparse::singles(&terms) {
-            Some(entries) => aside(move || detour.write_singles::<ADD, K>(reached, row, &entries)),
-            None => aside(move || {
-                follow_listed::<ADD, K>(reached, (row, count), &terms)
-                    .unwrap_or_else(|| detour.write::<ADD, K>(reached, row, &terms))
+        match Sparse::singles(&terms) {
+            Some(entries) => aside(move || detour.write_singles::<ADD, K>(&reached, row, &entries)),
+            None => aside(move || match follow_listed::<ADD, K>(reached, (row, count), &terms) {
+                Some(rest) => detour.resumed.set(rest),
+                None => detour.write::<ADD, K>(reached, row, &terms),
             }),
-        });
+        }
+        self.cursor.set(detour.resumed.get());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -13,13 +13,13 @@ pub(super) fn foreseen(needed: usize, done: usize, rows: usize) -> usize {
         true => 2 * needed,
         false => (foreseen + foreseen / 64).max(needed + needed / 4),
     };
-    position(wanted + 128) as usize
+    position(wanted + 256) as usize
 }
 
 /// Pads a list to `len`, and reserves no more.
-pub(super) fn pad<T: Clone>(list: &mut Vec<T>, len: usize, filler: T) {
+pub(super) fn pad<T: Default>(list: &mut Vec<T>, len: usize) {
     if let Some(missing) = len.checked_sub(list.len()) {
         list.reserve_exact(missing);
-        list.resize(len, filler);
+        list.resize_with(len, T::default);
     }
 }

@@ -1,68 +1,32 @@
 //! One row of the matrix, while it is put together from a recording.
 
 use alloc::vec::Vec;
-use core::array::from_fn;
 
-use super::record::{Recorded, weight};
+use super::record::weight;
 use super::recording::Writes;
 use crate::aside::seldom;
 use crate::mode::Term;
 use crate::modes::sparse::{NODE, Sparse, Tape};
 
-/// The most columns that are put in order by counting.
-const FEW: usize = 8;
+/// The longest row that is sorted in place. Calling the library's sort costs more than that.
+const SHORT: usize = 16;
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    nodes: Vec<Term<Sparse>>,
+    long_row: Vec<(u32, f64)>,
+}
 
 /// A finished row.
 pub(super) struct Placed {
     pub len: usize,
-    /// The number of its live writes.
-    pub writes: usize,
-    /// Whether one of their entries is a node, and so has no slot yet.
+    /// The number of different columns among its live entries.
+    pub distinct: usize,
+    /// Whether one of those entries is a node, and so has no slot yet.
     pub has_nodes: bool,
-    /// Whether each slot has exactly one of their entries.
-    pub is_covered: bool,
 }
 
-/// For each of the first `len` ids, how many of them are lower. It takes a few vector instructions
-/// for each, and no branch that depends on them.
-#[inline(always)]
-fn ranks(ids: [u32; FEW], len: usize) -> [u32; FEW] {
-    let mut ranks = [0; FEW];
-    for &other in &ids[..len] {
-        ranks = from_fn(|at| ranks[at] + u32::from((other as i32) < ids[at] as i32));
-    }
-    ranks
-}
-
-/// Makes a row of the usual write of a stencil: the first `len` entries, if they are a few different
-/// columns. Its slots begin at `start`.
-#[inline(always)]
-pub(super) fn place_stencil(
-    entries: &mut [Recorded],
-    len: usize,
-    (columns, values): (&mut [u32], &mut [f64]),
-    start: usize,
-) -> Option<Placed> {
-    let entries = entries.first_chunk_mut::<FEW>().filter(|_| len <= FEW)?;
-    let columns = columns.get_mut(start..)?.first_chunk_mut::<FEW>()?;
-    let values = values.get_mut(start..)?.first_chunk_mut::<FEW>()?;
-    let ranks = ranks(from_fn(|at| entries[at][0]), len);
-    let (mut taken, mut bits) = (0_u32, 0);
-    for (entry, rank) in entries[..len].iter().zip(ranks) {
-        let rank = rank as usize % FEW;
-        (columns[rank], values[rank]) = (entry[0], weight(entry));
-        (taken, bits) = (taken | 1 << rank, bits | entry[0]);
-    }
-    if taken + 1 != 1 << len || bits & NODE != 0 {
-        return None;
-    }
-    for (entry, rank) in entries[..len].iter_mut().zip(ranks) {
-        entry[1] = start as u32 + rank;
-    }
-    Some(Placed { len, writes: 1, has_nodes: false, is_covered: true })
-}
-
-/// Any row.
+/// Gives out slots in the order in which columns are first met.
 pub(super) struct Row<'a> {
     /// For each column of the matrix, one more than its slot in the last row that had it.
     ends: &'a mut [u32],
@@ -86,40 +50,27 @@ impl<'a> Row<'a> {
     }
 
     /// Merges the live entries of row `index` with the columns that it is `known` to have.
-    #[inline(never)]
+    #[inline(always)]
     pub fn merged(
         mut self,
         known: &[u32],
         index: usize,
-        mut writes: Writes<'_>,
-        (tape, nodes): (&mut Tape, &mut Vec<Term<Sparse>>),
+        writes: &mut Writes<'_>,
+        tape: &mut Tape,
+        scratch: &mut Scratch,
     ) -> Placed {
-        let (mut write_count, mut entry_count, mut has_nodes) = (0, 0, false);
-        writes.for_each_live(index, |entries| {
-            (write_count, entry_count) = (write_count + 1, entry_count + entries.len());
-            for entry in entries {
-                if self.include(entry[0]).is_none() {
-                    seldom();
-has_nodes = true;
-                }
-            }
-        });
-        let are_distinct = entry_count == self.end - self.start;
-        known.iter().for_each(|&column| _ = self.include(column));
+        let has_nodes;
+        (self.end, has_nodes) =
+            add_live(self.ends, self.columns, self.values, self.start, writes.reborrow(), index);
+        let distinct = self.end - self.start;
+        known.iter().for_each(|&column| _ = self.add(column, 0.0));
         if has_nodes {
-            self = self.with_nodes(index, writes.reborrow(), tape, nodes);
+            self = self.with_nodes(index, writes.reborrow(), tape, &mut scratch.nodes);
         }
-        self.sort();
-        writes.for_each_live(index, |entries| {
-            for entry in entries {
-                if let Some(end) = self.ends.get(entry[0] as usize) {
-                    self.values[*end as usize - 1] += weight(entry);
-                    entry[1] = end - 1;
-                }
-            }
-        });
-        let len = self.end - self.start;
-        Placed { len, writes: write_count, has_nodes, is_covered: are_distinct && entry_count == len }
+        if self.sort(&mut scratch.long_row) {
+            renumber(self.ends, writes.reborrow(), index);
+        }
+        Placed { len: self.end - self.start, distinct, has_nodes }
     }
 
     /// The row, with the columns of the nodes that it names.
@@ -136,38 +87,99 @@ has_nodes = true;
             nodes.extend(ids.map(|id| (Sparse::single(id), 1.0)));
         });
         tape.with_totals(nodes.drain(..), |totals| {
-            totals.iter().for_each(|entry| _ = self.include(entry.id));
+            totals.iter().for_each(|entry| _ = self.add(entry.id, 0.0));
         });
         self
     }
 
-    /// Gives a column a slot with a zero in it, unless it has one; `None` if `id` is no column.
+    /// Adds to an entry, and returns its slot; `None` if `id` is no column.
     #[inline(always)]
-    fn include(&mut self, id: u32) -> Option<()> {
+    fn add(&mut self, id: u32, weight: f64) -> Option<u32> {
         let end = self.ends.get_mut(id as usize)?;
-        if *end as usize <= self.start {
-            (self.columns[self.end], self.values[self.end]) = (id, 0.0);
-            self.end += 1;
-            *end = self.end as u32;
+        if *end as usize > self.start {
+            let slot = *end - 1;
+            self.values[slot as usize] += weight;
+            return Some(slot);
         }
-        Some(())
+        (self.columns[self.end], self.values[self.end]) = (id, weight);
+        self.end += 1;
+        *end = self.end as u32;
+        Some(*end - 1)
     }
 
+    /// Puts the columns in order, and returns whether any slot changed.
     #[inline(always)]
-    fn sort(&mut self) {
-        let (len, first) = (self.end - self.start, self.start as u32 + 1);
-        let columns = &mut self.columns[self.start..];
-        if let Some(columns) = columns.first_chunk_mut::<FEW>().filter(|_| len <= FEW) {
-            let unsorted = *columns;
-            for (&column, rank) in unsorted[..len].iter().zip(ranks(unsorted, len)) {
-                columns[rank as usize % FEW] = column;
-                self.ends[column as usize] = first + rank;
-            }
+    fn sort(&mut self, scratch: &mut Vec<(u32, f64)>) -> bool {
+        let slots = self.start..self.end;
+        let (columns, values) = (&mut self.columns[slots.clone()], &mut self.values[slots]);
+        let Some(first_unsorted) = (1..columns.len()).find(|&at| columns[at - 1] > columns[at])
+        else {
+            return false;
+        };
+        if columns.len() > SHORT {
+            sort_long(columns, values, scratch);
         } else {
-            columns[..len].sort_unstable();
-            for (&column, end) in columns[..len].iter().zip(first..) {
-                self.ends[column as usize] = end;
+            for unsorted in first_unsorted..columns.len() {
+                let (column, value, mut at) = (columns[unsorted], values[unsorted], unsorted);
+                while at > 0 && columns[at - 1] > column {
+                    (columns[at], values[at]) = (columns[at - 1], values[at - 1]);
+                    at -= 1;
+                }
+                (columns[at], values[at]) = (column, value);
             }
         }
+        for (offset, &column) in columns.iter().enumerate() {
+            self.ends[column as usize] = (self.start + offset + 1) as u32;
+        }
+        true
+    }
+}
+
+/// Adds a row's live entries, and returns where it then ends and whether one was a node. As a function
+/// of its own, this loop has all its values in registers.
+#[inline(never)]
+fn add_live(
+    ends: &mut [u32],
+    columns: &mut [u32],
+    values: &mut [f64],
+    start: usize,
+    mut writes: Writes<'_>,
+    index: usize,
+) -> (usize, bool) {
+    let (mut row, mut has_nodes) = (Row::new(ends, columns, values, start), false);
+    writes.for_each_live(index, |entries| {
+        for entry in entries {
+            match row.add(entry[0], weight(entry)) {
+                Some(slot) => entry[1] = slot,
+                None => {
+                    seldom();
+                    has_nodes = true;
+                }
+            }
+        }
+    });
+    (row.end, has_nodes)
+}
+
+/// Gives each of a row's live entries the slot that its column has now.
+#[inline(never)]
+fn renumber(ends: &[u32], mut writes: Writes<'_>, index: usize) {
+    writes.for_each_live(index, |entries| {
+        for [id, slot, _] in entries {
+            match ends.get(*id as usize) {
+                Some(end) => *slot = end - 1,
+                None => seldom(),
+            }
+        }
+    });
+}
+
+#[inline(never)]
+fn sort_long(columns: &mut [u32], values: &mut [f64], scratch: &mut Vec<(u32, f64)>) {
+    scratch.clear();
+    scratch.extend(columns.iter().copied().zip(values.iter().copied()));
+    scratch.sort_unstable_by_key(|entry| entry.0);
+    for (at, &entry) in scratch.iter().enumerate() {
+        (columns[at], values[at]) = entry;
     }
 }

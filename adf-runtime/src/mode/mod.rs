@@ -39,6 +39,10 @@ pub trait Mode: Copy + 'static {
     const CONSTANT: Self::Tangent;
     /// Whether a region may hand over just its first partials. If not, it calls [`Mode::retrace`].
     const FUSED: bool = true;
+    /// Whether every region fuses, with no test. Where it should not have, its tangent is not finite.
+    const HASTY: bool = false;
+    /// Whether a helper is better run on dense lanes.
+    const TAKES_SHORTCUTS: bool = false;
     /// Whether the mode needs second derivatives.
     const SECOND_ORDER: bool = false;
     /// Whether [`Mode::as_pair`] can succeed.

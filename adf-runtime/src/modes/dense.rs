@@ -1,24 +1,32 @@
 //! A tangent with one lane for each of a few inputs. Its memory does not grow with the work done.
 
 use core::array::from_fn;
+use core::marker::PhantomData;
 
+use super::Rate;
 use crate::aside::aside;
-use crate::mode::{Mode, PlainSum, Term, tied};
+use crate::mode::{Curvature, Mode, Note, Operation, PlainSum, Term, TermRef, tied};
 use crate::unrolled::unrolled;
 
 /// The mode for at most `N` inputs, and its tangent. `N` is at most 32.
 #[derive(Clone, Copy)]
-pub struct Dense<const N: usize> {
+pub struct Dense<const N: usize, R = ()> {
     /// 0.0 in each lane that is not present.
     pub(crate) lanes: [f64; N],
     /// One bit for each input that the number depends on, so that 0 · ∞ spoils no other lane.
     present: u32,
+    note: PhantomData<R>,
 }
 
-impl<const N: usize> Dense<N> {
+impl<const N: usize, R: DenseNote> Dense<N, R> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    const fn new(lanes: [f64; N], present: u32) -> Self {
+        Self { lanes, present, note: PhantomData }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn unit(column: usize) -> Self {
-        Self { lanes: from_fn(|lane| if lane == column { 1.0 } else { 0.0 }), present: 1 << column }
+        Self::new(from_fn(|lane| if lane == column { 1.0 } else { 0.0 }), 1 << column)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -41,12 +49,13 @@ impl<const N: usize> Dense<N> {
     }
 }
 
-impl<const N: usize> Mode for Dense<N> {
+impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
     type Tangent = Self;
-    type Note = ();
+    type Note = R::Of<N>;
     type Sum = PlainSum<Self>;
 
-    const CONSTANT: Self = Self { lanes: [0.0; N], present: 0 };
+    const CONSTANT: Self = Self::new([0.0; N], 0);
+    const HASTY: bool = R::IS_HASTY;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -63,8 +72,8 @@ impl<const N: usize> Mode for Dense<N> {
             present |= terms[k].0.present;
         });
         // The compiler often knows which of a few lanes are present, and then drops the others.
-        if N <= 4 {
-            return Self { lanes: Self::masked_lanes(&terms, present), present };
+        if N <= 4 || Self::HASTY {
+            return Self::new(Self::masked_lanes(&terms, present), present);
         }
         let (mut lanes, mut weights) = ([-0.0; N], -0.0);
         for (tangent, weight) in &terms {
@@ -74,21 +83,59 @@ impl<const N: usize> Mode for Dense<N> {
         if !weights.is_finite() {
             lanes = aside(move || Self::masked_lanes(&terms, present));
         }
-        Self { lanes, present }
+        Self::new(lanes, present)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reformed(retraced: Self, leaves: &[Self]) -> Self {
-        Self {
-            lanes: from_fn(|lane| retraced.lanes[lane]),
-            present: leaves.iter().fold(0, |all, leaf| all | leaf.present),
-        }
+        Self::new(from_fn(|lane| retraced.lanes[lane]), leaves.iter().fold(0, |all, leaf| all | leaf.present))
     }
 
     fn tie(a: Self, b: Self) -> Self {
-        Self {
-            lanes: from_fn(|lane| tied(a.lanes[lane], b.lanes[lane])),
-            present: a.present | b.present,
+        Self::new(from_fn(|lane| tied(a.lanes[lane], b.lanes[lane])), a.present | b.present)
+    }
+}
+
+/// What a [`Dense`] mode notes of each step.
+pub trait DenseNote: Copy + 'static {
+    /// The type itself.
+    type Of<const N: usize>: Note<Dense<N, Self>>;
+    /// See [`Mode::HASTY`].
+    const IS_HASTY: bool;
+}
+
+impl DenseNote for () {
+    type Of<const N: usize> = Self;
+    const IS_HASTY: bool = false;
+}
+
+impl DenseNote for Rate {
+    type Of<const N: usize> = Self;
+    const IS_HASTY: bool = true;
+}
+
+/// A region with one leaf goes forwards, where a quotient needs no test of its range.
+impl<const N: usize> Note<Dense<N, Self>> for Rate {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leaf(_: Dense<N, Self>) -> Self {
+        Self(Some(1.0))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn constant() -> Self {
+        Self(None)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+        Self::after(operation, operands)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tangent<const K: usize>(self, terms: [TermRef<'_, Dense<N, Self>>; K]) -> Option<Dense<N, Self>> {
+        match (&terms[..], self.0) {
+            ([(leaf, _)], Some(rate)) => Some(Dense::combine([(**leaf, rate)])),
+            _ => None,
         }
     }
 }

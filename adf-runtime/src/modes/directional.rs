@@ -1,23 +1,24 @@
 //! The derivative along one direction, for J v.
 
+use super::Rate;
 use crate::aside::aside;
 use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, TermRef, owned, tied};
 use crate::unrolled::unrolled;
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]
-pub struct Directional {
+pub struct Directional<const HASTY: bool> {
     pub(crate) rate: f64,
     /// The bits of the rates of all the inputs that the number depends on, joined by `|`. They tell
     /// whether the direction moves any, though the number's own rate may be zero.
     moved: u64,
 }
 
-impl Directional {
+impl<const HASTY: bool> Directional<HASTY> {
     /// The tangent of an input.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn input(rate: f64) -> Self {
-        Self { rate, moved: rate.to_bits() }
+        Self { rate, moved: if HASTY { 1 } else { rate.to_bits() } }
     }
 
     /// A tangent that is taken to move even if its rate is zero.
@@ -36,12 +37,13 @@ impl Directional {
     }
 }
 
-impl Mode for Directional {
+impl<const HASTY: bool> Mode for Directional<HASTY> {
     type Tangent = Self;
     type Note = Rate;
     type Sum = Self;
 
     const CONSTANT: Self = Self { rate: 0.0, moved: 0 };
+    const HASTY: bool = HASTY;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -56,7 +58,7 @@ impl Mode for Directional {
         }
         let mut rate =
             terms.iter().fold(-0.0, |sum, (tangent, weight)| sum + weight * tangent.rate);
-        if rate.is_nan() {
+        if !HASTY && rate.is_nan() {
             rate = aside(move || moving_rate(&terms));
         }
         Self::with_rate(rate, &terms)
@@ -67,7 +69,7 @@ impl Mode for Directional {
     }
 }
 
-impl Sum<Self> for Directional {
+impl<const HASTY: bool> Sum<Self> for Directional<HASTY> {
     #[inline(always)]
     fn start(first: Self) -> Self {
         first
@@ -87,19 +89,14 @@ impl Sum<Self> for Directional {
 }
 
 /// The sum without the operands that stand still, whose weights may be infinite.
-fn moving_rate(terms: &[Term<Directional>]) -> f64 {
+fn moving_rate<const HASTY: bool>(terms: &[Term<Directional<HASTY>>]) -> f64 {
     let moving = terms.iter().filter(|term| Directional::varies(term.0));
     moving.fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.rate)
 }
 
-/// The rate of a step, carried forwards beside its value; `None` for a passive one. That is less
-/// work than a region's partials, and does not wait for its result.
-#[derive(Clone, Copy)]
-pub struct Rate(Option<f64>);
-
-impl Note<Directional> for Rate {
+impl<const HASTY: bool> Note<Directional<HASTY>> for Rate {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leaf(tangent: Directional) -> Self {
+    fn leaf(tangent: Directional<HASTY>) -> Self {
         Self(Some(tangent.rate))
     }
 
@@ -109,13 +106,8 @@ impl Note<Directional> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(operation: Operation, _: impl FnOnce() -> Curvature, [a, b]: [Self; 2]) -> Self {
-        let [da, db] = operation.slopes.partials;
-        Self(match (a.0, b.0) {
-            (Some(a), Some(b)) => Some(da * a + db * b),
-            (Some(a), None) => Some(da * a),
-            (None, b) => b.map(|b| db * b),
-        })
+    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+        Self::after(operation, operands)
     }
 
     /// A NaN may be 0 · ∞ from an operand that stands still, which only retracing can tell.
@@ -125,7 +117,10 @@ impl Note<Directional> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn tangent<const K: usize>(self, terms: [TermRef<'_, Directional>; K]) -> Option<Directional> {
-        self.0.map(|rate| Directional::with_rate(rate, &owned::<Directional, K>(terms)))
+    fn tangent<const K: usize>(
+        self,
+        terms: [TermRef<'_, Directional<HASTY>>; K],
+    ) -> Option<Directional<HASTY>> {
+        self.0.map(|rate| Directional::with_rate(rate, &owned::<Directional<HASTY>, K>(terms)))
     }
 }

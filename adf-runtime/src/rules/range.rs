@@ -11,6 +11,14 @@ pub(super) fn is_moderate(x: f64) -> bool {
     magnitude.wrapping_sub((1023 - 500) << 21) < 1000 << 21
 }
 
+/// NaN if |x| ≥ 2⁵⁰⁰, and else zero. Unlike a test of its bits, this can be vectorised.
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn spoils_if_huge(x: f64) -> f64 {
+    let scaled = x * f64::from_bits((1023 + 524) << 52);
+    scaled - scaled
+}
+
 /// Below this, a square does not overflow; above it, adding 1 to the square changes nothing.
 pub(super) const HUGE: f64 = 1e150;
 

@@ -10,6 +10,7 @@
 //! | `(x)`, `-> r` | the operands and, if the row needs it, the result, all as `f64` |
 //! | `where v` | binary rows only: which operands depend on an input |
 //! | `if p` | binary rows only: whether the first operand is passive, which costs nothing to test |
+//! | `hastily s` | binary rows only: the `Slopes` for a hasty mode, if they can do without the test of `usually`; each is right or not finite |
 //! | `usually c => d` | where `c` holds, the slope is `d`, and finite but for overflow; elsewhere a fused region is retraced, and only then pays for `slope` |
 //! | `slope d` | the first derivative, or both partials; the curvature may use it |
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
@@ -86,6 +87,7 @@ macro_rules! binary {
     };
     ($(
         $name:ident $(as $symbol:literal)? ($x:pat, $y:pat) $(-> $r:ident)? $(where $varies:ident)? $(if $passive:ident)? {
+            $(hastily $hasty:expr;)?
             $(usually $is_usual:expr => $usual:expr;)?
             slope $d:pat = $slope:expr;
             curvature $curvature:expr;
@@ -111,6 +113,9 @@ macro_rules! binary {
                 $(let $passive = self.is_passive;)?
                 $(if (self.varies() || other.varies()) && $jumps {
                     M::on_boundary(name, operands.0);
+                })?
+                $(if M::HASTY {
+                    return self.then(other, name, false, value, $hasty, || Curvature::FLAT);
                 })?
                 $(if M::FUSED {
                     #[inline]

@@ -7,7 +7,7 @@ use core::f64::consts::{LN_2, LOG2_E, LOG10_E, PI};
 use core::ops::{Div, Rem};
 
 use super::power;
-use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled};
+use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled, spoils_if_huge};
 use super::row::{binary, unary};
 use crate::mode::{Curvature, Mode, Slopes};
 use crate::number::{Active, Scalar};
@@ -83,8 +83,13 @@ binary! {
     sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature Curvature::FLAT; }
     mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; }
     div as "/" (x, y) -> r if is_passive {
-        // The quotient of a literal ±1 is the reciprocal already.
-        usually is_moderate(y) => quotient_slopes(x, if is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y });
+        hastily {
+            let dx = inverse(x, y, r, is_passive);
+            // A mode that goes forwards can use the factors, which stay in range.
+            let partials = [dx, -dx * (r + spoils_if_huge(y))];
+            Slopes { factored: Some(([1.0, -r], dx)), ..Slopes::smooth(partials) }
+        };
+        usually is_moderate(y) => quotient_slopes(x, inverse(x, y, r, is_passive));
         slope [dx, dy] = if is_moderate(y) {
             quotient_slopes(x, 1.0 / y)
         } else {
@@ -171,6 +176,13 @@ fn sech_squared(x: f64, tanh: f64) -> f64 {
     }
     let decay = Real::exp(-2.0 * x.abs());
     4.0 * decay / (1.0 + decay * (2.0 + decay))
+}
+
+/// 1 / y, given r = x / y. The quotient of a literal ±1 is that already.
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn inverse(x: f64, y: f64, r: f64, x_is_passive: bool) -> f64 {
+    if x_is_passive && x.abs() == 1.0 { r * x } else { 1.0 / y }
 }
 
 /// The partials of x / y, given 1 / y. They do not use the quotient, which may have underflowed.

@@ -10,7 +10,7 @@ mod wrappers;
 use syn::{Expr, ExprMethodCall};
 
 use super::intrinsics::{self, COMPARISONS, OPERATORS};
-use super::{Action, Activity, Analyzer, Shape, VariableId};
+use super::{Action, Activity, Analyzer, Node, Shape, VariableId};
 use crate::names::ACTIVE_SELF;
 use crate::parse::{Function, has_word, names_floats};
 
@@ -46,6 +46,7 @@ impl<'a> Analyzer<'a> {
                 .or_else(|| self.scalar_method(&call))
                 .or_else(|| self.container_method(&call))
         };
+        self.facts.standard_calls.extend(known.is_some().then(|| Node::of(expr)));
         known.unwrap_or_else(|| {
             let name = call.name.as_str();
             let is_of_every_number =

@@ -121,7 +121,12 @@ pub(crate) fn try_each_of<const K: usize>(
     mut visit: impl FnMut(Entry) -> Option<()>,
 ) -> Option<()> {
     unrolled!(for k in 0..K {
-        try_each((&terms[k].0, terms[k].1), lists, #[inline(always)] |entry| visit(entry))?;
+        try_each(
+            (&terms[k].0, terms[k].1),
+            lists,
+            #[inline(always)]
+            |entry| visit(entry),
+        )?;
     });
     Some(())
 }

@@ -151,6 +151,7 @@ impl Mode for Sparse {
     const CONSTANT: Self = Self { weights: [f64::NAN; INLINE], ids: [0; INLINE], len: 0 };
 
     const HAS_PAIRS: bool = true;
+    const TAKES_SHORTCUTS: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn as_pair(tangent: &Self) -> Option<Self> {

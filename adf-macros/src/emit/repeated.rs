@@ -1,0 +1,137 @@
+//! What is emitted for a function that may run twice: first hastily, and with care if that fails.
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::{Ident, Type};
+
+use super::Emitter;
+use crate::analyze::{Adjustment, Length};
+use crate::lower::{HELPER_DEPTH, MAX_LANES, is_repeatable};
+use crate::names::{self, local};
+use crate::parse::{Form, Kind, Parameter, Passing, Role};
+
+impl Emitter<'_> {
+    fn repeatable_name(&self) -> Ident {
+        match self.function.is_associated {
+            true => names::repeatable(self.function.companion_name()),
+            false => Ident::new(names::REPEATABLE, Span::call_site()),
+        }
+    }
+
+    /// Tells callers whether the function is repeatable, unless it certainly is not.
+    pub(super) fn repeatable(&self) -> Option<TokenStream> {
+        let (private, head, name) = (self.private, self.head(), self.repeatable_name());
+        let depth = local("depth", 0);
+        let helpers = self.facts.helpers.as_ref().filter(|_| !self.is_stub)?.iter();
+        let helpers = helpers.map(|helper| is_repeatable(self.function, helper, Some(&depth)));
+        Some(quote! {
+            #[doc(hidden)]
+            #[inline]
+            #[allow(dead_code)]
+            #head #name(#depth: #private::core::primitive::u8) -> #private::core::primitive::bool {
+                use #private as __adf;
+                use #private::Companion as _;
+                let #private::core::option::Option::Some(#depth) = #depth.checked_sub(1) else { return false };
+                true #(&& #helpers)*
+            }
+        })
+    }
+
+    /// The test of whether the function is repeatable, if it may be and a second body is worth its code.
+    fn repeat_test(&self) -> Option<TokenStream> {
+        let (function, name) = (self.function, self.repeatable_name());
+        let is_eligible = self.facts.helpers.is_some()
+            && !self.is_stub
+            && Length::of(self.facts) == Length::Short
+            && (function.passive_receiver.is_none() || function.shares_receiver());
+        is_eligible.then(|| quote!(Self::#name(#HELPER_DEPTH)))
+    }
+
+    fn is_copy(&self, ty: &Type) -> bool {
+        let types = &self.function.types;
+        matches!(types.kind(ty), Kind::Shared(_)) || types.is_small(ty)
+    }
+
+    /// What `jvp` tries first. After it, each output is a copy, as its values are right already.
+    pub(super) fn hasty_jvp(&self, widths: &Ident, [v, jv]: [&Ident; 2]) -> Option<TokenStream> {
+        let (function, private, run) = (self.function, self.private, self.run());
+        let mut outputs = Vec::new();
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            let is_sink = matches!(parameter.passing, Passing::Output { .. })
+                && parameter.role == Role::Passive
+                && !self.facts.buffered.contains_key(&index)
+                && !self.is_passed_on(index);
+            outputs.extend(is_sink.then_some(&parameter.name));
+            (is_sink || self.is_copy(&parameter.ty)).then_some(())?;
+        }
+        let (test, returned) = (self.repeat_test()?, function.types.float_count(&function.result)?);
+        let result = local("result", 0);
+        Some(quote! {
+            if #test && #private::fits_product(#widths, #returned #(+ #outputs.len())*, #v, #jv) {
+                if let #private::core::option::Option::Some(#result) = #private::hasty_jvp(#v, #jv, #run) {
+                    return #result;
+                }
+                #(let #outputs = &mut #private::scratch(&*#outputs);)*
+                return #private::jvp(#widths, #v, #jv, #run);
+            }
+        })
+    }
+
+    /// Whether a helper gets this parameter, and so might read it.
+    fn is_passed_on(&self, index: usize) -> bool {
+        let mut adjustments = self.facts.adjustments.values().flatten();
+        adjustments
+            .any(|it| matches!(it, Adjustment::Pass { parameter, .. } if *parameter == index))
+    }
+
+    /// What the twin of a function of a few floats tries first: itself, with a lane for each.
+    pub(super) fn shortcut(&self) -> Option<TokenStream> {
+        let (function, types) = (self.function, &self.function.types);
+        let (shortcut, result) = (local("shortcut", 0), local("result", 0));
+        let (mut lanes, mut arguments) = (0, Vec::new());
+        for (index, parameter) in function.parameters.iter().enumerate() {
+            let (count, argument) = self.on_lanes(index, parameter, &shortcut)?;
+            lanes += count;
+            arguments.push(argument);
+        }
+        let floats =
+            types.float_count(&function.result).filter(|_| types.is_small(&function.result))?;
+        let test = self.repeat_test().filter(|_| floats > 0 && (1..=MAX_LANES).contains(&lanes))?;
+        let (twin, own, generics) = (self.twin_name(), self.receiver().1, self.generic_arguments());
+        let (layout, mode) = (types.layout(&function.result, false), quote!(__adf::Hasty<#lanes>));
+        Some(quote! {
+            if const { __M::TAKES_SHORTCUTS } && #test {
+                let mut #shortcut = __adf::Shortcut::<__M, #lanes>::NEW;
+                let #result = Self::#twin::<#mode, #generics>(#own __adf::Via::new(()), #(#arguments),*);
+                if let __adf::core::option::Option::Some(#result) = #shortcut.back::<#layout, #floats>(#result) {
+                    return #result;
+                }
+            }
+        })
+    }
+
+    /// The number of lanes that a parameter takes, and the argument that has them.
+    fn on_lanes(
+        &self,
+        index: usize,
+        parameter: &Parameter,
+        shortcut: &Ident,
+    ) -> Option<(usize, TokenStream)> {
+        let (types, Parameter { name, ty, passing, .. }) = (&self.function.types, parameter);
+        let referent = self.referent(parameter);
+        let argument = match passing {
+            Passing::Plain if self.is_copy(ty) => return Some((0, quote!(#name))),
+            Passing::Value if types.is_small(ty) => quote!(#shortcut.value::<#referent>(#name)),
+            Passing::Slice { form: Form::Array(len), .. }
+                if !self.facts.buffered.contains_key(&index) =>
+            {
+                let storage = names::storage(index);
+                let at = local("at", 0);
+                let item = quote!(__adf::Origin::<__M, #referent>::read(#storage, &#name[#at]));
+                quote!(&__adf::core::array::from_fn::<_, { #len }, _>(|#at| #shortcut.value::<#referent>(#item)))
+            }
+            _ => return None,
+        };
+        Some((types.float_count(ty)?, argument))
+    }
+}

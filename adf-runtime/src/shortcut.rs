@@ -1,0 +1,112 @@
+//! Runs a helper on a few dense lanes, where sparse tangents would grow lists.
+//!
+//! The lanes are those of a hasty mode, so a result that is not finite tells nothing. The caller then
+//! runs the helper again in its own mode, which is why only a *repeatable* helper takes a shortcut.
+
+use core::array::from_fn;
+
+use crate::aside::seldom;
+use crate::data::Layout;
+use crate::mode::Mode;
+use crate::modes::{Dense, Rate};
+use crate::number::Active;
+use crate::real::Real;
+use crate::step::Target;
+use crate::unrolled::unrolled;
+
+/// The mode of a shortcut with `N` lanes.
+pub type Hasty<const N: usize> = Dense<N, Rate>;
+
+/// The tangent that each lane stands for.
+pub struct Shortcut<M: Mode, const N: usize> {
+    tangents: [M::Tangent; N],
+    used: usize,
+}
+
+impl<M: Mode, const N: usize> Shortcut<M, N> {
+    /// One with no lane in use.
+    pub const NEW: Self = Self { tangents: [M::CONSTANT; N], used: 0 };
+
+    /// A number on the next lane.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number<F: Real>(&mut self, number: &Active<M, F>) -> Active<Hasty<N>, F> {
+        self.tangents[self.used] = number.tangent;
+        self.used += 1;
+        Active { value: number.value, tangent: Dense::unit(self.used - 1) }
+    }
+
+    /// A value whose floats take the next lanes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn value<L: Layout>(&mut self, value: L::Twin<M>) -> L::Twin<Hasty<N>> {
+        let mut lane = self.used;
+        let plain = L::unseed::<M>(value, &mut |tangent| {
+            self.tangents[self.used] = tangent;
+            self.used += 1;
+        });
+        L::seed::<Hasty<N>>(plain, &mut || {
+            lane += 1;
+            Dense::unit(lane - 1)
+        })
+    }
+
+    /// The shortcut and its result, if that holds.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn checked<F>(self, result: Active<Hasty<N>, F>) -> Option<(Self, Active<Hasty<N>, F>)> {
+        are_finite(&[result.tangent]).then_some((self, result))
+    }
+
+    /// Hands a checked result to a target.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn finish<F, T: Target<M, F>>(&self, result: Active<Hasty<N>, F>, target: T) -> T::Output {
+        let (terms, none) = (self.terms(result.tangent), M::CONSTANT);
+        let mut borrowed = [(&none, 0.0); N];
+        unrolled!(for lane in 0..N {
+            borrowed[lane] = (&terms[lane].0, terms[lane].1);
+        });
+        target.put(result.value, borrowed)
+    }
+
+    /// A result of `FLOATS` floats in the caller's mode, if it holds.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn back<L: Layout, const FLOATS: usize>(
+        &self,
+        result: L::Twin<Hasty<N>>,
+    ) -> Option<L::Twin<M>> {
+        let (mut results, mut count) = ([Hasty::CONSTANT; FLOATS], 0);
+        let plain = L::unseed::<Hasty<N>>(result, &mut |tangent| {
+            results[count] = tangent;
+            count += 1;
+        });
+        if !are_finite(&results) {
+            return None;
+        }
+        let mut tangents = [M::CONSTANT; FLOATS];
+        unrolled!(for at in 0..FLOATS {
+            tangents[at] = M::combine(self.terms(results[at]));
+        });
+        let mut tangents = tangents.into_iter();
+        Some(L::seed::<M>(plain, &mut || tangents.next().unwrap_or(M::CONSTANT)))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn terms(&self, result: Hasty<N>) -> [(M::Tangent, f64); N] {
+        let mut terms = from_fn(|lane| (M::CONSTANT, result.lanes[lane]));
+        unrolled!(for lane in 0..N {
+            if result.has(lane) {
+                terms[lane].0 = self.tangents[lane];
+            }
+        });
+        terms
+    }
+}
+
+/// Lanes that are finite may fail too, if their sum overflows.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn are_finite<const N: usize>(results: &[Hasty<N>]) -> bool {
+    let sum = results.iter().flat_map(|result| result.lanes).fold(-0.0, |sum, lane| sum + lane);
+    let are_finite = sum.is_finite();
+    if !are_finite {
+        seldom();
+    }
+    are_finite
+}

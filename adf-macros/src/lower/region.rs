@@ -274,7 +274,10 @@ impl Lowerer<'_> {
             .map(|id| self.facts.variable(id))
             .filter(|variable| variable.is_total());
         let target = self.fresh("target");
-        let adds = matches!(action, Action::Write(_)) || total.is_some();
+        // A variable's own tangent is likely to stay in registers, and is better combined anew.
+        let accumulates = self.facts.variable_of(place).is_none()
+            && rule.as_ref().is_some_and(|rule| rule == "add" || rule == "sub");
+        let adds = matches!(action, Action::Write(_)) || total.is_some() || accumulates;
         value = self.signed(value, rule.as_ref().filter(|_| adds), &mut code);
         let result = match (action, total, rule) {
             (Action::Write(parameter), _, rule) => {
@@ -284,6 +287,16 @@ impl Lowerer<'_> {
                 self.graph.result(value, &target.to_token_stream())
             }
             (_, Some(_), _) => self.graph.result(value, &quote!(&mut #place)),
+            _ if accumulates => {
+                let place = self.tokens(place);
+                code.extend(
+                    quote_spanned!(span=> let #target: &mut __adf::Active<__M, _> = &mut #place;),
+                );
+                self.graph.result(
+                    value,
+                    &quote!(__adf::Sink::<__M, _>::target::<true>(__adf::InPlace, #target)),
+                )
+            }
             (_, None, rule) => {
                 let place = self.tokens(place);
                 code.extend(

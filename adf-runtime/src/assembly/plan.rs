@@ -113,9 +113,9 @@ impl<'a> Cursor<'a> {
     /// Whether the next header has this row and this tag.
     #[inline(always)]
     pub fn is_at(self, row: usize, tag: Tag) -> bool {
-        let is_same = match tag.action() {
-            Action::Store => self.header()[0] == row as u32 && self.tag() == tag,
-            _ => joined(self.header()) == joined(&[row as u32, tag.0]),
+        let is_same = match tag == Tag::new(Action::Store, tag.count()) {
+            true => self.header()[0] == row as u32 && self.tag() == tag,
+            false => joined(self.header()) == joined(&[row as u32, tag.0]),
         };
         is_same && tag != Tag::END
     }
@@ -154,6 +154,12 @@ impl<'a> Planned<'a> {
     #[inline(always)]
     pub fn entries(self) -> &'a [Record] {
         self.entries
+    }
+
+    /// The `len` entries from `first` on.
+    #[inline(always)]
+    pub fn part(self, first: usize, len: usize) -> Option<Self> {
+        Some(Self { entries: self.entries.get(first..first + len)?, ..self })
     }
 
     /// The slot of one entry, if it has this id. See [`joined`] for `STORE`.

@@ -9,8 +9,8 @@ use super::plan::{Cursor, Planned};
 use super::record::{Action, Tag};
 use crate::aside::{aside, seldom};
 use crate::data::RowStore;
-use crate::mode::{Mode, Term, TermRef, owned};
-use crate::modes::sparse::{Entry, INLINE, Sparse, try_each_of, try_with_lists};
+use crate::mode::{Mode, TermRef, owned};
+use crate::modes::sparse::{Entry, INLINE, Sparse, try_with_list};
 use crate::unrolled::unrolled;
 
 /// Takes the writes of one call.
@@ -57,109 +57,119 @@ impl<'a> Assembly<'a, '_> {
     }
 }
 
-/// Puts inline entries into their slots, if the plan has just these next, and goes past them.
+/// Puts the entries into their slots, if the plan has just these next, and goes past them.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn follow_inline<'a, const ADD: bool, const K: usize>(
+fn follow<'a, const ADD: bool, const K: usize>(
     cursor: Cursor<'a>,
-    (row, count): (usize, usize),
+    row: usize,
     terms: &[TermRef<'_, Sparse>; K],
 ) -> Option<Cursor<'a>> {
-    if !ADD && cursor.is_at(row, Tag::new(Action::Store, count)) {
-        let (planned, rest) = cursor.expect(row, Tag::new(Action::Store, count))?;
-        return put_inline::<true, K>(planned, terms).map(|()| rest);
+    let mut count = 0;
+    unrolled!(for k in 0..K {
+        count += terms[k].0.len();
+    });
+    if !ADD && let Some((planned, rest)) = cursor.expect(row, Tag::new(Action::Store, count)) {
+        return put::<true, K>(planned, terms).map(|()| rest);
     }
     let Some((planned, rest)) = cursor.expect(row, Tag::new(Action::of::<ADD>(), count)) else {
         seldom();
         return None;
     };
-    put_inline::<false, K>(planned, terms).map(|()| rest)
+    put::<false, K>(planned, terms).map(|()| rest)
 }
 
-/// A load may wait until each earlier store has its address. So all the slots are found before the
-/// first store, which measured a quarter faster than one at a time.
+/// A load may wait until each earlier store has its address. So all the slots of inline entries are
+/// found before the first store, which measured a quarter faster than one at a time.
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
-fn put_inline<const STORE: bool, const K: usize>(
+fn put<const STORE: bool, const K: usize>(
     planned: Planned<'_>,
     terms: &[TermRef<'_, Sparse>; K],
 ) -> Option<()> {
-    let (mut places, mut next) = ([[None; INLINE]; K], 0);
+    let (mut slots, mut lists, mut next) = ([[None; INLINE]; K], [None; K], 0);
     unrolled!(for k in 0..K {
-        for at in 0..INLINE {
-            if terms[k].0.len() == at {
-                break;
+        let tangent = terms[k].0;
+        if tangent.len() > INLINE {
+            let (own, start) = (planned.part(next, tangent.len())?, tangent.start());
+            match_list(own, start)?;
+            (lists[k], next) = (Some(own), next + tangent.len());
+        } else {
+            for at in 0..INLINE {
+                if tangent.len() == at {
+                    break;
+                }
+                slots[k][at] = planned.slot::<STORE>(next, tangent.entry(at, 1.0).id);
+                if slots[k][at].is_none() {
+                    seldom();
+                    return None;
+                }
+                next += 1;
             }
-            places[k][at] = planned.slot::<STORE>(next, terms[k].0.entry(at, 1.0).id);
-            if places[k][at].is_none() {
-                seldom();
-                return None;
-            }
-            next += 1;
         }
     });
     unrolled!(for k in 0..K {
+        let (tangent, factor) = terms[k];
+        if let Some(own) = lists[k] {
+            let (start, scale) = (tangent.start(), tangent.scale());
+            put_list::<STORE>(own, start, [scale, factor]);
+        }
         for at in 0..INLINE {
-            let Some(slot) = places[k][at] else { break };
-            let weight = terms[k].0.entry(at, terms[k].1).weight;
-            slot.set(if STORE { weight } else { slot.get() + weight });
+            let Some(slot) = slots[k][at] else { break };
+            put_weight::<STORE>(slot, tangent.entry(at, factor).weight);
         }
     });
     Some(())
 }
 
-/// [`follow_inline`] for terms of any length.
 #[inline(always)]
-fn follow_listed<'a, const ADD: bool, const K: usize>(
-    cursor: Cursor<'a>,
-    (row, count): (usize, usize),
-    terms: &[Term<Sparse>; K],
-) -> Option<Cursor<'a>> {
-    let stores = !ADD && cursor.tag().action() == Action::Store;
-    let action = if stores { Action::Store } else { Action::of::<ADD>() };
-    let (planned, rest) = cursor.expect(row, Tag::new(action, count))?;
-    let (mut entries, mut slots) = (planned.entries().iter(), planned.slots());
-    try_with_lists(
+fn put_weight<const STORE: bool>(slot: &Cell<f64>, weight: f64) {
+    slot.set(if STORE { weight } else { slot.get() + weight });
+}
+
+/// Checks the ids of the list that starts there on the tape.
+#[inline(always)]
+fn match_list(planned: Planned<'_>, start: usize) -> Option<()> {
+    try_with_list(
+        start,
+        planned.entries().len(),
         #[inline(always)]
-        move |lists| {
-            try_each_of(
-                terms,
-                lists,
-                #[inline(always)]
-                |entry| entries.next().filter(|[id, _]| *id == entry.id).map(|_| ()),
-            )?;
-            if stores {
-                planned.slots().for_each(|slot| slot.set(-0.0));
+        move |list| {
+            for ([id, _], entry) in planned.entries().iter().zip(list) {
+                (*id == entry.id).then_some(())?;
             }
-            try_each_of(
-                terms,
-                lists,
-                #[inline(always)]
-                |entry| slots.next().map(|slot| slot.set(slot.get() + entry.weight)),
-            )
+            Some(())
         },
-    )?;
-    Some(rest)
+    )
+}
+
+/// Puts that list into its slots. The product of the two factors may be out of range.
+#[inline(always)]
+fn put_list<const STORE: bool>(planned: Planned<'_>, start: usize, [scale, factor]: [f64; 2]) {
+    try_with_list(
+        start,
+        planned.entries().len(),
+        #[inline(always)]
+        move |list| {
+            for (slot, entry) in planned.slots().zip(list) {
+                put_weight::<STORE>(slot, factor * (scale * entry.weight));
+            }
+            Some(())
+        },
+    );
 }
 
 impl RowStore<Sparse> for Assembly<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, Sparse>; K]) {
-        let mut count = 0;
-        unrolled!(for k in 0..K {
-            count += terms[k].0.len();
-        });
         let (detour, reached) = (self.detour, self.cursor.get());
-        if let Some(rest) = follow_inline::<ADD, K>(reached, (row, count), &terms) {
+        if let Some(rest) = follow::<ADD, K>(reached, row, &terms) {
             return self.cursor.set(rest);
         }
         seldom();
         let terms = owned::<Sparse, K>(terms);
         match Sparse::singles(&terms) {
             Some(entries) => aside(move || detour.write_singles::<ADD, K>(&reached, row, &entries)),
-            None => aside(move || match follow_listed::<ADD, K>(reached, (row, count), &terms) {
-                Some(rest) => detour.resumed.set(rest),
-                None => detour.write::<ADD, K>(reached, row, &terms),
-            }),
+            None => aside(move || detour.write::<ADD, K>(reached, row, &terms)),
         }
         self.cursor.set(detour.resumed.get());
     }

@@ -138,7 +138,7 @@ macro_rules! container {
 }
 
 container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| f(it), core::iter::once(it), core::iter::once(it));
-container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(&mut f), it.iter(), it.iter_mut());
+container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(#[inline(always)] |item| f(item)), it.iter(), it.iter_mut());
 container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
 container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]

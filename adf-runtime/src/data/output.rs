@@ -91,11 +91,12 @@ impl<M: Mode, F: Real> Sink<M, F> for InPlace {
         terms: [TermRef<'_, M>; K],
     ) {
         let written = Active::NEW.put(value, terms);
-        *element = match ADD {
-            true => Active::NEW
-                .put(element.value + value, [(&element.tangent, 1.0), (&written.tangent, 1.0)]),
-            false => written,
-        };
+        if ADD {
+            element.value = element.value + value;
+            M::accumulate(&mut element.tangent, written.tangent);
+        } else {
+            *element = written;
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

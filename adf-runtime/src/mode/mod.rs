@@ -60,6 +60,12 @@ pub trait Mode: Copy + 'static {
     /// The chain rule. A weight reaches only the inputs that its operand depends on.
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self::Tangent;
 
+    /// Adds to a tangent that will probably be added to again.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accumulate(sum: &mut Self::Tangent, added: Self::Tangent) {
+        *sum = Self::combine([(*sum, 1.0), (added, 1.0)]);
+    }
+
     /// [`Mode::combine`] where a weight may be infinite, and so must meet each operand's total
     /// derivative: ∞ · (2 − 1) is infinite, but ∞ · 2 − ∞ · 1 is NaN.
     #[inline]

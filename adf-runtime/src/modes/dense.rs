@@ -88,7 +88,10 @@ impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reformed(retraced: Self, leaves: &[Self]) -> Self {
-        Self::new(from_fn(|lane| retraced.lanes[lane]), leaves.iter().fold(0, |all, leaf| all | leaf.present))
+        Self::new(
+            from_fn(|lane| retraced.lanes[lane]),
+            leaves.iter().fold(0, |all, leaf| all | leaf.present),
+        )
     }
 
     fn tie(a: Self, b: Self) -> Self {
@@ -132,7 +135,10 @@ impl<const N: usize> Note<Dense<N, Self>> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn tangent<const K: usize>(self, terms: [TermRef<'_, Dense<N, Self>>; K]) -> Option<Dense<N, Self>> {
+    fn tangent<const K: usize>(
+        self,
+        terms: [TermRef<'_, Dense<N, Self>>; K],
+    ) -> Option<Dense<N, Self>> {
         match (&terms[..], self.0) {
             ([(leaf, _)], Some(rate)) => Some(Dense::combine([(**leaf, rate)])),
             _ => None,

@@ -1,13 +1,12 @@
 //! The entries of sparse tangents, and the stack that holds the long lists of them.
 
 use alloc::vec::Vec;
-use core::ops::{Deref, DerefMut};
+use core::ops::{Deref, DerefMut, Range};
 
 use super::{INLINE, Sparse};
 use crate::aside::aside;
 use crate::csr::position;
-use crate::mode::{Term, TermRef};
-use crate::unrolled::unrolled;
+use crate::mode::TermRef;
 
 /// A derivative with respect to one column or node.
 #[derive(Clone, Copy, Default)]
@@ -39,6 +38,26 @@ impl Entries {
         fill(earlier, room.get_mut(..count)?)?;
         self.len += count;
         Some(self.len as u32)
+    }
+
+    /// The entries of a list, found with one test.
+    #[inline(always)]
+    pub fn list(&self, start: usize, len: usize) -> Option<&[Entry]> {
+        self.storage.get(start..start + len)
+    }
+
+    /// The `N` entries from `start` on.
+    #[inline(always)]
+    pub fn chunk_at<const N: usize>(&mut self, start: usize) -> Option<&mut [Entry; N]> {
+        self.storage.get_mut(start..start + N)?.first_chunk_mut()
+    }
+
+    /// Frees entries that were never used, if they are the last.
+    #[inline(always)]
+    pub fn give_back(&mut self, unused: Range<usize>) {
+        if unused.end == self.len {
+            self.len = unused.start;
+        }
     }
 
     #[inline(always)]
@@ -109,24 +128,5 @@ pub(crate) fn try_each(
             visit(tangent.listed(entry, weight))?;
         }
     }
-    Some(())
-}
-
-/// [`try_each`] for all the terms of a region.
-#[cfg_attr(not(debug_assertions), inline(always))]
-#[allow(clippy::redundant_closure, reason = "a call through `&mut` may not be inlined")]
-pub(crate) fn try_each_of<const K: usize>(
-    terms: &[Term<Sparse>; K],
-    lists: &[Entry],
-    mut visit: impl FnMut(Entry) -> Option<()>,
-) -> Option<()> {
-    unrolled!(for k in 0..K {
-        try_each(
-            (&terms[k].0, terms[k].1),
-            lists,
-            #[inline(always)]
-            |entry| visit(entry),
-        )?;
-    });
     Some(())
 }

@@ -6,12 +6,14 @@
 //! which they name by one id, and a backward sweep expands it when a row is wanted.
 
 mod entries;
+mod growth;
 mod sum;
 mod sweep;
+mod tail;
 mod tape;
 
-pub(crate) use self::entries::{Entry, try_each, try_each_of};
-pub(crate) use self::tape::{Tape, try_with_lists, with_tape};
+pub(crate) use self::entries::{Entry, try_each};
+pub(crate) use self::tape::{Tape, try_with_list, try_with_lists, with_tape};
 use crate::aside::aside;
 use crate::csr::MAX_DIMENSION;
 use crate::mode::{Mode, Term};
@@ -68,12 +70,18 @@ impl Sparse {
     /// An entry of its list on the tape, weighted.
     #[inline(always)]
     fn listed(&self, Entry { id, weight }: Entry, factor: f64) -> Entry {
-        Entry { id, weight: factor * (self.weights[0] * weight) }
+        Entry { id, weight: factor * (self.scale() * weight) }
+    }
+
+    /// What scales the entries of a list on the tape.
+    #[inline(always)]
+    pub(crate) fn scale(&self) -> f64 {
+        self.weights[0]
     }
 
     /// Where a list on the tape starts.
     #[inline(always)]
-    fn start(&self) -> usize {
+    pub(crate) fn start(&self) -> usize {
         self.ids[1] as usize
     }
 
@@ -193,6 +201,11 @@ impl Mode for Sparse {
             }
         });
         joined
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accumulate(sum: &mut Self, added: Self) {
+        growth::accumulate(sum, added);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

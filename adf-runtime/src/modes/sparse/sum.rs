@@ -5,6 +5,7 @@ use alloc::vec;
 use core::mem::{ManuallyDrop, take};
 
 use super::entries::try_each;
+use super::tail::Tail;
 use super::tape::try_with_tape;
 use super::{Entry, INLINE, Sparse, Tape, with_tape};
 use crate::aside::{aside, seldom};
@@ -114,23 +115,8 @@ impl Parts {
     }
 
     /// The tangent of the whole sum. It leaves the parts empty.
-    #[inline(always)]
-    fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
-        let listed = &self.list.entries[..self.list.len];
-        if self.rest.is_none() && self.row.is_empty() && head.len() == INLINE && !listed.is_empty()
-        {
-            tape.entries.extend_from_slice(&[0, 1, 2].map(|at| head.entry(at, 1.0)));
-            tape.entries.extend_from_slice(listed);
-            return Sparse::on_tape(tape.entries.len() as u32, INLINE + take(&mut self.list.len));
-        }
-        self.take_merged(head, tape)
-    }
-
     #[inline(never)]
-    fn take_merged(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
-        if self.rest.is_none() && self.row.is_empty() && head.len() == 0 {
-            return tape.push_copied(&self.list.entries[..take(&mut self.list.len)]);
-        }
+    fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
         self.empty_list(tape);
         let rest = self.rest.take().unwrap_or(Sparse::CONSTANT);
         let start = tape.push_terms(&[(head, 1.0), (rest, 1.0)]);
@@ -158,7 +144,9 @@ impl Parts {
 pub struct SparseSum {
     /// What the sum started from. A short sum merges its first few columns into it, in registers.
     head: Sparse,
-    /// `None` while the head is all.
+    /// What follows it, while there are no parts.
+    tail: Tail,
+    /// `None` while the head and the tail are all.
     parts: ManuallyDrop<Option<Box<Parts>>>,
     /// The row of the parts, which a long sum keeps at hand.
     row: ManuallyDrop<Box<[Cell]>>,
@@ -168,11 +156,10 @@ impl SparseSum {
     /// Runs `action` on the parts, out of line. Those of a `LONG` sum have their row only meanwhile.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_parts<const LONG: bool>(&mut self, action: impl FnOnce(&mut Parts, &mut Tape)) {
-        let (parts, row) = (self.parts.take(), take(&mut *self.row));
+        let (parts, row, tail) = (self.parts.take(), take(&mut *self.row), take(&mut self.tail));
         let (row, parts) = aside(move || {
             with_tape(|tape| {
-                let parts = parts.or_else(|| tape.spare_parts.pop()).unwrap_or_default();
-                let mut parts = rejoined(parts, row);
+                let mut parts = rejoined(parts.unwrap_or_else(|| new_parts(tail, tape)), row);
                 action(&mut parts, tape);
                 (if LONG { take(&mut parts.row) } else { Box::default() }, parts)
             })
@@ -186,6 +173,11 @@ impl SparseSum {
     /// Adds entries to the list.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn list<const LONG: bool, const K: usize>(&mut self, entries: [Entry; K]) {
+        if self.parts.is_none()
+            && let Some(tail) = self.tail.extended(entries)
+        {
+            return self.tail = tail;
+        }
         if self.parts.as_deref_mut().and_then(|parts| parts.list.try_extend(entries)).is_none() {
             self.with_parts::<LONG>(move |parts, tape| {
                 entries.into_iter().for_each(|entry| parts.push(entry, tape))
@@ -197,7 +189,12 @@ impl SparseSum {
 impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(head: Sparse) -> Self {
-        Self { head, parts: ManuallyDrop::new(None), row: ManuallyDrop::default() }
+        Self {
+            head,
+            tail: Tail::default(),
+            parts: ManuallyDrop::new(None),
+            row: ManuallyDrop::default(),
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -255,10 +252,16 @@ impl Sum<Sparse> for SparseSum {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
-        if let Some(parts) = self.parts.take() {
-            let (head, row) = (self.head, take(&mut *self.row));
+        let (head, tail) = (self.head, take(&mut self.tail));
+        if !tail.is_empty()
+            && let Some(joined) = tail.joined(head)
+        {
+            self.head = joined;
+        } else if !tail.is_empty() || self.parts.is_some() {
+            seldom();
+            let (parts, row) = (self.parts.take(), take(&mut *self.row));
             let finish = move |tape: &mut Tape| {
-                let mut parts = rejoined(parts, row);
+                let mut parts = rejoined(parts.unwrap_or_else(|| new_parts(tail, tape)), row);
                 let tangent = parts.take_tangent(head, tape);
                 tape.spare_parts.push(parts);
                 tangent
@@ -308,6 +311,14 @@ fn add_to_row(row: &mut [Cell], terms: &[Term<Sparse>], lists: &[Entry]) -> Opti
         )?;
     }
     Some(())
+}
+
+/// Parts that list the entries of a tail.
+#[inline(never)]
+fn new_parts(tail: Tail, tape: &mut Tape) -> Box<Parts> {
+    let mut parts = tape.spare_parts.pop().unwrap_or_default();
+    tail.entries().for_each(|at| parts.push(tape.entries[at], tape));
+    parts
 }
 
 /// The parts with their row, which a short sum has left in them.

@@ -83,6 +83,19 @@ pub(crate) fn try_with_lists<R>(action: impl FnOnce(&[Entry]) -> Option<R>) -> O
     )
 }
 
+/// The same for one of them.
+#[inline(always)]
+pub(crate) fn try_with_list<R>(
+    start: usize,
+    len: usize,
+    action: impl FnOnce(&[Entry]) -> Option<R>,
+) -> Option<R> {
+    try_with_tape(
+        #[inline(always)]
+        move |tape| action(tape.entries.list(start, len)?),
+    )
+}
+
 /// The tangent of the `len` entries of `terms`, which are more than [`INLINE`].
 #[inline(always)]
 pub(super) fn combine<const K: usize>(terms: &[Term<Sparse>; K], len: usize) -> Sparse {
@@ -241,16 +254,6 @@ impl Tape {
         }
     }
 
-    /// A tangent with these few entries, unmerged, which will be copied even if it is not narrow.
-    #[inline]
-    pub(super) fn push_copied(&mut self, entries: &[Entry]) -> Sparse {
-        if entries.len() <= INLINE {
-            return Sparse::of_entries(entries);
-        }
-        self.entries.extend_from_slice(entries);
-        Sparse::on_tape(position(self.entries.len()), entries.len())
-    }
-
     /// The same tangent as one node.
     pub(super) fn as_node(&mut self, tangent: Sparse) -> Sparse {
         let start = self.push_terms(&[(tangent, 1.0)]);
@@ -276,10 +279,10 @@ impl Tape {
         self.seal(start)
     }
 
-    /// Appends the `len` entries of `terms` unmerged, if there is room. Returns where
-    /// they end. A repeated id costs its users less than a search for it would cost here.
+    /// Appends the entries of `terms` unmerged, padded to `len`, if there is room. Returns where
+    /// that ends. A repeated id costs its users less than a search for it would cost here.
     #[inline(always)]
-    fn try_join(&mut self, terms: &[Term<Sparse>], len: usize) -> Option<u32> {
+    pub(super) fn try_join(&mut self, terms: &[Term<Sparse>], len: usize) -> Option<u32> {
         self.entries.try_append(
             len,
             #[inline(always)]

@@ -16,6 +16,9 @@ const MAX_SHARED_STEPS: usize = 16;
 /// So a block with more statements than this declares all its steps in one.
 const MAX_SCOPED_STATEMENTS: usize = 64;
 
+/// Unfused statements have no branches, so a basic block is ended after so many.
+const BLOCK_LENGTH: usize = 8;
+
 /// A `let` whose variables are not bound until the rest of the block shows how they are used.
 struct Deferred {
     code: TokenStream,
@@ -41,6 +44,9 @@ impl Lowerer<'_> {
                     None => *statement = verbatim(self.local(local)),
                 },
                 _ => self.visit_stmt_mut(statement),
+            }
+            if self.graph.length == Length::VeryLong && index % BLOCK_LENGTH == BLOCK_LENGTH - 1 {
+                *statement = verbatim(quote!(__adf::end_block(); #statement));
             }
         }
         self.graph.advance();

@@ -7,8 +7,9 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, Ident};
 
 use super::{Lowerer, inferred, operands, other_library, span_of, update_rule};
-use crate::analyze::{Action, Adjustment, VariableId, integer_operand};
+use crate::analyze::{Action, Activity, Adjustment, Shape, VariableId, integer_operand};
 use crate::names::storage;
+use crate::parse::Kind;
 
 impl Lowerer<'_> {
     /// The replacement of an expression, if it is one that a shorter body would make a region of.
@@ -39,6 +40,11 @@ impl Lowerer<'_> {
             let storage = storage(*parameter);
             return quote_spanned!(span=> __adf::Unfused::<__M, _>::read(#storage, #index, #slice));
         }
+        if let Some(parameter) = self.indexed_constants(expr)
+            && let Some((slice, index)) = self.element_of(parameter, expr)
+        {
+            return quote_spanned!(span=> __adf::Unfused::<__M, _>::constant_at(#index, #slice));
+        }
         let is_lifted =
             facts.adjustments(expr).iter().any(|it| matches!(it, Adjustment::Lift { .. }));
         let is_inferred = self.is_inferred(expr);
@@ -55,6 +61,15 @@ impl Lowerer<'_> {
             true => quote_spanned!(span=> __adf::Unfused::<__M, _>::active(&#value)),
             false => quote_spanned!(span=> __adf::Unfused::<__M, _>::constant(&#value)),
         }
+    }
+
+    /// The parameter, if the expression is an element of a passive slice of floats.
+    fn indexed_constants(&self, expr: &Expr) -> Option<usize> {
+        let Expr::Index(element) = expr else { return None };
+        let (types, id) = (&self.function.types, self.facts.variable_of(&element.expr)?);
+        let Kind::Shared(slice) = types.kind(&self.function.parameters.get(id.0)?.ty) else { return None };
+        let is_constant = *self.facts.shape(expr) == Shape::Float(Activity::Passive) && self.facts.adjustments(expr).is_empty();
+        (is_constant && matches!(types.kind(slice), Kind::Slice(_))).then_some(id.0)
     }
 
     /// The lowered parts of `parameter[index]`. Thousands of bounds checks would slow the optimiser

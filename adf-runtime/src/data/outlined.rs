@@ -38,11 +38,24 @@ pub fn read_outlined<M: Mode, R: Layout<Twin<M>: Copy>, O: Origin<M, R>>(
     origin.read(element)
 }
 
+/// Ends a basic block, as some of the optimiser's passes are quadratic in its length.
+#[inline(always)]
+pub fn end_block() {
+    assert!(core::hint::black_box(true));
+}
+
 impl<M: Mode, F: Real> Unfused<M, F> {
     /// A passive operand.
     #[inline(never)]
     pub fn constant(number: &(impl Constant<F> + ?Sized)) -> Self {
         Self(Active::constant(number.constant()))
+    }
+
+    /// An element of a passive slice.
+    #[inline(never)]
+    #[track_caller]
+    pub fn constant_at(index: usize, slice: &[F]) -> Self {
+        Self(Active::constant(slice[index]))
     }
 
     /// An element of a slice that is read in place.

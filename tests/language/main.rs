@@ -20,3 +20,5 @@ mod macros;
 mod outputs;
 mod results;
 mod rules;
+mod short_sums;
+mod shortcuts;

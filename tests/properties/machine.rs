@@ -28,6 +28,16 @@ pub enum Op {
         i: usize,
         len: usize,
     },
+    /// Adds to a register in place, one input at a time.
+    Gather {
+        to: usize,
+        i: usize,
+        len: usize,
+    },
+    Copy {
+        to: usize,
+        a: usize,
+    },
     Max {
         to: usize,
         a: usize,
@@ -127,6 +137,8 @@ pub fn direct(x: &[f64], program: &[Op], out: &mut [f64]) -> f64 {
                 }
                 r[to] = sum;
             }
+            Op::Gather { to, i, len } => (i..i + len).for_each(|k| r[to] -= x[k % x.len()]),
+            Op::Copy { to, a } => r[to] = r[a],
             Op::Max { to, a, b } => r[to] = r[a].max(r[b]),
             Op::Set { row, a } => out[row] = r[a],
             Op::Add { row, a, i } => out[row] += r[a] * x[i],

@@ -74,6 +74,10 @@ pub fn rows(case: &Case) -> Vec<Number> {
                 let terms = (i..i + len).map(|k| x(k % n).times(&x(k / 2 % n)));
                 r[to] = terms.fold(r[a].clone(), |sum, term| sum.plus(1.0, &term));
             }
+            Op::Gather { to, i, len } => {
+                (i..i + len).for_each(|k| r[to] = r[to].plus(-1.0, &x(k % n)));
+            }
+            Op::Copy { to, a } => r[to] = r[a].clone(),
             Op::Max { to, a, b } => r[to] = r[a].max(&r[b]),
             Op::Set { row, a } => out[row] = r[a].clone(),
             Op::Add { row, a, i } => out[row] = out[row].plus(1.0, &r[a].times(&x(i))),

@@ -18,7 +18,7 @@ pub fn config() -> ProptestConfig {
 
 fn op(inputs: usize, outputs: usize) -> impl Strategy<Value = Op> {
     let registers = [0..REGISTERS, 0..REGISTERS, 0..REGISTERS];
-    let parts = (0..18, registers, [0..inputs, 0..inputs], [0..outputs, 0..outputs], 0..40usize);
+    let parts = (0..23, registers, [0..inputs, 0..inputs], [0..outputs, 0..outputs], 0..40usize);
     parts.prop_map(|(kind, [to, a, b], [i, j], [row, other], len)| match kind {
         0 => Op::Load { to, i },
         1 => Op::Reset { to },
@@ -32,6 +32,9 @@ fn op(inputs: usize, outputs: usize) -> impl Strategy<Value = Op> {
         14 => Op::SetConstant { row },
         15 => Op::Clear { from: row.min(other), len: row.abs_diff(other) + len % 2 },
         16 => Op::Couple { row, other, a },
+        17 | 18 => Op::Gather { to, i, len: len % 6 },
+        19 => Op::Gather { to, i, len },
+        20 | 21 => Op::Copy { to, a },
         _ => Op::SkipIfNegative { i },
     })
 }

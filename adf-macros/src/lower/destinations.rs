@@ -122,10 +122,10 @@ impl Lowerer<'_> {
             None => self.last_step(value, &mut code),
         };
         let step = self.signed(step, rule.as_ref(), &mut code);
-        let (name, target) = (self.fresh("target"), target(self));
+        let target = target(self);
         self.graph.advance();
-        let result = self.graph.result(step, &quote!(#name));
-        quote!({ #code let #name = #target; #result })
+        let result = self.graph.result(step, &target);
+        quote!({ #code #result })
     }
 
     /// A passive float as an active number. It was lifted for its place, perhaps branch by branch.

@@ -172,7 +172,7 @@ impl Graph {
         matches!(self.steps[id.0], Step::Constant)
     }
 
-    /// Hands a result to `target`, which must be cheap to repeat and free of effects.
+    /// Hands a result to `target`, which is evaluated once, and last.
     pub fn result(&self, result: StepId, target: &TokenStream) -> TokenStream {
         match self.waits(result) {
             true => self.result_of_calls(result, target),
@@ -182,6 +182,13 @@ impl Graph {
 
     /// [`Self::result`] where all its steps are defined.
     pub fn direct_result(&self, result: StepId, target: &TokenStream) -> TokenStream {
+        let name = local("destination", 0);
+        let finish = self.finish(result, &quote!(#name));
+        quote!({ let #name = #target; #finish })
+    }
+
+    /// `target` must be cheap to repeat and free of effects.
+    fn finish(&self, result: StepId, target: &TokenStream) -> TokenStream {
         let (name, Cone { operations, leaves }) = (result.name(), self.cone(result));
         let target = match self.length {
             Length::Short => target,

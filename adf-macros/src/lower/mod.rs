@@ -17,6 +17,7 @@ mod region;
 mod shortcuts;
 mod statements;
 mod unfused;
+mod writes;
 
 use std::collections::{HashMap, HashSet};
 

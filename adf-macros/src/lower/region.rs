@@ -20,7 +20,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{BinOp, Expr, Ident};
 
 use super::graph::{Key, Step, StepId};
-use super::{Lowerer, inferred, operands, other_library, span_of, update_rule};
+use super::{Lowerer, inferred, operands, other_library, span_of};
 use crate::analyze::{Action, Activity, Shape, VariableId, integer_operand};
 
 /// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
@@ -131,7 +131,7 @@ impl Lowerer<'_> {
     }
 
     /// Whether an expression is arithmetic on simple operands.
-    fn is_pure(&self, expr: &mut Expr) -> bool {
+    pub(super) fn is_pure(&self, expr: &mut Expr) -> bool {
         match (self.facts.action(expr), &mut *expr) {
             (Some(Action::Rule(_)), _) => {
                 operands(expr).into_iter().all(|operand| self.is_pure(operand))
@@ -188,7 +188,7 @@ impl Lowerer<'_> {
         name.into_token_stream()
     }
 
-    fn apply(
+    pub(super) fn apply(
         &mut self,
         rule: &Ident,
         operands: [Option<StepId>; 2],
@@ -256,61 +256,5 @@ impl Lowerer<'_> {
         let (operator, values) = (binary.op, self.fresh("values"));
         let symbol = operator.to_token_stream().to_string();
         quote_spanned!(span_of(expr)=> { #code let #values = #a.compared(#symbol, #b); #values.0 #operator #values.1 })
-    }
-
-    /// An assignment to a stored output, or `op=` on any active float. The value comes first, as in Rust.
-    pub(super) fn write(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
-        let (span, mut code) = (span_of(expr), TokenStream::new());
-        let rule = update_rule(expr);
-        let [place, value] = &mut operands(expr)[..] else { return code };
-        self.graph.advance();
-        self.changes_nothing =
-            matches!(action, Action::Write(_)) && self.is_pure(value) && self.is_pure(place);
-        let mut value = self.last_step(value, &mut code);
-        self.changes_nothing = false;
-        let total = self
-            .facts
-            .variable_of(place)
-            .map(|id| self.facts.variable(id))
-            .filter(|variable| variable.is_total());
-        let target = self.fresh("target");
-        // A variable's own tangent is likely to stay in registers, and is better combined anew.
-        let accumulates = self.facts.variable_of(place).is_none()
-            && rule.as_ref().is_some_and(|rule| rule == "add" || rule == "sub");
-        let adds = matches!(action, Action::Write(_)) || total.is_some() || accumulates;
-        value = self.signed(value, rule.as_ref().filter(|_| adds), &mut code);
-        let result = match (action, total, rule) {
-            (Action::Write(parameter), _, rule) => {
-                let (storage, place, adds) =
-                    (crate::names::storage(*parameter), self.tokens(place), rule.is_some());
-                code.extend(quote_spanned!(span=> let #target = __adf::Sink::<__M, _>::target::<#adds>(#storage, &mut #place);));
-                self.graph.result(value, &target.to_token_stream())
-            }
-            (_, Some(_), _) => self.graph.result(value, &quote!(&mut #place)),
-            _ if accumulates => {
-                let place = self.tokens(place);
-                code.extend(
-                    quote_spanned!(span=> let #target: &mut __adf::Active<__M, _> = &mut #place;),
-                );
-                self.graph.result(
-                    value,
-                    &quote!(__adf::Sink::<__M, _>::target::<true>(__adf::InPlace, #target)),
-                )
-            }
-            (_, None, rule) => {
-                let place = self.tokens(place);
-                code.extend(
-                    quote_spanned!(span=> let #target: &mut __adf::Active<__M, _> = &mut #place;),
-                );
-                let before = self.leaf(None, &quote!(*#target), &mut code);
-                let after = rule.map_or(value, |rule| {
-                    self.apply(&rule, [Some(before), Some(value)], &[], None, &mut code)
-                });
-                let number = self.graph.number(after);
-                quote!(*#target = #number)
-            }
-        };
-        self.graph.advance();
-        quote!({ #code #result })
     }
 }

@@ -27,6 +27,9 @@ use crate::analyze::{
 use crate::names::local;
 use crate::parse::{Kind, Passing, has_word};
 
+/// The most lanes of a shortcut.
+pub const MAX_LANES: usize = 12;
+
 impl Lowerer<'_> {
     /// [`Lowerer::step`] for a value that goes to its target at once. Its calls may wait until then.
     pub(super) fn last_step(&mut self, expr: &mut Expr, code: &mut TokenStream) -> StepId {
@@ -113,7 +116,7 @@ impl Lowerer<'_> {
             if self.is_active_float(argument) {
                 let step = self.step(argument, code);
                 let number = self.graph.direct_result(step, &Graph::new_number());
-                self.lowered.insert(Node::of(argument), quote!({ #number }));
+                self.lowered.insert(Node::of(argument), number);
                 steps.push(step);
             }
         }
@@ -165,20 +168,19 @@ impl Graph {
         if lanes > MAX_LANES {
             return usual;
         }
-        quote!({
-                match if const { __M::TAKES_SHORTCUTS } #(&& #conditions)* {
-                    let mut #shortcut = __adf::Shortcut::<__M, #lanes>::NEW;
-                    #(#seeds)*
-                    { type __M = __adf::Hasty<#lanes>; #again #shortcut.checked(#hasty) }
-                } else {
-                    __adf::core::option::Option::None
-                } {
-                    __adf::core::option::Option::Some((#shortcut, #number)) => #shortcut.finish(#number, #target),
-                    __adf::core::option::Option::None => #usual,
-                }
+        let option = quote!(__adf::core::option::Option);
+        let tried = quote! {
+            if const { __M::TAKES_SHORTCUTS } #(&& #conditions)* {
+                let mut #shortcut = __adf::Shortcut::<__M, #lanes>::NEW;
+                #(#seeds)*
+                { type __M = __adf::Hasty<#lanes>; #again #shortcut.checked(#hasty) }
+            } else {
+                #option::None
+            }
+        };
+        quote!(match #tried {
+            #option::Some((#shortcut, #number)) => #shortcut.finish(#number, #target),
+            #option::None => #usual,
         })
     }
 }
-
-/// The most lanes of a shortcut.
-pub const MAX_LANES: usize = 12;

@@ -26,7 +26,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn unfused_operand(&mut self, expr: &mut Expr) -> TokenStream {
-        let (facts, span) = (self.facts, span_of(expr));
+        let facts = self.facts;
         if facts.is_only_lifted(expr) {
             match (facts.action(expr), &mut *expr) {
                 (Some(Action::Rule(rule)), _) => return self.unfused_operation(expr, rule),
@@ -34,6 +34,12 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
+        self.unfused_leaf(expr)
+    }
+
+    /// Apart from its caller, whose stack frame repeats for each operator of a long chain.
+    fn unfused_leaf(&mut self, expr: &mut Expr) -> TokenStream {
+        let (facts, span) = (self.facts, span_of(expr));
         if let [Adjustment::Read(parameter)] = facts.adjustments(expr)
             && let Some((slice, index)) = self.element_of(*parameter, expr)
         {
@@ -67,8 +73,11 @@ impl Lowerer<'_> {
     fn indexed_constants(&self, expr: &Expr) -> Option<usize> {
         let Expr::Index(element) = expr else { return None };
         let (types, id) = (&self.function.types, self.facts.variable_of(&element.expr)?);
-        let Kind::Shared(slice) = types.kind(&self.function.parameters.get(id.0)?.ty) else { return None };
-        let is_constant = *self.facts.shape(expr) == Shape::Float(Activity::Passive) && self.facts.adjustments(expr).is_empty();
+        let Kind::Shared(slice) = types.kind(&self.function.parameters.get(id.0)?.ty) else {
+            return None;
+        };
+        let is_constant = *self.facts.shape(expr) == Shape::Float(Activity::Passive)
+            && self.facts.adjustments(expr).is_empty();
         (is_constant && matches!(types.kind(slice), Kind::Slice(_))).then_some(id.0)
     }
 

@@ -14,6 +14,7 @@ mod parameter;
 mod pointers;
 mod syntax;
 mod types;
+mod unroll;
 mod validate;
 mod vectors;
 

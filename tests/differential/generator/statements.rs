@@ -21,6 +21,7 @@ impl Generator {
             (3, Self::destructuring),
             (1, Self::late_binding),
             (2, Self::accumulator),
+            (2, Self::short_sum),
             (1, Self::shared_alias),
             (2, Self::let_closure),
             (20, |g| Some(g.effect())),
@@ -110,6 +111,19 @@ impl Generator {
         });
         self.declare(&name, Type::Float, true, first.is_typed);
         Some(text)
+    }
+
+    /// A sum over a range of literals, which the macro may unroll.
+    fn short_sum(&mut self) -> Option<String> {
+        let (items, factor) = (self.readable(Type::is_sequence)?, self.readable(Type::has_places)?);
+        let (name, first, factor) = (self.fresh("sum"), self.literal(), self.place(&factor));
+        let (index, item, is_mutable) = (self.name(), self.fresh("item"), self.one_in(4));
+        let is_clear = index != items.name && !factor.text.contains(&index);
+        is_clear.then(|| self.declare(&name, Type::Float, is_mutable, first.is_typed))?;
+        Some(format!(
+            "let mut {name} = {first};\nfor {index} in 0..3 {{ let {item} = {}[{index}] - {factor}; {name} += {item} * {item}; }}\n",
+            items.name
+        ))
     }
 
     /// Assigns to one float of a variable, or updates it.

@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 
 use adf_runtime::Jacobian;
 use problems::{
-    bratu, brusselator, burgers, cluster, diffusion, front, mesh, network, pes, reactors, springs,
+    bratu, brusselator, burgers, cluster, diffusion, elements, front, mesh, neighbours, network,
+    pes, reactors, springs,
 };
 
 type Entries = Vec<(usize, usize, f64)>;
@@ -268,6 +269,45 @@ fn both_meshes() {
             &expected,
         );
         assert_eq!(heat, plain);
+    }
+}
+
+#[test]
+fn elements() {
+    for side in [2, 30] {
+        let (u, triangles) = (wave(side * side), elements::triangles(side));
+        let (slots, positions) = elements::pattern(&triangles);
+        let (mut residual, mut plain, mut entries) =
+            (u.clone(), u.clone(), vec![0.0; positions.len()]);
+        elements::analytic(&u, &triangles, &slots, &mut residual, &mut entries);
+        let expected = positions.iter().zip(entries).map(|(&(row, col), value)| (row, col, value));
+        let jacobian = assert_both_calls_match(
+            |jacobian| elements::elements::jacobian_into(&u, &triangles, &mut residual, jacobian),
+            &expected.collect(),
+        );
+        elements::elements(&u, &triangles, &mut plain);
+        assert_eq!((residual, jacobian.nnz()), (plain, positions.len()));
+    }
+}
+
+#[test]
+fn neighbours() {
+    for side in [2, 30] {
+        let (t, graph) = (wave(side * side), neighbours::graph(side * side, &mesh::edges(side)));
+        let (mut rates, mut plain, mut diagonal) = (t.clone(), t.clone(), t.clone());
+        let mut couplings = vec![0.0; graph.links.len()];
+        neighbours::analytic(&t, &graph, &mut rates, &mut diagonal, &mut couplings);
+        let mut expected = Entries::new();
+        for (node, ends) in graph.starts.windows(2).enumerate() {
+            expected.push((node, node, diagonal[node]));
+            expected.extend((ends[0]..ends[1]).map(|at| (node, graph.links[at].0, couplings[at])));
+        }
+        assert_both_calls_match(
+            |jacobian| neighbours::neighbours::jacobian_into(&t, &graph, &mut rates, jacobian),
+            &expected,
+        );
+        neighbours::neighbours(&t, &graph, &mut plain);
+        assert_eq!(rates, plain);
     }
 }
 

@@ -9,7 +9,8 @@ use std::hint::black_box;
 
 use adf_runtime::Jacobian;
 use problems::{
-    bratu, brusselator, burgers, cluster, diffusion, front, mesh, network, pes, reactors, springs,
+    bratu, brusselator, burgers, cluster, diffusion, elements, front, mesh, neighbours, network,
+    pes, reactors, springs,
 };
 
 /// A name, and one evaluation.
@@ -79,6 +80,8 @@ pub fn all() -> Vec<Case> {
         springs_case(),
         mesh_case(),
         returned_mesh_case(),
+        elements_case(),
+        neighbours_case(),
     ]
 }
 
@@ -175,4 +178,19 @@ fn returned_mesh_case() -> Case {
     let (heat, diagonal, couplings) = (t.clone(), t.clone(), vec![[0.0; 2]; edges.len()]);
     case!("mesh, returned", [t edges heat diagonal couplings], mesh::analytic(t, edges, heat, diagonal, couplings),
         mesh::returned, mesh::returned::jacobian_into, mesh::returned::jvp, (t, edges))
+}
+
+fn elements_case() -> Case {
+    let (u, triangles) = (wave(100 * 100), elements::triangles(100));
+    let (slots, positions) = elements::pattern(&triangles);
+    let (residual, entries) = (u.clone(), vec![0.0; positions.len()]);
+    case!("elements", [u triangles slots residual entries], elements::analytic(u, triangles, slots, residual, entries),
+        elements::elements, elements::elements::jacobian_into, elements::elements::jvp, (u, triangles, residual))
+}
+
+fn neighbours_case() -> Case {
+    let (t, graph) = (wave(100 * 100), neighbours::graph(100 * 100, &mesh::edges(100)));
+    let (rates, diagonal, couplings) = (t.clone(), t.clone(), vec![0.0; graph.links.len()]);
+    case!("neighbours", [t graph rates diagonal couplings], neighbours::analytic(t, graph, rates, diagonal, couplings),
+        neighbours::neighbours, neighbours::neighbours::jacobian_into, neighbours::neighbours::jvp, (t, graph, rates))
 }

@@ -39,13 +39,13 @@ fn each_way_off_it_is_reported() {
         let mut sums = [0.0; 2];
         for i in 0..x.len() {
             out[i] *= x[i]; // read back
-            sums[i % 2] += x[i]; // copied
+            sums[i % 2] += x[i]; // listed
         }
         cube(sums[0]) * cube(sums[1]) // unknown
     }
     let expected = [
         ("read back", "`out` goes through a buffer"),
-        ("copied", "each addition copies"),
+        ("listed", "each addition goes through a list"),
         ("unknown", "this operator is not fused"),
     ];
     assert_eq!(f(&[1.0, 2.0], &mut [0.0; 2]), 8.0);

@@ -66,7 +66,7 @@ impl Finder<'_> {
         let adds = accumulates(&binary.op);
         let reason = match self.facts.action(expr) {
             Some(Action::Update) if adds && self.loops > 0 && !is_direct => {
-                "each addition copies the derivatives so far; add into a `&mut` output, or into a variable that is read only after the loop"
+                "each addition goes through a list of the derivatives so far; add into a `&mut` output, or into a variable that is read only after the loop"
             }
             None | Some(Action::Object(_))
                 if operator_rule(&binary.op).is_some()

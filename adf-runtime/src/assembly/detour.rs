@@ -81,7 +81,7 @@ impl<'a> Detour<'a> {
     #[inline(always)]
     pub fn write_singles<const ADD: bool, const K: usize>(
         &self,
-        reached: &Cursor<'a>,
+        reached: Cursor<'a>,
         row: usize,
         entries: &[Entry; K],
     ) {
@@ -94,7 +94,7 @@ impl<'a> Detour<'a> {
         }
         aside(move || {
             let terms = entries.map(|entry| (Sparse::single(entry.id), entry.weight));
-            self.patch_or_record(*reached, Action::of::<ADD>(), row, &terms)
+            self.patch_or_record(reached, Action::of::<ADD>(), row, &terms)
         })
     }
 
@@ -107,13 +107,13 @@ impl<'a> Detour<'a> {
         terms: &[Term<Sparse>; K],
     ) {
         let header = (Action::of::<ADD>(), row, count(terms));
-        match self.try_record(
+        let recorded = self.try_record(
             header,
             #[inline(always)]
             |room| fill(room, terms),
-        ) {
-            Some(()) => {}
-            None => aside(move || self.patch_or_record(reached, Action::of::<ADD>(), row, terms)),
+        );
+        if recorded.is_none() {
+            aside(move || self.patch_or_record(reached, Action::of::<ADD>(), row, terms));
         }
     }
 

@@ -31,6 +31,7 @@ pub(super) struct Plan {
 impl Plan {
     /// Packs the first `len` units of a recording, whose entries have their slots among so many.
     pub fn new(mut storage: Vec<Recorded>, len: usize, slots: usize) -> Self {
+        assert!(len <= storage.len());
         storage.truncate(len);
         let words = Cell::from_mut(storage.as_flattened_mut()).as_slice_of_cells();
         let mut entries_to_come = 0;
@@ -112,7 +113,7 @@ impl<'a> Cursor<'a> {
 
     /// Whether the next header has this row and this tag.
     #[inline(always)]
-    pub fn is_at(self, row: usize, tag: Tag) -> bool {
+    fn is_at(self, row: usize, tag: Tag) -> bool {
         let is_same = match tag == Tag::new(Action::Store, tag.count()) {
             true => self.header()[0] == row as u32 && self.tag() == tag,
             false => joined(self.header()) == joined(&[row as u32, tag.0]),

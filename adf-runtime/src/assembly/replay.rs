@@ -91,8 +91,19 @@ fn put<const STORE: bool, const K: usize>(
         let tangent = terms[k].0;
         if tangent.len() > INLINE {
             let (own, start) = (planned.part(next, tangent.len())?, tangent.start());
-            match_list(own, start)?;
-            (lists[k], next) = (Some(own), next + tangent.len());
+            // The slots of a row that is stored have nothing that a write which fails could spoil.
+            let (scale, factor) = (tangent.scale(), terms[k].1);
+            follow_list(
+                own,
+                start,
+                #[inline(always)]
+                move |slot, weight| {
+                    if STORE {
+                        slot.set(factor * (scale * weight))
+                    }
+                },
+            )?;
+            (lists[k], next) = ((!STORE).then_some(own), next + tangent.len());
         } else {
             for at in 0..INLINE {
                 if tangent.len() == at {
@@ -111,7 +122,7 @@ fn put<const STORE: bool, const K: usize>(
         let (tangent, factor) = terms[k];
         if let Some(own) = lists[k] {
             let (start, scale) = (tangent.start(), tangent.scale());
-            put_list::<STORE>(own, start, [scale, factor]);
+            add_list(own, start, [scale, factor]);
         }
         for at in 0..INLINE {
             let Some(slot) = slots[k][at] else { break };
@@ -126,16 +137,17 @@ fn put_weight<const STORE: bool>(slot: &Cell<f64>, weight: f64) {
     slot.set(if STORE { weight } else { slot.get() + weight });
 }
 
-/// Checks the ids of the list that starts there on the tape.
+/// Visits the slot and the weight of each entry of the list that starts there on the tape, while its
+/// ids are those of the plan.
 #[inline(always)]
-fn match_list(planned: Planned<'_>, start: usize) -> Option<()> {
+fn follow_list(planned: Planned<'_>, start: usize, visit: impl Fn(&Cell<f64>, f64)) -> Option<()> {
     try_with_list(
         start,
         planned.entries().len(),
         #[inline(always)]
         move |list| {
-            for ([id, _], entry) in planned.entries().iter().zip(list) {
-                (*id == entry.id).then_some(())?;
+            for (at, entry) in list.iter().enumerate() {
+                visit(planned.slot::<true>(at, entry.id)?, entry.weight);
             }
             Some(())
         },
@@ -144,14 +156,14 @@ fn match_list(planned: Planned<'_>, start: usize) -> Option<()> {
 
 /// Puts that list into its slots. The product of the two factors may be out of range.
 #[inline(always)]
-fn put_list<const STORE: bool>(planned: Planned<'_>, start: usize, [scale, factor]: [f64; 2]) {
+fn add_list(planned: Planned<'_>, start: usize, [scale, factor]: [f64; 2]) {
     try_with_list(
         start,
         planned.entries().len(),
         #[inline(always)]
         move |list| {
             for (slot, entry) in planned.slots().zip(list) {
-                put_weight::<STORE>(slot, factor * (scale * entry.weight));
+                put_weight::<false>(slot, factor * (scale * entry.weight));
             }
             Some(())
         },
@@ -168,7 +180,7 @@ impl RowStore<Sparse> for Assembly<'_, '_> {
         seldom();
         let terms = owned::<Sparse, K>(terms);
         match Sparse::singles(&terms) {
-            Some(entries) => aside(move || detour.write_singles::<ADD, K>(&reached, row, &entries)),
+            Some(entries) => aside(move || detour.write_singles::<ADD, K>(reached, row, &entries)),
             None => aside(move || detour.write::<ADD, K>(reached, row, &terms)),
         }
         self.cursor.set(detour.resumed.get());

@@ -1,7 +1,7 @@
 //! The entries of sparse tangents, and the stack that holds the long lists of them.
 
 use alloc::vec::Vec;
-use core::ops::{Deref, DerefMut, Range};
+use core::ops::{Deref, DerefMut};
 
 use super::{INLINE, Sparse};
 use crate::aside::aside;
@@ -44,20 +44,6 @@ impl Entries {
     #[inline(always)]
     pub fn list(&self, start: usize, len: usize) -> Option<&[Entry]> {
         self.storage.get(start..start + len)
-    }
-
-    /// The `N` entries from `start` on.
-    #[inline(always)]
-    pub fn chunk_at<const N: usize>(&mut self, start: usize) -> Option<&mut [Entry; N]> {
-        self.storage.get_mut(start..start + N)?.first_chunk_mut()
-    }
-
-    /// Frees entries that were never used, if they are the last.
-    #[inline(always)]
-    pub fn give_back(&mut self, unused: Range<usize>) {
-        if unused.end == self.len {
-            self.len = unused.start;
-        }
     }
 
     #[inline(always)]

@@ -9,7 +9,6 @@ mod entries;
 mod growth;
 mod sum;
 mod sweep;
-mod tail;
 mod tape;
 
 pub(crate) use self::entries::{Entry, try_each};

@@ -2,10 +2,9 @@
 
 use alloc::boxed::Box;
 use alloc::vec;
-use core::mem::{ManuallyDrop, take};
+use core::mem::{ManuallyDrop, forget, replace, take};
 
 use super::entries::try_each;
-use super::tail::Tail;
 use super::tape::try_with_tape;
 use super::{Entry, INLINE, Sparse, Tape, with_tape};
 use crate::aside::{aside, seldom};
@@ -52,6 +51,30 @@ pub(super) struct Parts {
     rest: Option<Sparse>,
     /// The number of entries that have left the list.
     merged: usize,
+    /// While these are spare, the next that are.
+    next: Option<Box<Self>>,
+}
+
+/// Parts that no sum uses. They are chained, so that returning some needs no call.
+#[derive(Default)]
+pub(super) struct Spares(Option<Box<Parts>>);
+
+impl Spares {
+    pub const NONE: Self = Self(None);
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Box<Parts>> {
+        let mut parts = self.0.take()?;
+        self.0 = parts.next.take();
+        Some(parts)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, mut parts: Box<Parts>) {
+        // The old value is `None`, which the compiler cannot tell.
+        forget(replace(&mut parts.next, self.0.take()));
+        self.0 = Some(parts);
+    }
 }
 
 #[derive(Default)]
@@ -114,9 +137,39 @@ impl Parts {
         self.rest = start.map(|start| tape.seal(start)).or(self.rest);
     }
 
+    /// [`Self::take_tangent`] for a sum whose entries are all listed or inline, if that needs no call.
+    #[inline(always)]
+    fn try_take_listed(&mut self, head: Sparse, tape: &mut Tape) -> Option<Sparse> {
+        let listed = self.list.entries.get(..self.list.len)?;
+        let len = head.len() + listed.len();
+        if self.merged > 0 || head.len() > INLINE || len <= INLINE {
+            return None;
+        }
+        let end = tape.entries.try_append(
+            len,
+            #[inline(always)]
+            |_, room| {
+                *room.first_chunk_mut()? =
+                    [head.entry(0, 1.0), head.entry(1, 1.0), head.entry(2, 1.0)];
+                // A plain copy would become a call.
+                for (place, entry) in room.get_mut(head.len()..)?.iter_mut().zip(listed) {
+                    (place.id, place.weight) = (entry.id, entry.weight);
+                }
+                Some(())
+            },
+        )?;
+        self.list.len = 0;
+        Some(Sparse::on_tape(end, len))
+    }
+
     /// The tangent of the whole sum. It leaves the parts empty.
     #[inline(never)]
     fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
+        // Whether the tape had room must not matter, or a call would not follow the plan of the first.
+        tape.entries.reserve(INLINE + LISTED);
+        if let Some(tangent) = self.try_take_listed(head, tape) {
+            return tangent;
+        }
         self.empty_list(tape);
         let rest = self.rest.take().unwrap_or(Sparse::CONSTANT);
         let start = tape.push_terms(&[(head, 1.0), (rest, 1.0)]);
@@ -144,9 +197,7 @@ impl Parts {
 pub struct SparseSum {
     /// What the sum started from. A short sum merges its first few columns into it, in registers.
     head: Sparse,
-    /// What follows it, while there are no parts.
-    tail: Tail,
-    /// `None` while the head and the tail are all.
+    /// `None` while the head is all.
     parts: ManuallyDrop<Option<Box<Parts>>>,
     /// The row of the parts, which a long sum keeps at hand.
     row: ManuallyDrop<Box<[Cell]>>,
@@ -156,10 +207,11 @@ impl SparseSum {
     /// Runs `action` on the parts, out of line. Those of a `LONG` sum have their row only meanwhile.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_parts<const LONG: bool>(&mut self, action: impl FnOnce(&mut Parts, &mut Tape)) {
-        let (parts, row, tail) = (self.parts.take(), take(&mut *self.row), take(&mut self.tail));
+        let (parts, row) = (self.parts.take(), take(&mut *self.row));
         let (row, parts) = aside(move || {
             with_tape(|tape| {
-                let mut parts = rejoined(parts.unwrap_or_else(|| new_parts(tail, tape)), row);
+                let parts = parts.or_else(|| tape.spare_parts.pop()).unwrap_or_default();
+                let mut parts = rejoined(parts, row);
                 action(&mut parts, tape);
                 (if LONG { take(&mut parts.row) } else { Box::default() }, parts)
             })
@@ -170,15 +222,31 @@ impl SparseSum {
         }
     }
 
+    /// Returns whether it could. Past its first few columns, a sum seldom meets one of them again but
+    /// for the very first, as that of a node among its neighbours.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn merge_into_head(&mut self, entry: Entry) -> bool {
+        if self.parts.is_none() {
+            return self.head.merge_inline(entry);
+        }
+        let is_first = self.head.ids[0] == entry.id && self.head.len != 0;
+        if is_first {
+            self.head.weights[0] += entry.weight;
+        }
+        is_first
+    }
+
     /// Adds entries to the list.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn list<const LONG: bool, const K: usize>(&mut self, entries: [Entry; K]) {
-        if self.parts.is_none()
-            && let Some(tail) = self.tail.extended(entries)
-        {
-            return self.tail = tail;
+        if self.parts.is_none() {
+            self.parts = ManuallyDrop::new(try_with_tape(
+                #[inline(always)]
+                |tape| tape.spare_parts.pop(),
+            ));
         }
         if self.parts.as_deref_mut().and_then(|parts| parts.list.try_extend(entries)).is_none() {
+            seldom();
             self.with_parts::<LONG>(move |parts, tape| {
                 entries.into_iter().for_each(|entry| parts.push(entry, tape))
             });
@@ -189,12 +257,7 @@ impl SparseSum {
 impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(head: Sparse) -> Self {
-        Self {
-            head,
-            tail: Tail::default(),
-            parts: ManuallyDrop::new(None),
-            row: ManuallyDrop::default(),
-        }
+        Self { head, parts: ManuallyDrop::new(None), row: ManuallyDrop::default() }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -236,7 +299,7 @@ impl Sum<Sparse> for SparseSum {
             let (tangent, weight) = &terms[k];
             for at in 0..inline {
                 let entry = tangent.entry(at, *weight);
-                if at < tangent.len() && !self.head.merge_inline(entry) {
+                if at < tangent.len() && !self.merge_into_head(entry) {
                     self.list::<false, 1>([entry]);
                 }
             }
@@ -252,22 +315,37 @@ impl Sum<Sparse> for SparseSum {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
-        let (head, tail) = (self.head, take(&mut self.tail));
-        if !tail.is_empty()
-            && let Some(joined) = tail.joined(head)
-        {
-            self.head = joined;
-        } else if !tail.is_empty() || self.parts.is_some() {
-            seldom();
-            let (parts, row) = (self.parts.take(), take(&mut *self.row));
-            let finish = move |tape: &mut Tape| {
-                let mut parts = rejoined(parts.unwrap_or_else(|| new_parts(tail, tape)), row);
-                let tangent = parts.take_tangent(head, tape);
-                tape.spare_parts.push(parts);
+        let Some(parts) = self.parts.take() else { return self.head };
+        // Neither is dropped on any way that can be taken, but the others would still cost a call.
+        let (head, row) = (self.head, ManuallyDrop::new(take(&mut *self.row)));
+        let mut parts = ManuallyDrop::new(parts);
+        let listed = &mut **parts;
+        self.head = match try_with_tape(
+            #[inline(always)]
+            move |tape| listed.try_take_listed(head, tape),
+        ) {
+            Some(tangent) => {
+                try_with_tape(
+                    #[inline(always)]
+                    move |tape| {
+                        tape.spare_parts.push(ManuallyDrop::into_inner(parts));
+                        Some(())
+                    },
+                );
                 tangent
-            };
-            self.head = aside(move || with_tape(finish)).by_fields();
-        }
+            }
+            None => {
+                seldom();
+                let finish = move |tape: &mut Tape| {
+                    let mut parts =
+                        rejoined(ManuallyDrop::into_inner(parts), ManuallyDrop::into_inner(row));
+                    let tangent = parts.take_tangent(head, tape);
+                    tape.spare_parts.push(parts);
+                    tangent
+                };
+                aside(move || with_tape(finish)).by_fields()
+            }
+        };
         self.head
     }
 }
@@ -311,14 +389,6 @@ fn add_to_row(row: &mut [Cell], terms: &[Term<Sparse>], lists: &[Entry]) -> Opti
         )?;
     }
     Some(())
-}
-
-/// Parts that list the entries of a tail.
-#[inline(never)]
-fn new_parts(tail: Tail, tape: &mut Tape) -> Box<Parts> {
-    let mut parts = tape.spare_parts.pop().unwrap_or_default();
-    tail.entries().for_each(|at| parts.push(tape.entries[at], tape));
-    parts
 }
 
 /// The parts with their row, which a short sum has left in them.

@@ -8,7 +8,7 @@ use core::mem::{ManuallyDrop, swap};
 use core::ops::Range;
 
 use super::entries::{Entries, Entry, try_each};
-use super::sum::{Cell, Parts};
+use super::sum::{Cell, Spares};
 use super::{INLINE, NODE, Sparse};
 use crate::aside::aside;
 use crate::csr::position;
@@ -42,8 +42,7 @@ pub(crate) struct Tape {
     pub(super) all_undefined: Option<u32>,
     /// Cleared rows for long sums.
     pub(super) spare_rows: Vec<Box<[Cell]>>,
-    #[allow(clippy::vec_box, reason = "a sum takes just the pointer")]
-    pub(super) spare_parts: Vec<Box<Parts>>,
+    pub(super) spare_parts: Spares,
     /// How many sums of this call have taken a row.
     pub(super) rows_taken: usize,
 }
@@ -154,7 +153,7 @@ impl Tape {
         sweep_debt: 0,
         all_undefined: None,
         spare_rows: Vec::new(),
-        spare_parts: Vec::new(),
+        spare_parts: Spares::NONE,
         rows_taken: 0,
     };
 

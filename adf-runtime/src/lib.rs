@@ -49,6 +49,7 @@ mod mode;
 mod modes;
 mod number;
 mod real;
+mod repeatable;
 #[cfg(feature = "std")]
 mod report;
 mod rules;
@@ -103,6 +104,7 @@ pub mod __private {
     pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
+    pub use crate::repeatable::{Again, Inertness, NotCopy, NotInert};
     pub use crate::rules::{Unfused, require_first_order, rule_names, stated};
     pub use crate::shortcut::{Hasty, Shortcut};
     pub use crate::step::{Step, Target};

@@ -77,6 +77,7 @@ fn by_size(filter: &str) {
     rows!(trajectory(&x[..20], out) where n in SIZES, x, out);
     rows!(upwind(x, next() % 2 == 0, out) where n in SIZES, x, out);
     rows!(moving_front(x, 1 + next() % (n - 1), out) where n in SIZES, x, out);
+    rows!(wavering_front(x, next() % 2 == 0, out) where n in SIZES, x, out);
     rows!(read_back(x, out) where n in SIZES, x, out);
     // This one is quadratic.
     rows!(read_back_by_cell(x, out) where n in [100, 1000], x, out);

@@ -63,6 +63,12 @@ pub fn moving_front(x: &[f64], front: usize, out: &mut [f64]) {
     }
 }
 
+/// The benchmark has a hundredth of the cells change sides on every call, and back on the next.
+#[differentiate(wrt = x)]
+pub fn wavering_front(x: &[f64], is_ahead: bool, out: &mut [f64]) {
+    moving_front(x, x.len() / 2 + usize::from(is_ahead) * x.len() / 100, out);
+}
+
 #[differentiate(wrt = x)]
 fn damp(x: &[f64], out: &mut [f64]) {
     for (out, x) in out.iter_mut().zip(x) {

@@ -43,8 +43,11 @@ pub fn elements(u: &[f64], triangles: &[Triangle], residual: &mut [f64]) {
     }
 }
 
-/// Where each triangle's nine entries are stored, and the row and column of each stored entry.
-pub fn pattern(triangles: &[Triangle]) -> (Vec<[[u32; 3]; 3]>, Vec<(usize, usize)>) {
+/// Where the nine entries of a triangle are stored.
+pub type Slots = [[u32; 3]; 3];
+
+/// The slots of each triangle, and the row and column of each stored entry.
+pub fn pattern(triangles: &[Triangle]) -> (Vec<Slots>, Vec<(usize, usize)>) {
     let entries = |triangle: &Triangle| triangle.nodes.map(|a| triangle.nodes.map(|b| (a, b)));
     let mut slots: BTreeMap<_, _> =
         triangles.iter().flat_map(entries).flatten().map(|at| (at, 0)).collect();
@@ -57,7 +60,7 @@ pub fn pattern(triangles: &[Triangle]) -> (Vec<[[u32; 3]; 3]>, Vec<(usize, usize
 pub fn analytic(
     u: &[f64],
     triangles: &[Triangle],
-    slots: &[[[u32; 3]; 3]],
+    slots: &[Slots],
     residual: &mut [f64],
     entries: &mut [f64],
 ) {

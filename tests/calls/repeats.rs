@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, channel};
 
 use adf_runtime::differentiate;
 
@@ -9,6 +10,18 @@ use adf_runtime::differentiate;
 const X: [f64; 10] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0];
 /// A direction that leaves the kink alone.
 const V: [f64; 10] = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+
+static COUNT: AtomicUsize = AtomicUsize::new(0);
+
+fn tick(_: &usize) -> bool {
+    COUNT.fetch_add(1, Relaxed) < usize::MAX
+}
+struct Guard;
+impl Drop for Guard {
+    fn drop(&mut self) {
+        tick(&0);
+    }
+}
 
 /// For each function of `X`, which must have a slope of 1 along `V`: that `count` goes up once a call.
 macro_rules! assert_counted_once {
@@ -24,18 +37,6 @@ macro_rules! assert_counted_once {
 
 #[test]
 fn a_side_effect_happens_once_wherever_it_hides() {
-    static COUNT: AtomicUsize = AtomicUsize::new(0);
-
-    fn tick(_: &usize) -> bool {
-        COUNT.fetch_add(1, Relaxed) < usize::MAX
-    }
-    struct Guard;
-    impl Drop for Guard {
-        fn drop(&mut self) {
-            tick(&0);
-        }
-    }
-
     #[differentiate]
     fn noisy(a: f64) -> f64 {
         COUNT.fetch_add(1, Relaxed);
@@ -72,7 +73,19 @@ fn a_side_effect_happens_once_wherever_it_hides() {
         assert!(tick(&0), "it is true");
         x[0].abs() + x[1]
     }
+    #[differentiate]
+    fn in_another_destructor(x: &[f64]) -> f64 {
+        let _guard = self::Guard;
+        x[0].abs() + x[1]
+    }
+    struct Hooks(fn(&usize) -> bool);
+    #[differentiate(wrt = x)]
+    fn in_a_field(x: &[f64], hooks: &Hooks) -> f64 {
+        x[0].abs() + x[(0..1).filter(hooks.0).count()]
+    }
     assert_counted_once! { COUNT.load(Relaxed);
+        in_another_destructor::jacobian, in_another_destructor::jvp;
+        |x| in_a_field::jacobian(x, &Hooks(tick)), |x, v, jv| in_a_field::jvp(x, &Hooks(tick), v, jv);
         in_a_helper::jacobian, in_a_helper::jvp;
         two_helpers_down::jacobian, two_helpers_down::jvp;
         in_a_passive_call::jacobian, in_a_passive_call::jvp;
@@ -183,6 +196,10 @@ fn a_huge_or_tiny_divisor_keeps_its_derivative() {
         a / b
     }
     #[differentiate]
+    fn inverse(a: f64) -> f64 {
+        1.0 / a
+    }
+    #[differentiate]
     fn logistic(a: f64) -> f64 {
         1.0 / (1.0 + a.exp())
     }
@@ -195,11 +212,13 @@ fn a_huge_or_tiny_divisor_keeps_its_derivative() {
         out[0] = logistic(100.0 * x[4]);
         out[1] = share(x[1], 100.0 * x[4]);
         out[2] = ratio(1e-290 * x[1], 1e-290 * x[4]);
+        let huge = [(100.0 * x[4]).exp()];
+        out[3] = inverse(huge[0]) * 1e170;
     }
     let fading = -100.0 * (-400.0_f64).exp();
-    let (jacobian, mut jv) = (f::jacobian(&X, &mut [0.0; 3]), [0.0; 3]);
-    f::jvp(&X, &mut [0.0; 3], &std::array::from_fn::<_, 10, _>(|i| f64::from(i == 4)), &mut jv);
-    for (row, expected) in [fading, fading, -1.0 / 16.0].into_iter().enumerate() {
+    let (jacobian, mut jv) = (f::jacobian(&X, &mut [0.0; 4]), [0.0; 4]);
+    f::jvp(&X, &mut [0.0; 4], &std::array::from_fn::<_, 10, _>(|i| f64::from(i == 4)), &mut jv);
+    for (row, expected) in [fading, fading, -1.0 / 16.0, fading * 1e170].into_iter().enumerate() {
         for found in [jacobian.get(row, 4), jv[row]] {
             assert!((found / expected - 1.0).abs() < 1e-14, "row {row}: {found}, not {expected}");
         }
@@ -226,4 +245,57 @@ fn a_helper_runs_before_its_place_is_found() {
     }
     let jacobian = f::jacobian(&X, &Cursor(Cell::new(0)), &mut [0.0; 2]).1;
     assert_eq!(jacobian.triplets().collect::<Vec<_>>(), [(1, 1, 2.0), (4, 2, 2.0), (5, 3, 2.0)]);
+}
+
+#[test]
+fn helpers_run_in_order_in_a_long_expression() {
+    #[differentiate(wrt = a)]
+    fn numbered(a: f64, count: &Cell<u8>) -> f64 {
+        count.set(count.get() + 1);
+        a * f64::from(count.get())
+    }
+    #[differentiate(wrt = x)]
+    #[rustfmt::skip]
+    fn f(x: &[f64], count: &Cell<u8>) -> f64 {
+        numbered(x[0], count) + numbered(
+            numbered(x[1], count) + x[2] + x[3] + x[4] + x[5] + x[6] + x[7] + x[8] + x[9] + x[10] + x[11] + x[12] + x[13],
+            count,
+        )
+    }
+    assert_eq!(f::grad(&[1.0; 14], &Cell::new(0)).1[..3], [1.0, 6.0, 3.0]);
+}
+
+#[test]
+fn a_channel_is_drained_once() {
+    #[differentiate(wrt = a)]
+    fn weighted(a: f64, weights: &Receiver<u8>) -> f64 {
+        let mut sum = 0.0;
+        for weight in weights {
+            sum += f64::from(weight) * a.abs();
+        }
+        sum
+    }
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], weights: &Receiver<u8>) -> f64 {
+        weighted(x[1], weights) + x[0].abs()
+    }
+    let weights = || {
+        let (sender, receiver) = channel();
+        sender.send(3).unwrap();
+        receiver
+    };
+    assert_eq!(f::jacobian(&X, &weights()).0, 3.0);
+    assert_eq!(f::jvp(&X, &weights(), &V, &mut [0.0]), 3.0);
+}
+
+#[test]
+fn the_copy_of_an_output_is_not_on_the_stack() {
+    const ROWS: usize = 1 << 20;
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64; ROWS]) {
+        out[0] = x[0].abs() + x[1];
+    }
+    let (mut out, mut jv) = (vec![0.0; ROWS], vec![0.0; ROWS]);
+    f::jvp(&X, (&mut out[..]).try_into().unwrap(), &V, &mut jv);
+    assert_eq!(jv[..2], [1.0, 0.0]);
 }

@@ -72,3 +72,31 @@ fn the_counter_keeps_its_type() {
     }
     each_slope!(f(x); |x, i| when(i == 1, 3e9));
 }
+
+#[test]
+fn a_term_that_has_no_plus_and_an_index_that_is_never_reached() {
+    #[derive(Clone, Copy)]
+    struct Grams(f64);
+    impl std::ops::AddAssign<Grams> for f64 {
+        fn add_assign(&mut self, other: Grams) {
+            *self += other.0;
+        }
+    }
+    const WEIGHTS: [Grams; 2] = [Grams(1.0), Grams(2.0)];
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut mass: f64 = 0.0;
+        for k in 0..2 {
+            mass += WEIGHTS[k];
+        }
+        if x.len() > 1 {
+            return mass * x[0];
+        }
+        let (mut sum, only) = (0.0, [x[0]]);
+        for j in 0..2 {
+            sum += only[j];
+        }
+        sum
+    }
+    each_slope!(f(x); |x, i| when(i == 0, 3.0));
+}

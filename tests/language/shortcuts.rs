@@ -77,7 +77,7 @@ fn an_argument_that_is_not_copy_is_moved_once() {
     }
     #[differentiate]
     fn f(x: &[f64]) -> f64 {
-        let (text, list, count) = (7.to_string(), vec![0; 3], &mut 0);
+        let (text, list, count) = (String::from("") + "7", vec![0; 3], &mut 0);
         let first: f64 = 2.0 * by_text(x[0], text);
         first + by_list(x[1], list, count) * *count as f64
     }
@@ -95,4 +95,17 @@ fn a_recursive_helper() {
         power(x[0], 9) - power(x[1], 2)
     }
     each_slope!(f(x); |x, i| when(i == 0, 9.0 * x[0].powi(8)) - when(i == 1, 2.0 * x[1]));
+}
+
+#[test]
+fn a_helper_that_is_configured_out() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        #[cfg(any())]
+        let x0 = absent(x[0]);
+        #[cfg(not(any()))]
+        let x0 = x[0];
+        product(x0, x[1], 2.0) + x0
+    }
+    each_slope!(f(x); |x, i| when(i == 0, 2.0 * x[1] + 1.0) + when(i == 1, 2.0 * x[0]));
 }

@@ -1,7 +1,7 @@
 //! Whether a body is *repeatable*: whether nothing could tell that it ran twice, given new outputs.
 //!
-//! Only what is known to have no side effects counts. Operators, indexing and dereferencing are
-//! taken to have none.
+//! Only what is known to have no side effects counts. So do operators, indexing and iteration, as
+//! long as the types of the parameters are inert, which is for rustc to say.
 
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprCall, ExprMethodCall, ExprPath, Ident, Item, Path, Type, parse_quote};
@@ -13,6 +13,24 @@ use crate::parse::{Function, Kind, has_lifetime, has_word, names_floats};
 
 /// What any type that has a method of this name is taken to do without side effects.
 const HARMLESS_METHODS: &[&str] = &["len", "is_empty", "iter", "windows", "chunks", "chunks_exact"];
+
+/// The standard methods that take no function, where an argument of unknown type might be one.
+const TAKING_VALUES: &[&str] = &[
+    "chain",
+    "chunks",
+    "chunks_exact",
+    "chunks_exact_mut",
+    "chunks_mut",
+    "fill",
+    "get",
+    "push",
+    "skip",
+    "split_at",
+    "step_by",
+    "take",
+    "windows",
+    "zip",
+];
 
 /// A callee whose companion or sibling tells whether it is repeatable.
 #[derive(Clone)]
@@ -85,18 +103,25 @@ impl Finder<'_> {
                 !matches!(self.facts.variable(*id).shape.referent(), Shape::Function(..))
             }
             // A function that is passed by name may be called, and a new struct may have a destructor.
-            (_, Expr::Path(ExprPath { path, .. })) => match path.get_ident() {
-                Some(name) => name == "self" || name == "None" || is_constant(name),
-                None => {
-                    path.segments.last().is_some_and(|last| is_capitalised(&last.ident))
-                        || names_floats(path)
-                }
-            },
+            (_, Expr::Path(ExprPath { path, .. })) => {
+                let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
+                let (last, owner) = (names.next(), names.next());
+                last.is_some_and(|last| {
+                    last == "self"
+                        || last == "None"
+                        || is_constant(last)
+                        || (is_capitalised(last) && owner.is_some_and(is_capitalised))
+                }) || names_floats(path)
+            }
             (_, Expr::MethodCall(call)) => self.is_standard_method(expr, call),
             (_, Expr::Call(call)) => match &*call.func {
                 Expr::Macro(callee) => is_silent(&callee.mac),
                 callee => {
-                    self.facts.standard_calls.contains(&Node::of(expr))
+                    let takes_function = ["from_fn", "repeat_with", "successors"]
+                        .iter()
+                        .any(|name| has_word(callee, name));
+                    (self.facts.standard_calls.contains(&Node::of(expr))
+                        && !(takes_function && self.may_pass_function(&call.args)))
                         || matches!(self.facts.shape(callee).referent(), Shape::Closure(..))
                 }
             },
@@ -112,6 +137,16 @@ impl Finder<'_> {
             && (!self.facts.shape(&call.receiver).is_unknown()
                 || is_of_floats
                 || HARMLESS_METHODS.contains(&&*name))
+            && (is_of_floats
+                || TAKING_VALUES.contains(&&*name)
+                || !self.may_pass_function(&call.args))
+    }
+
+    /// Whether an argument may be a function whose body is not in sight.
+    fn may_pass_function<'e>(&self, arguments: impl IntoIterator<Item = &'e Expr>) -> bool {
+        let is_opaque =
+            |it: &Expr| !matches!(it, Expr::Closure(_)) && self.facts.shape(it).is_unknown();
+        arguments.into_iter().any(is_opaque)
     }
 }
 
@@ -136,7 +171,10 @@ impl Visit<'_> for Finder<'_> {
             None => return self.helpers = None,
         }
         match expr {
-            Expr::Call(call) => call.args.iter().for_each(|argument| self.visit_expr(argument)),
+            Expr::Call(call) => {
+                call.attrs.iter().for_each(|attribute| self.visit_attribute(attribute));
+                call.args.iter().for_each(|argument| self.visit_expr(argument));
+            }
             _ => visit::visit_expr(self, expr),
         }
     }
@@ -144,6 +182,11 @@ impl Visit<'_> for Finder<'_> {
     /// An import or a nested function could give a helper's name another meaning than it has outside.
     fn visit_item(&mut self, item: &Item) {
         self.helpers.take_if(|_| !matches!(item, Item::Const(_)));
+    }
+
+    /// A helper may not exist where its call is configured out.
+    fn visit_attribute(&mut self, attribute: &syn::Attribute) {
+        self.helpers.take_if(|_| has_word(attribute, "cfg") || has_word(attribute, "cfg_attr"));
     }
 
     fn visit_stmt_macro(&mut self, _: &syn::StmtMacro) {

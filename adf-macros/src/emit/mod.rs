@@ -119,7 +119,6 @@ impl<'a> Emitter<'a> {
             #inherited
             #[allow(unused_parens, unused_braces, unused_mut, unused_variables, unused_assignments, unused_imports)]
             #[allow(unreachable_code, non_snake_case, deprecated, unused_qualifications, private_interfaces, private_bounds)]
-            #[allow(unconditional_panic, arithmetic_overflow)]
             #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
             #visibility #safety fn
         }

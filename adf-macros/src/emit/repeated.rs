@@ -8,7 +8,7 @@ use super::Emitter;
 use crate::analyze::{Adjustment, Length};
 use crate::lower::{HELPER_DEPTH, MAX_LANES, is_repeatable};
 use crate::names::{self, local};
-use crate::parse::{Form, Kind, Parameter, Passing, Role};
+use crate::parse::{Form, Kind, Parameter, Passing, Role, has_lifetime, referent};
 
 impl Emitter<'_> {
     fn repeatable_name(&self) -> Ident {
@@ -18,21 +18,30 @@ impl Emitter<'_> {
         }
     }
 
+    /// The types of the parameters that may hide state, if all of them can be named outside the function.
+    fn unknown_types(&self) -> Option<Vec<TokenStream>> {
+        let (function, types) = (self.function, &self.function.types);
+        let is_unknown = |part: &Type| matches!(types.kind(part), Kind::Named | Kind::Opaque);
+        let referents = function.parameters.iter().map(|parameter| referent(&parameter.ty));
+        let named = |ty: &Type| (!types.is_generic(ty) && !has_lifetime(ty)).then(|| quote!(#ty));
+        let receiver = function.passive_receiver.as_ref().map(|_| Some(quote!(Self)));
+        referents.filter(|ty| types.any(ty, &is_unknown)).map(named).chain(receiver).collect()
+    }
+
     /// Tells callers whether the function is repeatable, unless it certainly is not.
     pub(super) fn repeatable(&self) -> Option<TokenStream> {
         let (private, head, name) = (self.private, self.head(), self.repeatable_name());
-        let depth = local("depth", 0);
+        let (depth, types) = (local("depth", 0), self.unknown_types()?);
         let helpers = self.facts.helpers.as_ref().filter(|_| !self.is_stub)?.iter();
         let helpers = helpers.map(|helper| is_repeatable(self.function, helper, Some(&depth)));
         Some(quote! {
             #[doc(hidden)]
             #[inline]
-            #[allow(dead_code)]
             #head #name(#depth: #private::core::primitive::u8) -> #private::core::primitive::bool {
                 use #private as __adf;
-                use #private::Companion as _;
+                use #private::{Companion as _, NotInert as _};
                 let #private::core::option::Option::Some(#depth) = #depth.checked_sub(1) else { return false };
-                true #(&& #helpers)*
+                true #(&& <__adf::Inertness<#types>>::IS_INERT)* #(&& #helpers)*
             }
         })
     }
@@ -42,6 +51,7 @@ impl Emitter<'_> {
         let (function, name) = (self.function, self.repeatable_name());
         let is_eligible = self.facts.helpers.is_some()
             && !self.is_stub
+            && self.unknown_types().is_some()
             && Length::of(self.facts) == Length::Short
             && (function.passive_receiver.is_none() || function.shares_receiver());
         is_eligible.then(|| quote!(Self::#name(#HELPER_DEPTH)))
@@ -61,17 +71,22 @@ impl Emitter<'_> {
                 && parameter.role == Role::Passive
                 && !self.facts.buffered.contains_key(&index)
                 && !self.is_passed_on(index);
-            outputs.extend(is_sink.then_some(&parameter.name));
+            outputs.extend(is_sink.then_some(parameter));
             (is_sink || self.is_copy(&parameter.ty)).then_some(())?;
         }
         let (test, returned) = (self.repeat_test()?, function.types.float_count(&function.result)?);
-        let result = local("result", 0);
+        let (result, names) = (local("result", 0), outputs.iter().map(|output| &output.name));
+        let copies = outputs.iter().map(|Parameter { name, passing, .. }| {
+            let array = matches!(passing, Passing::Output { form: Form::Array(_), .. });
+            let array = array.then(|| quote!(let #name = #private::array_mut(#name);));
+            quote!(let #name = &mut #private::Vec::from(&#name[..]); #array)
+        });
         Some(quote! {
-            if #test && #private::fits_product(#widths, #returned #(+ #outputs.len())*, #v, #jv) {
+            if #test && #private::fits_product(#widths, #returned #(+ #names.len())*, #v, #jv) {
                 if let #private::core::option::Option::Some(#result) = #private::hasty_jvp(#v, #jv, #run) {
                     return #result;
                 }
-                #(let #outputs = &mut #private::scratch(&*#outputs);)*
+                #(#copies)*
                 return #private::jvp(#widths, #v, #jv, #run);
             }
         })

@@ -74,7 +74,7 @@ impl Emitter<'_> {
                     use #private as __adf;
                     use #private::Fallback as _;
                     #norms
-                    use #private::{Companion as _, Meaning as _, NotLibm as _};
+                    use #private::{Companion as _, Meaning as _, NotCopy as _, NotLibm as _};
                     let #kept = #via.2;
                     #prologue
                     #shortcut

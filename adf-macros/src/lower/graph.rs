@@ -36,8 +36,17 @@ pub enum Step {
     /// An active operand. Leaves with one key are the same number.
     Leaf(Key),
     Operation([Option<StepId>; 2]),
-    /// A leaf that a helper makes of these steps, and the test of whether the helper is repeatable.
-    Call(Vec<StepId>, TokenStream),
+    /// A leaf that a helper gives, and that waits.
+    Call(Call),
+}
+
+pub struct Call {
+    /// Its active arguments.
+    pub arguments: Vec<StepId>,
+    /// The variables that its other arguments read, and may move.
+    pub variables: Vec<Ident>,
+    /// The test of whether the helper is repeatable.
+    pub is_repeatable: TokenStream,
 }
 
 #[derive(Clone, PartialEq)]
@@ -100,13 +109,23 @@ impl Graph {
     /// Notes the statements of a step, and appends them to `code` unless the step waits.
     pub fn define(&mut self, id: StepId, definition: TokenStream, code: &mut TokenStream) {
         let waits = |operand: &StepId| self.waits(*operand);
-        if matches!(self.step(id), Step::Call(..)) || self.operands(id).iter().flatten().any(waits)
-        {
+        if matches!(self.step(id), Step::Call(_)) || self.operands(id).iter().flatten().any(waits) {
             self.waiting.insert(id);
         } else {
             code.extend(definition.clone());
         }
         self.definitions.insert(id, definition);
+    }
+
+    /// The statements of the steps from `first` on that wait. Their calls become ordinary leaves.
+    pub fn release(&mut self, first: StepId) -> TokenStream {
+        let released = self.waiting.split_off(&first);
+        for &id in &released {
+            if matches!(self.step(id), Step::Call(_)) {
+                self.steps[id.0] = Step::Leaf(Key::Unique(id));
+            }
+        }
+        released.iter().map(|id| self.definition(*id).clone()).collect()
     }
 
     pub fn definition(&self, id: StepId) -> &TokenStream {
@@ -123,7 +142,7 @@ impl Graph {
         while let Some(id) = pending.pop() {
             match (seen.insert(id), self.step(id)) {
                 (true, Step::Operation(operands)) => pending.extend(operands.iter().flatten()),
-                (true, Step::Call(arguments, _)) if through_calls => pending.extend(arguments),
+                (true, Step::Call(call)) if through_calls => pending.extend(&call.arguments),
                 _ => {}
             }
         }

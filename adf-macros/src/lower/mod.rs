@@ -33,7 +33,7 @@ use crate::analyze::{
     Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId, operator_rule,
 };
 use crate::names;
-use crate::parse::{Function, has_word, macros, mentions, names_floats};
+use crate::parse::{Function, has_word, macros, names_floats, restore_update, take_unrolled_mark};
 
 /// The twin's statements, to follow those that unpack its parameters. There are none if the
 /// twin calls the plain function.
@@ -43,8 +43,6 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
     }
     let (signature, body) = (&function.signature, &function.body);
     let may_take_shortcuts = !has_word(signature, "unsafe") && !has_word(body, "unsafe");
-    let is_text = |word: &Ident| ["String", "format", "to_string"].iter().any(|text| word == text);
-    let may_hold_text = mentions(quote!(#signature #body), &is_text);
     let mut statements = std::mem::take(&mut function.body.stmts);
     let mut lowerer = Lowerer {
         function,
@@ -58,9 +56,8 @@ pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
         destinations: HashMap::new(),
         changes_nothing: false,
         lowered: HashMap::new(),
-        calls_wait: false,
+        waiting_from: None,
         may_take_shortcuts,
-        may_hold_text,
         locals: 0,
     };
     let rebound: TokenStream =
@@ -95,12 +92,10 @@ struct Lowerer<'a> {
     changes_nothing: bool,
     /// The replacements of expressions that were lowered before their turn.
     lowered: HashMap<Node, TokenStream>,
-    /// Whether the calls in the region at hand wait until it has a target.
-    calls_wait: bool,
+    /// The first step of the region at hand, if its calls wait until it has a target.
+    waiting_from: Option<StepId>,
     /// A helper could change a `static mut` that the rest of its region reads.
     may_take_shortcuts: bool,
-    /// A `String` is the only value without floats that is not `Copy`.
-    may_hold_text: bool,
     locals: usize,
 }
 
@@ -156,6 +151,7 @@ impl VisitMut for Lowerer<'_> {
             return *expr = Expr::Verbatim(replacement);
         }
         let (facts, span) = (self.facts, span_of(expr));
+        let is_unrolled = take_unrolled_mark(expr);
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);
         let user_method = self.user_method(expr);
@@ -171,6 +167,9 @@ impl VisitMut for Lowerer<'_> {
                 }
             }
             None => self.descend(expr),
+        }
+        if is_unrolled && !facts.shape(expr).may_be_active() {
+            restore_update(expr);
         }
         user_method.inspect(|method| method.require_same_method(expr));
         if is_in_library {

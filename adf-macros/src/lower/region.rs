@@ -234,6 +234,7 @@ impl Lowerer<'_> {
         if cone.operations.len() <= MAX_STEPS && cone.leaves.len() <= MAX_LEAVES {
             return id;
         }
+        self.stop_waiting(code);
         self.leaf(None, &self.graph.number(id), code)
     }
 

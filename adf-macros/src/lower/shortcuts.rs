@@ -19,7 +19,7 @@ use quote::{quote, quote_spanned};
 use syn::Expr;
 
 use super::callee::is_repeatable;
-use super::graph::{Graph, Step, StepId};
+use super::graph::{Call, Graph, Step, StepId};
 use super::{Lowerer, operands, span_of};
 use crate::analyze::{
     Action, Activity, Adjustment, Callee, Certainty, Helper, Length, Node, Shape,
@@ -44,10 +44,17 @@ impl Lowerer<'_> {
         let can_wait = self.graph.length == Length::Short
             && self.may_take_shortcuts
             && self.only_reads_and_calls(expr);
-        let outer = std::mem::replace(&mut self.calls_wait, can_wait);
+        let outer = std::mem::replace(&mut self.waiting_from, can_wait.then(|| self.graph.next()));
         let step = lower(self, expr);
-        self.calls_wait = outer;
+        self.waiting_from = outer;
         step
+    }
+
+    /// Appends all that waits in the region at hand, as part of it needs its result now.
+    pub(super) fn stop_waiting(&mut self, code: &mut TokenStream) {
+        if let Some(first) = self.waiting_from.take() {
+            code.extend(self.graph.release(first));
+        }
     }
 
     /// Whether no helper in the expression can change what the rest of it reads.
@@ -85,22 +92,21 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Whether an argument is passive, and evaluating it moves nothing.
+    /// Whether an argument is passive, and lends nothing mutably.
     fn can_be_read_twice(&self, argument: &Expr) -> bool {
         let mut variables = Vec::new();
         let (argument, is_borrowed) = match argument {
             Expr::Reference(borrow) if borrow.mutability.is_none() => (&*borrow.expr, true),
             _ => (argument, false),
         };
-        let is_copied = |shape: &Shape| match shape {
-            Shape::Float(_) | Shape::Shared(_) => true,
-            Shape::Discrete => !self.may_hold_text,
-            _ => is_borrowed && matches!(argument, Expr::Path(_)),
+        let is_harmless = |shape: &Shape| {
+            matches!(shape, Shape::Float(_) | Shape::Discrete | Shape::Shared(_))
+                || (is_borrowed && matches!(argument, Expr::Path(_)))
         };
         self.facts.shape(argument).activity() == Activity::Passive
             && self.facts.adjustments(argument).is_empty()
             && self.is_simple(argument, &mut variables)
-            && variables.iter().all(|id| is_copied(&self.facts.variable(*id).shape))
+            && variables.iter().all(|id| is_harmless(&self.facts.variable(*id).shape))
             && (!has_word(argument, "self") || self.function.shares_receiver())
     }
 
@@ -110,22 +116,37 @@ impl Lowerer<'_> {
         expr: &mut Expr,
         code: &mut TokenStream,
     ) -> Option<StepId> {
-        let helper = Helper::of(expr, self.function, self.facts).filter(|_| self.calls_wait)?;
-        let mut steps = Vec::new();
+        let helper =
+            Helper::of(expr, self.function, self.facts).filter(|_| self.waiting_from.is_some())?;
+        let (mut steps, mut read) = (Vec::new(), Vec::new());
         for argument in arguments(expr) {
             if self.is_active_float(argument) {
                 let step = self.step(argument, code);
                 let number = self.graph.direct_result(step, &Graph::new_number());
                 self.lowered.insert(Node::of(argument), number);
                 steps.push(step);
+            } else {
+                self.is_simple(argument, &mut read);
             }
         }
-        let (span, call) = (span_of(expr), self.tokens(expr));
-        let id =
-            self.graph.push(|_| Step::Call(steps, is_repeatable(self.function, &helper, None)));
+        let variables = read.into_iter().map(|id| self.facts.variable(id));
+        let call = Call {
+            arguments: steps,
+            variables: variables
+                .filter(|it| it.shape == Shape::Discrete)
+                .map(|it| it.name.clone())
+                .collect(),
+            is_repeatable: is_repeatable(self.function, &helper, None),
+        };
+        let (span, invocation) = (span_of(expr), self.tokens(expr));
+        let id = self.graph.push(|_| Step::Call(call));
         let (leaf, name) = (id.leaf(), id.name());
-        let number = quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#call));
+        let number = quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#invocation));
         self.graph.define(id, quote!(let #leaf = #number; let #name = #leaf.step();), code);
+        // An argument may have grown too large meanwhile.
+        if self.waiting_from.is_none() {
+            code.extend(self.graph.release(id));
+        }
         Some(id)
     }
 }
@@ -145,15 +166,15 @@ impl Graph {
         let usual = quote!({ #(#waiting)* #direct });
 
         let (shortcut, number) = (local("shortcut", 0), local("number", 0));
-        let (mut conditions, mut again) = (Vec::new(), TokenStream::new());
+        let (mut calls, mut again) = (Vec::new(), TokenStream::new());
         for &id in &steps {
             let (name, leaf) = (id.name(), id.leaf());
             again.extend(match self.step(id) {
                 Step::Constant => quote!(let #name = __adf::Step::<__M, _>::constant(#name.value);),
                 Step::Leaf(_) => quote!(let #name = #leaf.step();),
                 Step::Operation(_) => self.definition(id).clone(),
-                Step::Call(_, is_repeatable) => {
-                    conditions.push(is_repeatable);
+                Step::Call(call) => {
+                    calls.push(call);
                     self.definition(id).clone()
                 }
             });
@@ -169,15 +190,16 @@ impl Graph {
             return usual;
         }
         let option = quote!(__adf::core::option::Option);
-        let tried = quote! {
-            if const { __M::TAKES_SHORTCUTS } #(&& #conditions)* {
-                let mut #shortcut = __adf::Shortcut::<__M, #lanes>::NEW;
-                #(#seeds)*
-                { type __M = __adf::Hasty<#lanes>; #again #shortcut.checked(#hasty) }
-            } else {
-                #option::None
-            }
-        };
+        let mut tried = quote!({
+            let mut #shortcut = __adf::Shortcut::<__M, #lanes>::NEW;
+            #(#seeds)*
+            { type __M = __adf::Hasty<#lanes>; #again #shortcut.checked(#hasty) }
+        });
+        for variable in calls.iter().flat_map(|call| &call.variables) {
+            tried = quote!(match __adf::Again(&#variable).again() { #option::Some(#variable) => #tried, _ => #option::None });
+        }
+        let tests = calls.iter().map(|call| &call.is_repeatable);
+        let tried = quote!(if const { __M::TAKES_SHORTCUTS } #(&& #tests)* { #tried } else { #option::None });
         quote!(match #tried {
             #option::Some((#shortcut, #number)) => #shortcut.finish(#number, #target),
             #option::None => #usual,

@@ -19,7 +19,7 @@ impl Lowerer<'_> {
         let output = match (action, variable) {
             (Action::Write(parameter), _) => Some(storage(*parameter)),
             (_, Some(variable)) if variable.is_total() => None,
-            (_, None) if adds => None,
+            (_, None) if adds => return self.accumulated(place, rule, value, span),
             // A variable's own tangent is likely to stay in registers, and is better made anew.
             _ => return self.updated(place, rule, value, span),
         };
@@ -27,20 +27,32 @@ impl Lowerer<'_> {
         let step = self.last_step(value, &mut code);
         self.changes_nothing = false;
         let step = self.signed(step, rule.as_ref(), &mut code);
-        let opened = match (output, variable) {
-            (Some(sink), _) => {
+        let opened = match output {
+            Some(sink) => {
                 let place = self.tokens(place);
                 quote_spanned!(span=> __adf::Sink::<__M, _>::target::<#adds>(#sink, &mut #place))
             }
-            (None, Some(_)) => quote!(&mut #place),
-            (None, None) => {
-                let place = self.tokens(place);
-                quote_spanned!(span=> __adf::Sink::<__M, _>::target::<true>(__adf::InPlace, &mut #place))
-            }
+            None => quote!(&mut #place),
         };
         let result = self.graph.result(step, &opened);
         self.graph.advance();
         quote!({ #code #result })
+    }
+
+    /// `place += value` or `place -= value`, where the place is in a buffer.
+    fn accumulated(
+        &mut self,
+        place: &mut Expr,
+        rule: Option<Ident>,
+        value: &mut Expr,
+        span: Span,
+    ) -> TokenStream {
+        let (mut code, term) = (TokenStream::new(), self.fresh("term"));
+        let step = self.last_step(value, &mut code);
+        let (number, place) = (self.graph.number(step), self.tokens(place));
+        let negates = rule.is_some_and(|rule| rule == "sub");
+        self.graph.advance();
+        quote_spanned!(span=> { #code let #term = #number; __adf::Active::<__M, _>::accumulate::<#negates>(&mut #place, #term) })
     }
 
     /// `place op= value` as an operation on the two.

@@ -124,13 +124,13 @@ impl Function {
         }
     }
 
-    /// Whether the result may hold floats that it owns.
     /// Whether it has a passive `&self`.
     pub fn shares_receiver(&self) -> bool {
         let is_shared = |it: &Receiver| matches!(it.kind, syn::ReceiverKind::Reference(_, _, None));
         self.passive_receiver.as_ref().is_some_and(is_shared)
     }
 
+    /// Whether the result may hold floats that it owns.
     pub fn returns_floats(&self) -> bool {
         self.types.may_hold_floats(&self.result) && !self.types.kind(&self.result).is_reference()
     }

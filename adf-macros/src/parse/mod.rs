@@ -30,6 +30,7 @@ pub use syntax::{
     ungrouped,
 };
 pub use types::{Kind, Types};
+pub use unroll::{restore_update, take_unrolled_mark};
 pub use vectors::{Vectors, is_vector};
 
 #[cfg(test)]

@@ -6,11 +6,11 @@
 //!                                               let k = 1; let d = ..; let r2 = r2 + (d * d);
 //! ```
 
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::visit::{self, Visit};
 use syn::{
     BinOp, Expr, ExprBinary, ExprForLoop, Ident, Lit, LitInt, Pat, PatIdent, RangeLimits, Stmt,
-    parse_quote, parse_quote_spanned,
+    Token, parse_quote, parse_quote_spanned,
 };
 
 use super::has_word;
@@ -65,7 +65,9 @@ fn unrolled(before: &mut [Stmt], repeat: &ExprForLoop, after: &[Stmt]) -> Option
     for sum in sums {
         declaration(sum, before)?.mutability = None;
     }
-    let counted = |value| std::iter::once(parse_quote!(let #counter = #value;)).chain(turn.clone());
+    // The reference hides the constant from lints that would refuse an index in code that never runs.
+    let counted =
+        |value| std::iter::once(parse_quote!(let #counter = *&#value;)).chain(turn.clone());
     Some(turns.into_iter().flat_map(counted).collect())
 }
 
@@ -97,12 +99,33 @@ fn turns(range: &Expr) -> Option<Vec<LitInt>> {
 fn rebinding(update: &ExprBinary) -> Option<(&Ident, Stmt)> {
     let (Expr::Path(sum), term) = (&*update.left, &update.right) else { return None };
     let (sum, span) = (sum.path.get_ident()?, syn::spanned::Spanned::span(&update.op));
-    let rebound = match update.op {
-        BinOp::AddAssign(_) => parse_quote_spanned!(span=> let #sum = #sum + (#term);),
-        BinOp::SubAssign(_) => parse_quote_spanned!(span=> let #sum = #sum - (#term);),
+    let operator = match update.op {
+        BinOp::AddAssign(_) => BinOp::Add(Token![+](span)),
+        BinOp::SubAssign(_) => BinOp::Sub(Token![-](span)),
         _ => return None,
     };
+    let (attrs, right) =
+        (vec![parse_quote!(#[__adf_unrolled])], parse_quote_spanned!(span=> (#term)));
+    let mut rebound = parse_quote!(let #sum = (););
+    if let Stmt::Local(syn::Local { init: Some(init), .. }) = &mut rebound {
+        *init.expr =
+            Expr::Binary(ExprBinary { attrs, left: update.left.clone(), op: operator, right });
+    }
     (update.attrs.is_empty() && is_plain(term)).then_some((sum, rebound))
+}
+
+/// Whether [`rebinding`] made this sum. It must be asked before the sum is printed.
+pub fn take_unrolled_mark(expr: &mut Expr) -> bool {
+    let Expr::Binary(sum) = expr else { return false };
+    sum.attrs.pop_if(|attribute| attribute.path().is_ident("__adf_unrolled")).is_some()
+}
+
+/// Gives such a sum the user's operator again. A passive term may be of a type that has no other.
+pub fn restore_update(expr: &mut Expr) {
+    if let Expr::Binary(ExprBinary { left, op, right, .. }) = expr {
+        let update = if matches!(op, BinOp::Add(_)) { quote!(+=) } else { quote!(-=) };
+        *expr = Expr::Verbatim(quote!({ let mut #left = #left; #left #update #right; #left }));
+    }
 }
 
 /// Whether an expression has no control flow, binds nothing, and changes no variable that it names.

@@ -1,6 +1,5 @@
 //! `jvp`: J v without J.
 
-use alloc::borrow::ToOwned;
 use core::cell::Cell;
 use core::ops::Range;
 
@@ -61,12 +60,6 @@ pub fn hasty_jvp<R>(
     let result = run(&mut Call::new(Product { v, jv: Cell::from_mut(jv).as_slice_of_cells() }));
     let spoiled = jv.iter().fold(0, |bits, rate| bits | (rate * 0.0).to_bits());
     (f64::from_bits(spoiled) == 0.0).then_some(result)
-}
-
-/// A copy of an output, for a second run to write to.
-#[inline]
-pub fn scratch<T: ToOwned + ?Sized>(output: &T) -> T::Owned {
-    output.to_owned()
 }
 
 impl<const HASTY: bool> Driver for Product<'_, HASTY> {

@@ -12,4 +12,4 @@ pub use check::{dense_check, sparse_check};
 pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
 pub use hessian::{dense_hessian, second_order_lanes, sparse_hessian};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
-pub use jvp::{fits_product, hasty_jvp, jvp, scratch};
+pub use jvp::{fits_product, hasty_jvp, jvp};

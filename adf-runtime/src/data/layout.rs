@@ -121,12 +121,12 @@ macro_rules! container {
             }
             #[inline]
             fn seed<M: Mode>($it: Self::Plain, next: &mut impl FnMut() -> M::Tangent) -> $twin {
-                let mut $f = |item| L::seed::<M>(item, next);
+                let $f = |item| L::seed::<M>(item, next);
                 $map
             }
             #[inline]
             fn unseed<M: Mode>($it: $twin, take: &mut impl FnMut(M::Tangent)) -> Self::Plain {
-                let mut $f = |item| L::unseed::<M>(item, take);
+                let $f = |item| L::unseed::<M>(item, take);
                 $map
             }
             #[inline]
@@ -137,14 +137,14 @@ macro_rules! container {
     };
 }
 
-container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| f(it), core::iter::once(it), core::iter::once(it));
-container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(#[inline(always)] |item| f(item)), it.iter(), it.iter_mut());
-container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
-container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(&mut f), it.iter(), it.iter_mut());
+container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| { f }(it), core::iter::once(it), core::iter::once(it));
+container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(f), it.iter(), it.iter_mut());
+container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(f), it.iter(), it.iter_mut());
+container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(f), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]
-container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(&mut f).collect(), it.iter(), it.iter_mut());
+container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(f).collect(), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]
-container!([] Box<[L]>, Box<[L::Plain]>, Box<[L::Twin<M>]>, |it, f| it.into_iter().map(&mut f).collect(), it.iter(), it.iter_mut());
+container!([] Box<[L]>, Box<[L::Plain]>, Box<[L::Twin<M>]>, |it, f| it.into_iter().map(f).collect(), it.iter(), it.iter_mut());
 
 macro_rules! tuple {
     ($($index:tt $L:ident $A:ident)*) => {

@@ -6,6 +6,7 @@ use core::marker::PhantomData;
 use super::Rate;
 use crate::aside::aside;
 use crate::mode::{Curvature, Mode, Note, Operation, PlainSum, Term, TermRef, tied};
+use crate::rules::spoils_if_huge;
 use crate::unrolled::unrolled;
 
 /// The mode for at most `N` inputs, and its tangent. `N` is at most 32.
@@ -117,7 +118,7 @@ impl DenseNote for Rate {
     const IS_HASTY: bool = true;
 }
 
-/// A region with one leaf goes forwards, where a quotient needs no test of its range.
+/// A region with one leaf goes forwards, which is less work.
 impl<const N: usize> Note<Dense<N, Self>> for Rate {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(_: Dense<N, Self>) -> Self {
@@ -130,7 +131,11 @@ impl<const N: usize> Note<Dense<N, Self>> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+    fn step(mut operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+        // The lane of a quotient could underflow, and the leaf's tangent be huge.
+        if let Some(([_, by_divisor], _)) = &mut operation.slopes.factored {
+            *by_divisor -= spoils_if_huge(operation.operands[1]);
+        }
         Self::after(operation, operands)
     }
 

@@ -54,6 +54,25 @@ impl<M: Mode, F: Real> Active<M, F> {
         Self { value, ..self }
     }
 
+    /// `*self += term`, or `-=` if `NEGATE`, for a number in a buffer.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[track_caller]
+    pub fn accumulate<const NEGATE: bool>(&mut self, term: Self) {
+        if !M::FUSED {
+            *self = self.after_binary(
+                term,
+                if NEGATE { self.step().sub(term.step()) } else { self.step().add(term.step()) },
+            );
+        } else if NEGATE {
+            self.value = self.value - term.value;
+            M::accumulate(&mut self.tangent, M::combine([(term.tangent, -1.0)]));
+        } else {
+            self.value = self.value + term.value;
+            M::accumulate(&mut self.tangent, term.tangent);
+        }
+    }
+
     /// The target that makes a new number of a region's result.
     #[doc(hidden)]
     pub const NEW: PhantomData<Self> = PhantomData;

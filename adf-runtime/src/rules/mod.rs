@@ -12,6 +12,7 @@ mod stated;
 mod table;
 mod unfused;
 
+pub(crate) use self::range::spoils_if_huge;
 pub use stated::{require_first_order, stated};
 pub use unfused::Unfused;
 

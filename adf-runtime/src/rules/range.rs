@@ -14,7 +14,8 @@ pub(super) fn is_moderate(x: f64) -> bool {
 /// NaN if |x| ≥ 2⁵⁰⁰, and else zero. Unlike a test of its bits, this can be vectorised.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn spoils_if_huge(x: f64) -> f64 {
+#[allow(clippy::eq_op, reason = "the difference is NaN for an infinity")]
+pub(crate) fn spoils_if_huge(x: f64) -> f64 {
     let scaled = x * f64::from_bits((1023 + 524) << 52);
     scaled - scaled
 }

@@ -1,6 +1,7 @@
 //! Prints the table of ratios to hand-derived code: `cargo bench --bench ratios [problem]`.
 //!
-//! Each time is the least of many short runs, interleaved so that a busy machine slows all alike.
+//! Each time is the least of many short runs, interleaved so that a busy machine slows all alike, and
+//! spread over several passes so that some fall in a quiet spell.
 
 mod cases;
 
@@ -8,14 +9,14 @@ use std::time::{Duration, Instant};
 
 use cases::Case;
 
-const ROUNDS: usize = 60;
+const PASSES: usize = 12;
+const ROUNDS: usize = 25;
 const RUN: Duration = Duration::from_millis(1);
 
-/// The seconds that one evaluation takes, for each contender.
-fn measure(case: &mut Case) -> Vec<f64> {
-    let mut best = vec![f64::INFINITY; case.contenders.len()];
+/// Lowers each contender's `best` to the seconds that one evaluation takes.
+fn measure(case: &mut Case, best: &mut [f64]) {
     for _ in 0..ROUNDS {
-        for ((_, evaluate), best) in case.contenders.iter_mut().zip(&mut best) {
+        for ((_, evaluate), best) in case.contenders.iter_mut().zip(&mut *best) {
             let repeats = (RUN.as_secs_f64() / *best).ceil().max(1.0);
             // Once unmeasured, to bring its data into the cache as a solver's loop would.
             evaluate();
@@ -24,7 +25,6 @@ fn measure(case: &mut Case) -> Vec<f64> {
             *best = best.min(start.elapsed().as_secs_f64() / repeats);
         }
     }
-    best
 }
 
 fn main() {
@@ -33,8 +33,13 @@ fn main() {
     let columns = ["jacobian_into", "grad", "first jacobian", "num-dual"];
     println!("| problem | analytic, µs | {} | jvp over plain |", columns.join(" | "));
     println!("| --- |{}", " --: |".repeat(columns.len() + 2));
-    for mut case in cases::all().into_iter().filter(|case| case.name.contains(&filter)) {
-        let times = measure(&mut case);
+    let chosen = cases::all().into_iter().filter(|case| case.name.contains(&filter));
+    let mut cases: Vec<_> =
+        chosen.map(|case| (vec![f64::INFINITY; case.contenders.len()], case)).collect();
+    for _ in 0..PASSES {
+        cases.iter_mut().for_each(|(best, case)| measure(case, best));
+    }
+    for (times, case) in cases {
         let time =
             |name| Some(times[case.contenders.iter().position(|contender| contender.0 == name)?]);
         let ratio = |name, base| {

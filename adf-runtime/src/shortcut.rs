@@ -7,7 +7,7 @@ use core::array::from_fn;
 
 use crate::aside::seldom;
 use crate::data::Layout;
-use crate::mode::Mode;
+use crate::mode::{Mode, borrowed};
 use crate::modes::{Dense, Rate};
 use crate::number::Active;
 use crate::real::Real;
@@ -58,12 +58,7 @@ impl<M: Mode, const N: usize> Shortcut<M, N> {
     /// Hands a checked result to a target.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn finish<F, T: Target<M, F>>(&self, result: Active<Hasty<N>, F>, target: T) -> T::Output {
-        let (terms, none) = (self.terms(result.tangent), M::CONSTANT);
-        let mut borrowed = [(&none, 0.0); N];
-        unrolled!(for lane in 0..N {
-            borrowed[lane] = (&terms[lane].0, terms[lane].1);
-        });
-        target.put(result.value, borrowed)
+        target.put(result.value, borrowed::<M, N>(&self.terms(result.tangent)))
     }
 
     /// A result of `FLOATS` floats in the caller's mode, if it holds.

@@ -82,7 +82,7 @@ impl Emitter<'_> {
             quote!(let #name = &mut #private::Vec::from(&#name[..]); #array)
         });
         Some(quote! {
-            if #test && #private::fits_product(#widths, #returned #(+ #names.len())*, #v, #jv) {
+            if #test && #private::allows_haste(#widths, #returned #(+ #names.len())*, #v, #jv) {
                 if let #private::core::option::Option::Some(#result) = #private::hasty_jvp(#v, #jv, #run) {
                     return #result;
                 }

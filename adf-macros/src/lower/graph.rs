@@ -236,7 +236,8 @@ impl Graph {
         let links: Vec<_> = operations.iter().map(link).collect();
         let (count, width) = (leaves.len() + links.len(), leaves.len());
         let finish =
-            self.with_pairs(&leaves, quote!(#name.finish(#target, [#((#tangents, #weights)),*])));
+            |target: &TokenStream| quote!(#name.finish(#target, [#((#tangents, #weights)),*]));
+        let finish = self.by_width(&leaves, target, finish);
         quote! {
             if #name.fuses() {
                 #sweep
@@ -248,21 +249,29 @@ impl Graph {
         }
     }
 
-    /// The code that finishes a result, twice if some of its leaves are in buffers.
+    /// The code that finishes a result, in three forms if some of its leaves are in buffers.
     ///
     /// The compiler does not know the width of a tangent in a buffer. It is usually two, as for the
-    /// flux between two cells, and that case gets straight code of its own.
-    fn with_pairs(&self, leaves: &[Vec<StepId>], finish: TokenStream) -> TokenStream {
+    /// flux between two cells, and that case gets straight code of its own. A long one is written
+    /// apart, since a loop with loops inside is optimised less.
+    fn by_width(
+        &self,
+        leaves: &[Vec<StepId>],
+        target: &TokenStream,
+        finish: impl Fn(&TokenStream) -> TokenStream,
+    ) -> TokenStream {
         let firsts = leaves.iter().map(|group| group[0]);
         let borrowed: Vec<_> =
             firsts.filter(|id| self.borrowed.contains(id)).map(StepId::leaf).collect();
         if borrowed.is_empty() || self.length != Length::Short {
-            return finish;
+            return finish(target);
         }
+        let (apart, finish) = (finish(&quote!(__adf::Apart(#target))), finish(target));
+        let all = quote!((#(__adf::core::option::Option::Some(#borrowed),)*));
         quote! {
             match (#(#borrowed.as_pair(),)*) {
-                (#(__adf::core::option::Option::Some(#borrowed),)*) if const { __M::HAS_PAIRS } => #finish,
-                _ => #finish,
+                #all if const { __M::HAS_PAIRS } => #finish,
+                _ => match (#(#borrowed.as_short(),)*) { #all => #finish, _ => #apart },
             }
         }
     }
@@ -288,6 +297,8 @@ impl Graph {
         let total = |factors: &Factors| {
             let term = |(source, factors): (&Option<StepId>, &Vec<TokenStream>)| {
                 let adjoint = source.map(StepId::adjoint).into_iter();
+                // Those of the earliest operations are known first.
+                let factors = factors.iter().rev();
                 quote!(#(#adjoint *)* (#(#factors)+*))
             };
             let terms = factors.iter().map(term);

@@ -13,6 +13,8 @@ use crate::modes::sparse::{Sparse, with_tape};
 
 /// A patch costs about as much as so many records of a new plan.
 const RECORDS_PER_PATCH: usize = 6;
+/// One call may use this part of a plan's allowance, so that little is lost if nearly all writes differ.
+const CALLS_PER_ALLOWANCE: usize = 8;
 
 /// A matrix whose values are being written.
 #[derive(Clone, Copy)]
@@ -31,6 +33,7 @@ pub(super) struct Patches {
     weights: Vec<f64>,
     /// How many more patches cost as much as a new plan, which the call then makes instead.
     allowance: usize,
+    most_per_call: usize,
     has_dead_writes: bool,
 }
 
@@ -38,6 +41,7 @@ impl Patches {
     /// Starts on a new plan.
     pub fn renew(&mut self, plan: &Plan, has_dead_writes: bool) {
         self.allowance = plan.records().len().div_ceil(RECORDS_PER_PATCH);
+        self.most_per_call = (self.allowance / CALLS_PER_ALLOWANCE).max(4);
         self.has_dead_writes = has_dead_writes;
     }
 
@@ -64,7 +68,8 @@ impl Patches {
             [] => !self.has_dead_writes,
             entries => entries.iter().all(|&[_, slot]| (slot as usize) < slots.columns.len()),
         };
-        self.allowance = self.allowance.checked_sub(1).filter(|_| is_plain)?;
+        let is_worthwhile = is_plain && self.places.len() < self.most_per_call;
+        self.allowance = self.allowance.checked_sub(1).filter(|_| is_worthwhile)?;
 
         let start = *slots.row_starts.get(row)? as usize;
         let columns = &slots.columns[start..*slots.row_starts.get(row + 1)? as usize];

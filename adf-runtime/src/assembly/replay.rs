@@ -9,7 +9,7 @@ use super::plan::{Cursor, Planned};
 use super::record::{Action, Tag};
 use crate::aside::{aside, seldom};
 use crate::data::RowStore;
-use crate::mode::{Mode, TermRef, owned};
+use crate::mode::{Mode, TermRef, borrowed, owned};
 use crate::modes::sparse::{Entry, INLINE, Sparse, try_with_list};
 use crate::unrolled::unrolled;
 
@@ -183,6 +183,21 @@ impl RowStore<Sparse> for Assembly<'_, '_> {
             Some(entries) => aside(move || detour.write_singles::<ADD, K>(reached, row, &entries)),
             None => aside(move || detour.write::<ADD, K>(reached, row, &terms)),
         }
+        self.cursor.set(detour.resumed.get());
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_apart<const ADD: bool, const K: usize>(
+        self,
+        row: usize,
+        terms: [TermRef<'_, Sparse>; K],
+    ) {
+        let (detour, reached, terms) = (self.detour, self.cursor.get(), owned::<Sparse, K>(terms));
+        aside(move || {
+            detour.resumed.set(reached);
+            Assembly { cursor: &detour.resumed, detour }
+                .write::<ADD, K>(row, borrowed::<Sparse, K>(&terms));
+        });
         self.cursor.set(detour.resumed.get());
     }
 

@@ -1,9 +1,11 @@
 //! `jvp`: J v without J.
 
+use core::array::from_fn;
 use core::cell::Cell;
 use core::ops::Range;
 
 use super::call::{Call, Driver, Widths, count_columns, direct_sink};
+use super::vectorised::{has_vectors, item, with_vectors};
 use crate::data::RowStore;
 use crate::mode::{Mode, TermRef, owned};
 use crate::modes::Directional;
@@ -42,10 +44,10 @@ pub fn jvp<R>(
     result
 }
 
-/// Whether `v` and `jv` have the lengths that [`hasty_jvp`] needs.
+/// Whether [`hasty_jvp`] may be called, for a function with so many rows.
 #[inline(always)]
-pub fn fits_product(widths: &Widths, nrows: usize, v: &[f64], jv: &[f64]) -> bool {
-    v.len() == count_columns(widths) && jv.len() == nrows
+pub fn allows_haste(widths: &Widths, nrows: usize, v: &[f64], jv: &[f64]) -> bool {
+    v.len() == count_columns(widths) && jv.len() == nrows && has_vectors()
 }
 
 /// [`jvp`] with no tests in the twin, whose loops can then be vectorised. The values are right in
@@ -57,9 +59,22 @@ pub fn hasty_jvp<R>(
     run: impl FnOnce(&mut Call<Product<'_, true>>) -> R,
 ) -> Option<R> {
     jv.fill(0.0);
-    let result = run(&mut Call::new(Product { v, jv: Cell::from_mut(jv).as_slice_of_cells() }));
-    let spoiled = jv.iter().fold(0, |bits, rate| bits | (rate * 0.0).to_bits());
-    (f64::from_bits(spoiled) == 0.0).then_some(result)
+    with_vectors(
+        #[inline(always)]
+        move || {
+            let result =
+                run(&mut Call::new(Product { v, jv: Cell::from_mut(jv).as_slice_of_cells() }));
+            are_finite(jv).then_some(result)
+        },
+    )
+}
+
+/// Numbers that are finite may fail too, if their sum overflows.
+#[inline(always)]
+fn are_finite(numbers: &[f64]) -> bool {
+    let (chunks, rest) = numbers.as_chunks::<16>();
+    let sums = chunks.iter().fold([0.0; 16], |sums, chunk| from_fn(|at| sums[at] + chunk[at]));
+    sums.iter().chain(rest).sum::<f64>().is_finite()
 }
 
 impl<const HASTY: bool> Driver for Product<'_, HASTY> {
@@ -109,16 +124,4 @@ impl<const HASTY: bool> RowStore<Directional<HASTY>> for Product<'_, HASTY> {
     fn read(self, row: usize) -> Directional<HASTY> {
         Directional::moving(self.jv.get(row).map_or(0.0, Cell::get))
     }
-}
-
-/// `&items[index]`, for an index that is an element's offset in bytes over its size. The compiler
-/// can count a loop's turns, and so vectorise it, only if the test is on that offset.
-#[inline(always)]
-#[allow(unsafe_code, reason = "a loop that is not vectorised takes twice as long")]
-fn item<T>(items: &[T], index: usize) -> &T {
-    const { assert!(size_of::<T>().is_power_of_two()) };
-    let offset = index.wrapping_mul(size_of::<T>());
-    assert!(offset < size_of_val(items), "a twin reaches only its own inputs and outputs");
-    // SAFETY: the offset is inside the slice, and a multiple of the size even if it has wrapped.
-    unsafe { &*items.as_ptr().byte_add(offset) }
 }

@@ -6,10 +6,11 @@ mod gradient;
 mod hessian;
 mod jacobian;
 mod jvp;
+mod vectorised;
 
 pub use call::{Call, Calling, Driver, Widths, few_columns, width};
 pub use check::{dense_check, sparse_check};
 pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
 pub use hessian::{dense_hessian, second_order_lanes, sparse_hessian};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
-pub use jvp::{fits_product, hasty_jvp, jvp};
+pub use jvp::{allows_haste, hasty_jvp, jvp};

@@ -38,7 +38,7 @@ pub use keep::Keep;
 pub use layout::{Floats, Layout, Opaque, Twin};
 pub use lift::{Lift, Natural, Share};
 pub use outlined::{Outlined, end_block, read_outlined};
-pub use output::{Outputs, Sink, Written};
+pub use output::{Apart, Outputs, Sink, Written};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
 #[cfg(feature = "alloc")]
 pub use pool::{Pooled, extend};

@@ -22,6 +22,17 @@ pub trait Sink<M: Mode, F: Real>: Copy {
         terms: [TermRef<'_, M>; K],
     );
 
+    /// [`Sink::write`] with as little code in the caller as may be.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_apart<const ADD: bool, const K: usize>(
+        self,
+        element: &mut Self::Element,
+        value: F,
+        terms: [TermRef<'_, M>; K],
+    ) {
+        self.write::<ADD, K>(element, value, terms);
+    }
+
     /// Assigns a constant to some of the elements.
     fn fill(self, elements: &mut [Self::Element], value: F);
 
@@ -52,6 +63,26 @@ impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M,
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) {
         self.0.write::<ADD, K>(self.1, value, terms);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_rarely(self, value: F, tangent: M::Tangent) {
+        Apart(self).put(value, [(&tangent, 1.0)]);
+    }
+}
+
+/// A place that is written by [`Sink::write_apart`].
+pub struct Apart<P>(pub P);
+
+impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E, const ADD: bool> Target<M, F>
+    for Apart<Place<'_, S, E, ADD>>
+{
+    type Output = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) {
+        let Place(sink, element) = self.0;
+        sink.write_apart::<ADD, K>(element, value, terms);
     }
 }
 

@@ -13,6 +13,11 @@ use crate::real::Real;
 pub trait RowStore<M: Mode>: Copy {
     /// Replaces a row, or adds to it if `ADD`.
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, M>; K]);
+    /// See [`Sink::write_apart`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_apart<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, M>; K]) {
+        self.write::<ADD, K>(row, terms);
+    }
     /// Empties rows.
     fn clear(self, rows: Range<usize>);
     /// Whether rows are certainly empty, which is cheaper to learn than what they hold.
@@ -61,6 +66,17 @@ impl<M: Mode, F: Real, S: RowStore<M>> Sink<M, F> for Rows<S, F> {
         if K > 0 || !ADD {
             self.store.write::<ADD, K>(self.rows(core::slice::from_ref(element)).start, terms);
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_apart<const ADD: bool, const K: usize>(
+        self,
+        element: &mut F,
+        value: F,
+        terms: [TermRef<'_, M>; K],
+    ) {
+        *element = if ADD { *element + value } else { value };
+        self.store.write_apart::<ADD, K>(self.rows(core::slice::from_ref(element)).start, terms);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -26,6 +26,15 @@ pub(crate) fn owned<M: Mode, const K: usize>(terms: [TermRef<'_, M>; K]) -> [Ter
     owned
 }
 
+/// The reverse of [`owned`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn borrowed<M: Mode, const K: usize>(terms: &[Term<M>; K]) -> [TermRef<'_, M>; K] {
+    core::array::from_fn(
+        #[inline(always)]
+        |k| (&terms[k].0, terms[k].1),
+    )
+}
+
 /// A way to carry derivatives through a twin.
 pub trait Mode: Copy + 'static {
     /// The derivative part of an active number.
@@ -52,6 +61,12 @@ pub trait Mode: Copy + 'static {
     #[inline(always)]
     fn as_pair(_tangent: &Self::Tangent) -> Option<Self::Tangent> {
         None
+    }
+
+    /// The same tangent, if it can be written without a loop, so that the compiler knows it can.
+    #[inline(always)]
+    fn as_short(tangent: &Self::Tangent) -> Option<Self::Tangent> {
+        Some(*tangent)
     }
 
     /// Whether the number depends on any input, even with a slope of zero.

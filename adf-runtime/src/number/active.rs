@@ -47,6 +47,13 @@ impl<M: Mode, F: Real> Active<M, F> {
         Some(Self { value: self.value, tangent: M::as_pair(&self.tangent)? })
     }
 
+    /// See [`Mode::as_short`].
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn as_short(&self) -> Option<Self> {
+        Some(Self { value: self.value, tangent: M::as_short(&self.tangent)? })
+    }
+
     /// Takes the value from another library's version of the same function.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -135,7 +135,7 @@ impl Generator {
     fn write_to(&mut self, place: &str) -> String {
         let operator = self.pick(&["=", "=", "=", "=", "+=", "+=", "+=", "-=", "-=", "*=", "/="]);
         let value = if operator == "/=" { self.positive() } else { self.float() };
-        match self.for_oracle {
+        match self.for_oracle && !self.scope.is_generic {
             // Only for primitive types does `+=` evaluate its right side first.
             true => format!("{{ let right = {value}; {place} {operator} right; }}\n"),
             false => format!("{place} {operator} {value};\n"),

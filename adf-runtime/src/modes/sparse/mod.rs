@@ -167,6 +167,11 @@ impl Mode for Sparse {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn as_short(tangent: &Self) -> Option<Self> {
+        Some(tangent.by_fields()).filter(|copy| copy.len() <= INLINE)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
         tangent.len != 0
     }

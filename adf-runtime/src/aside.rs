@@ -21,7 +21,7 @@ aside!("win64-unwind");
 #[cfg(not(target_arch = "x86_64"))]
 aside!("Rust");
 
-/// Tells the compiler that the branch to here is seldom taken. Of a call of [`aside`] that may
+/// Tells the compiler that the branch to here is seldom taken. Of a call of `aside` that may
 /// unwind it cannot tell, and then lays the rare way out in the middle of the usual one.
 #[cold]
 #[inline(always)]

@@ -29,7 +29,7 @@ pub fn is_comparison(operator: &BinOp) -> bool {
 }
 
 /// Whether it is `+=` or `-=`, which need not read their place.
-pub(super) fn accumulates(operator: &BinOp) -> bool {
+pub fn accumulates(operator: &BinOp) -> bool {
     matches!(operator, BinOp::AddAssign(_) | BinOp::SubAssign(_))
 }
 

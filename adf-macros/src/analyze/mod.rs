@@ -34,7 +34,7 @@ use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident};
 
-pub use self::arithmetic::{is_comparison, operator_rule};
+pub use self::arithmetic::{accumulates, is_comparison, operator_rule};
 pub use self::calls::closure_literal;
 pub use self::conversions::{is_default, tail};
 pub use self::effects::Helper;

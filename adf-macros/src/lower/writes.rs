@@ -5,16 +5,16 @@ use quote::{quote, quote_spanned};
 use syn::Expr;
 
 use super::{Lowerer, operands, span_of, update_rule};
-use crate::analyze::Action;
+use crate::analyze::{Action, accumulates};
 use crate::names::storage;
 
 impl Lowerer<'_> {
     /// An assignment to a stored output, or `op=` on any active float.
     pub(super) fn write(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
         let (span, mut code, rule) = (span_of(expr), TokenStream::new(), update_rule(expr));
+        let adds = matches!(&*expr, Expr::Binary(update) if accumulates(&update.op));
         let [place, value] = &mut operands(expr)[..] else { return code };
         let variable = self.facts.variable_of(place).map(|id| self.facts.variable(id));
-        let adds = rule.as_ref().is_some_and(|rule| rule == "add" || rule == "sub");
         self.graph.advance();
         let output = match (action, variable) {
             (Action::Write(parameter), _) => Some(storage(*parameter)),

@@ -170,6 +170,7 @@ fn count(terms: &[Term<Sparse>]) -> usize {
     terms.iter().map(|term| term.0.len()).sum()
 }
 
+/// With `Tape::try_each` for this loop, a first call of long writes takes a fifth longer.
 #[inline(always)]
 fn fill(room: &mut [Recorded], terms: &[Term<Sparse>]) -> Option<()> {
     let mut places = room.iter_mut();

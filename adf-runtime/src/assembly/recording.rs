@@ -189,8 +189,7 @@ impl Writes<'_> {
     /// Visits the entries of each of a row's live writes, in order.
     #[inline(always)]
     pub fn for_each_live(&mut self, row: usize, mut visit: impl FnMut(&mut [Recorded])) {
-        let (records, mut at) =
-            (&mut *self.records, self.chains.get(row).map_or(NONE, |it| it.first));
+        let (mut at, records) = (self.chain(row).first, &mut *self.records);
         while let Some(&[_, tag, next]) = records.get(at as usize) {
             visit(&mut records[at as usize + 1..at as usize + 1 + Tag(tag).count()]);
             at = next;

@@ -31,7 +31,7 @@ pub(super) fn accumulate(sum: &mut Sparse, added: Sparse) {
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
 fn try_grow(list: &Sparse, added: Sparse) -> Option<()> {
-    if list.len() <= INLINE || list.weights[0] != 1.0 || added.len() > INLINE {
+    if list.len() <= INLINE || list.scale() != 1.0 || added.len() > INLINE {
         return None;
     }
     let end = list.start() + list.len();

@@ -100,7 +100,7 @@ impl Model {
                 #[inline]
                 fn unseed<__M: #private::Mode>(#value: #twin, #visit: #callback(#tangent)) -> Self { #unseed }
                 #[inline]
-                fn overwrite(#value: &mut Self, #visit: #callback() -> #primitive::f64) { #overwrite }
+                fn overwrite(#value: &mut Self, #visit: #callback(#primitive::f64) -> #primitive::f64) { #overwrite }
             }
 
             #lifting

@@ -37,7 +37,8 @@ impl Emitter<'_> {
             self.grad(),
             self.hessian(),
         ];
-        let entries = entries.into_iter().flatten().map(|entry| self.entry(entry));
+        let is_free = |entry: &Entry| !self.function.neighbours.contains(&self.member(entry.name));
+        let entries = entries.into_iter().flatten().filter(is_free).map(|entry| self.entry(entry));
         let (tangent, slow_paths) = (self.tangent(), self.slow_paths());
         quote! {
             #private::with_std! { #runner #(#entries)* }

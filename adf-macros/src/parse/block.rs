@@ -43,6 +43,8 @@ pub struct Owner {
     pub implemented: Option<Path>,
     /// The types in the block's header that have `#[derive(Differentiable)]`.
     pub derived: Vec<Type>,
+    /// The names of the block's own methods, which a newer sibling must leave to them.
+    pub methods: Vec<Ident>,
 }
 
 pub struct ImplBlock {
@@ -159,6 +161,7 @@ impl ImplBlock {
             generics,
             implemented: self.item.trait_.as_ref().map(|(path, _)| path.clone()),
             derived,
+            methods: self.methods.iter().map(|method| method.item.sig.ident.clone()).collect(),
         }
     }
 

@@ -27,6 +27,8 @@ pub struct Function {
     pub is_associated: bool,
     /// The trait whose method it implements.
     pub implemented: Option<Path>,
+    /// The names of the methods beside it, if the attribute is on their block.
+    pub neighbours: Vec<Ident>,
     /// `self`, unless it is in `wrt`: then it is the first of the parameters, under another name.
     pub passive_receiver: Option<Receiver>,
     pub parameters: Vec<Parameter>,
@@ -99,6 +101,7 @@ impl Function {
             signature,
             is_associated,
             implemented,
+            neighbours: owner.map(|owner| owner.methods.clone()).unwrap_or_default(),
             passive_receiver,
             parameters,
             inputs: Vec::new(),

@@ -117,7 +117,7 @@ impl<'a> Gradient<'a> {
     /// A copy of a parameter, with the next slopes in place of its floats.
     #[inline(always)]
     pub fn shaped<L: Layout>(&mut self, mut template: L::Plain) -> L::Plain {
-        L::overwrite(&mut template, &mut || self.0.next().copied().unwrap_or(f64::NAN));
+        L::overwrite(&mut template, &mut |_| self.0.next().copied().unwrap_or(f64::NAN));
         template
     }
 }

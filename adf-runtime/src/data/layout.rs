@@ -28,8 +28,8 @@ pub trait Layout {
     fn seed<M: Mode>(plain: Self::Plain, next: &mut impl FnMut() -> M::Tangent) -> Self::Twin<M>;
     /// Takes the tangent from each float.
     fn unseed<M: Mode>(twin: Self::Twin<M>, take: &mut impl FnMut(M::Tangent)) -> Self::Plain;
-    /// Replaces each float with the next one.
-    fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut() -> f64);
+    /// Replaces each float with what `next` makes of it.
+    fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut(f64) -> f64);
 }
 
 /// A name for [`Layout::Twin`] that struct expressions and patterns accept.
@@ -55,8 +55,8 @@ impl<F: Real> Layout for F {
         twin.value
     }
     #[inline(always)]
-    fn overwrite(plain: &mut F, next: &mut impl FnMut() -> f64) {
-        *plain = F::narrow(next());
+    fn overwrite(plain: &mut F, next: &mut impl FnMut(f64) -> f64) {
+        *plain = F::narrow(next(plain.widen()));
     }
 }
 
@@ -86,7 +86,7 @@ macro_rules! floatless {
                 twin
             }
             #[inline(always)]
-            fn overwrite(_: &mut $plain, _: &mut impl FnMut() -> f64) {}
+            fn overwrite(_: &mut $plain, _: &mut impl FnMut(f64) -> f64) {}
         }
     )*};
     ($($plain:ty)*) => {
@@ -130,7 +130,7 @@ macro_rules! container {
                 $map
             }
             #[inline]
-            fn overwrite($it: &mut Self::Plain, next: &mut impl FnMut() -> f64) {
+            fn overwrite($it: &mut Self::Plain, next: &mut impl FnMut(f64) -> f64) {
                 $items_mut.for_each(|item| L::overwrite(item, next));
             }
         }
@@ -166,7 +166,7 @@ macro_rules! tuple {
                 ($($L::unseed::<M>(twin.$index, take),)*)
             }
             #[inline]
-            fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut() -> f64) {
+            fn overwrite(plain: &mut Self::Plain, next: &mut impl FnMut(f64) -> f64) {
                 $($L::overwrite(&mut plain.$index, next);)*
             }
         }

@@ -34,7 +34,7 @@ where
         twin.map(|number| F::unseed::<M>(number, take))
     }
     #[inline]
-    fn overwrite(plain: &mut Self, next: &mut impl FnMut() -> f64) {
+    fn overwrite(plain: &mut Self, next: &mut impl FnMut(f64) -> f64) {
         plain.iter_mut().for_each(|value| F::overwrite(value, next));
     }
 }

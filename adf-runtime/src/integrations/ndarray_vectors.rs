@@ -60,7 +60,7 @@ impl<F: Real, D: Dimension> Layout for Array<F, D> {
         converted(&twin, |number| F::unseed::<M>(number, take))
     }
     #[inline]
-    fn overwrite(plain: &mut Self, next: &mut impl FnMut() -> f64) {
+    fn overwrite(plain: &mut Self, next: &mut impl FnMut(f64) -> f64) {
         plain.iter_mut().for_each(|value| F::overwrite(value, next));
     }
 }

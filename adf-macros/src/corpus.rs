@@ -12,7 +12,7 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Block, FnArg, Item, Signature, parse_quote};
 
-use crate::{blocks, derive, expand};
+use crate::{derive, expand};
 
 /// That of rustc's own thread, on which macros run.
 const STACK_BYTES: usize = 8 << 20;
@@ -136,7 +136,7 @@ impl Visit<'_> for Tally {
             Item::Impl(block) => {
                 // As if each type that the block asks about had the derive.
                 let input = quote!(true [true true] () #block);
-                self.judge(&block.impl_token, "block", || blocks::siblings(input));
+                self.judge(&block.impl_token, "block", || expand::siblings(input));
             }
             Item::Struct(syn::ItemStruct { ident, .. })
             | Item::Enum(syn::ItemEnum { ident, .. }) => {

@@ -7,12 +7,14 @@
 #![allow(rustdoc::private_intra_doc_links)]
 
 mod analyze;
-mod blocks;
+
 #[cfg(test)]
 mod corpus;
 mod derive;
 mod emit;
+mod exit;
 mod expand;
+mod kernel;
 mod lower;
 mod names;
 mod parse;
@@ -24,7 +26,10 @@ use proc_macro::TokenStream;
 /// Generates exact derivatives of a function, a method, or the methods of an `impl` block.
 #[proc_macro_attribute]
 pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
-    expand::differentiate(options.into(), item.into()).into()
+    exit::guarded(item.clone().into(), item.into(), |item| {
+        expand::differentiate(options.into(), item)
+    })
+    .into()
 }
 
 /// Lets a struct or an enum be an input, a local, an output or a result of a derivative.
@@ -33,12 +38,12 @@ pub fn differentiate(options: TokenStream, item: TokenStream) -> TokenStream {
 /// `#[differentiable(crate = path)]` on the type says where the runtime is.
 #[proc_macro_derive(Differentiable, attributes(differentiable))]
 pub fn differentiable(item: TokenStream) -> TokenStream {
-    derive::differentiable(item.into()).into()
+    exit::guarded(item.into(), Default::default(), derive::differentiable).into()
 }
 
 /// The rest of [`macro@differentiate`] on an `impl` block, once it knows more of its type.
 #[doc(hidden)]
 #[proc_macro]
 pub fn siblings(input: TokenStream) -> TokenStream {
-    blocks::siblings(input.into()).into()
+    exit::guarded(input.into(), Default::default(), expand::siblings).into()
 }

@@ -76,3 +76,12 @@ pub fn results() -> Ident {
 pub fn active_self(span: Span) -> Ident {
     Ident::new(ACTIVE_SELF, span)
 }
+
+/// The type parameter that stands for an `impl Trait` in the signature.
+pub fn unnamed_type(index: usize) -> Ident {
+    format_ident!("__Impl{index}")
+}
+
+pub fn is_unnamed_type(name: &Ident) -> bool {
+    name.to_string().starts_with("__Impl")
+}

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::{blocks, derive, expand};
+use crate::{derive, expand};
 
 #[track_caller]
 fn assert_refused(expansion: &TokenStream, message: &str) {
@@ -39,7 +39,7 @@ fn blocks_of_types_without_the_derive() {
         ),
     ];
     for (block, message) in cases {
-        assert_refused(&blocks::siblings(quote!(false [] #block)), message);
+        assert_refused(&expand::siblings(quote!(false [] #block)), message);
     }
 }
 
@@ -59,5 +59,5 @@ fn generic_functions_that_would_lose_a_derivative() {
 #[test]
 fn an_operator_without_operands_is_left_to_rustc() {
     let block = quote! { impl Neg for S { fn neg() -> f64 { 1.0 } } };
-    assert!(blocks::siblings(quote!(true [] () #block)).is_empty());
+    assert!(expand::siblings(quote!(true [] () #block)).is_empty());
 }

@@ -30,12 +30,6 @@ impl<M, P> Via<M, P> {
         Via(self.0, PhantomData, results)
     }
 
-    /// For a call that certainly needs a twin.
-    #[inline(always)]
-    pub fn twin_only(self) -> Via<M, ()> {
-        Via::new(())
-    }
-
     /// The plain function, for a type that turns out to have no twin of it.
     #[inline(always)]
     pub fn into_plain(self) -> P {
@@ -43,11 +37,33 @@ impl<M, P> Via<M, P> {
     }
 }
 
+impl<M, P> Via<M, Plain<P>> {
+    /// For a call that certainly needs a twin.
+    #[inline(always)]
+    pub fn twin_only(self) -> Via<M, ()> {
+        Via::new(())
+    }
+}
+
+/// A [`Via`] that leads to a twin already.
+pub trait ToTwin: Sized {
+    /// Itself.
+    #[inline(always)]
+    fn twin_only(self) -> Self {
+        self
+    }
+}
+
+impl<M, P> ToTwin for Via<M, P> {}
+
 /// What a companion has, unless it knows better.
 pub trait Companion {
+    /// A bit for each parameter whose floats, or text, the twin would take for constants.
+    const __CONSTANT_READS: u64 = 0;
+
     /// The twin's first argument, given the function that the call names.
     #[inline(always)]
-    fn __via<M, P>(_: &P) -> Via<M, ()> {
+    fn __via<M, P>(_: Via<M, ()>, _: &P) -> Via<M, ()> {
         Via::new(())
     }
 
@@ -125,6 +141,63 @@ pub fn check_owner<Called: Any, Owner: Any>(called: &Called, _: Owner) {
     if !(called as &dyn Any).is::<Owner>() {
         wrong_owner(type_name::<Called>(), type_name::<Owner>());
     }
+}
+
+/// [`check_owner`] for a function whose instance has no name here. Its companion has its path.
+#[inline(always)]
+#[track_caller]
+pub fn check_path<Called, Companion>(_: &Called) {
+    let (called, owner) = (type_name::<Called>(), type_name::<Companion>());
+    if !matches!(called.strip_prefix(owner).map(str::as_bytes), Some([] | [b'<', ..])) {
+        wrong_owner(called, owner);
+    }
+}
+
+/// Gives the function that a call names the generic arguments `G` of its twin.
+pub struct Instance<G>(pub PhantomData<fn() -> G>);
+
+impl<G> Clone for Instance<G> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<G> Copy for Instance<G> {}
+
+#[diagnostic::do_not_recommend]
+impl<M, G, T> Passes<T, T> for Via<M, Instance<G>> {
+    #[inline(always)]
+    fn pass(self, argument: T) -> T {
+        argument
+    }
+}
+
+/// What a twin with the generic arguments `G` takes in its [`Via`].
+pub trait Names<G> {}
+
+impl<G> Names<G> for Instance<G> {}
+impl<G> Names<G> for () {}
+impl<G, D> Names<G> for PhantomData<D> {}
+
+/// Checks that a function with the path of one in `std` or `libm` is that one, or computes the same.
+/// `sample` gives the values of the two at a point.
+#[inline(always)]
+#[track_caller]
+pub fn check_library<Called, F: Real>(_: &Called, sample: impl Fn(F) -> [F; 2]) {
+    let called = type_name::<Called>();
+    let agree = |at: f64| {
+        let [own, known] = sample(F::narrow(at)).map(F::widen);
+        (own - known).abs() <= 1e-4 * known.abs() || (own.is_nan() && known.is_nan())
+    };
+    assert!(
+        matches!(
+            called.as_bytes(),
+            [b'l', b'i', b'b', b'm', b':', ..]
+                | [b's', b't', b'd', b':', ..]
+                | [b'c', b'o', b'r', b'e', b':', ..]
+        ) || [0.375, 1.75].into_iter().all(agree),
+        "`{called}` is not the library function that its path suggests; mark it, and import it under another name"
+    );
 }
 
 #[cold]
@@ -205,8 +278,11 @@ pub mod unmarked {
             pub enum $Name {}
 
             impl $Name {
+                pub const fn __local_floats(_depth: u8) -> usize {
+                    0
+                }
                 #[inline(always)]
-                pub fn __via<M, P>(plain: &P) -> Via<M, Plain<&P>> {
+                pub fn __via<M, P>(_: Via<M, ()>, plain: &P) -> Via<M, Plain<&P>> {
                     Via::new(Plain(plain))
                 }
 
@@ -318,15 +394,17 @@ impl<M: Mode, P> MaybeLibm<Via<M, Plain<P>>, P> {
 }
 
 /// What [`MaybeLibm`] does for the user's own function.
-pub trait NotLibm<M>: Sized {
+pub trait NotLibm<V> {
     /// Asks for the function's own twin.
-    #[inline(always)]
-    fn or_rule<F, C>(self, _: C) -> Via<M, ()> {
-        Via::new(())
-    }
+    fn or_rule<F, C>(self, _: C) -> V;
 }
 
-impl<M, P, L> NotLibm<M> for MaybeLibm<Via<M, P>, L> {}
+impl<V, L> NotLibm<V> for MaybeLibm<V, L> {
+    #[inline(always)]
+    fn or_rule<F, C>(self, _: C) -> V {
+        self.0
+    }
+}
 
 macro_rules! apply_rule {
     ($([$($a:ident $A:ident)*])*) => {$(

@@ -49,12 +49,14 @@ mod mode;
 mod modes;
 mod number;
 mod real;
-mod repeatable;
+
 #[cfg(feature = "std")]
 mod report;
+mod root;
 mod rules;
 mod shortcut;
 mod step;
+mod type_of;
 mod unrolled;
 
 pub use adf_macros::Differentiable;
@@ -76,6 +78,7 @@ pub use jacobian::{Band, CscParts, CsrParts, Fillin, Jacobian, Mismatch, Verific
 pub use number::Dual;
 #[cfg(feature = "std")]
 pub use report::{Cause, Finding, Report};
+pub use root::at_root;
 
 /// What generated code and the tests of the rules call. It may change in any release.
 #[doc(hidden)]
@@ -104,10 +107,10 @@ pub mod __private {
     pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::real::Real;
-    pub use crate::repeatable::{Again, Inertness, NotCopy, NotInert};
     pub use crate::rules::{Unfused, require_first_order, rule_names, stated};
-    pub use crate::shortcut::{Hasty, Shortcut};
+    pub use crate::shortcut::{Again, Hasty, NotCopy, Shortcut};
     pub use crate::step::{Step, Target};
+    pub use crate::type_of::{Answers, TypeOf, Unshared, cannot_store, with_type};
     pub use crate::{__derived as derived, __underived as underived};
 
     pub mod lookup {

@@ -41,6 +41,14 @@ pub enum Cause {
     /// A comparison or a step function such as `floor` is exactly on its boundary. The derivative
     /// is finite, but only that of the path taken.
     Boundary,
+    /// What [`at_root`](crate::at_root()) was given is not near a root, so its derivatives are not the root's.
+    Residual,
+}
+
+impl Cause {
+    pub(crate) fn leaves_finite(self) -> bool {
+        matches!(self, Self::Boundary | Self::Residual)
+    }
 }
 
 impl Report {
@@ -66,8 +74,8 @@ impl Finding {
         let any_slope =
             |test: fn(f64) -> bool| (0..2).any(|side| varies[side] && test(slopes.partials[side]));
         let cause = match slopes.beyond_kink {
+            _ if any_slope(f64::is_nan) => Cause::Undefined,
             Some(_) => Cause::Kink,
-            None if any_slope(f64::is_nan) => Cause::Undefined,
             None if any_slope(f64::is_infinite) => Cause::Infinite,
             None => Cause::Overflow,
         };
@@ -97,6 +105,10 @@ impl Finding {
             operands: [Some(value), None],
             count: 1,
         }
+    }
+
+    pub(crate) fn residual(value: f64, location: &'static Location<'static>) -> Self {
+        Self { cause: Cause::Residual, ..Self::boundary("at_root", value, location) }
     }
 
     /// A running sum of derivatives overflowed. It has no line or operands of its own.
@@ -151,8 +163,11 @@ impl Finding {
 
     fn is_comparison(&self) -> bool {
         self.operation.starts_with(['<', '>', '=', '!'])
-            || self.operation.starts_with("is_sign")
-            || matches!(self.operation, "partial_cmp" | "total_cmp" | "match")
+            || self.operation.starts_with("is_")
+            || matches!(
+                self.operation,
+                "partial_cmp" | "total_cmp" | "match" | "classify" | "contains"
+            )
     }
 
     /// What happened, and the way out.
@@ -165,6 +180,14 @@ impl Finding {
             Cause::Infinite | Cause::Undefined if !self.operands().all(f64::is_finite) => (
                 "has an operand that is not finite, so the derivative is not either",
                 "look for the input, parameter or earlier step that made the operand so",
+            ),
+            Cause::Infinite | Cause::Undefined if self.operation == "at_root" => (
+                "has a singular or undefined Jacobian, so the root has no derivative",
+                "look for a multiple root, a turning point, or equations that are not independent",
+            ),
+            Cause::Residual => (
+                "is the residual, which is not near 0, so the derivatives are not those of a root",
+                "make sure that the solver converged, and that it solves the equation in the closure",
             ),
             Cause::Infinite => (
                 "has an infinite slope",

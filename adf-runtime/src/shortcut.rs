@@ -105,3 +105,25 @@ fn are_finite<const N: usize>(results: &[Hasty<N>]) -> bool {
     }
     are_finite
 }
+
+/// A variable that a hasty run needs too. [`NotCopy`] answers if it cannot have a copy.
+pub struct Again<'a, T>(pub &'a T);
+
+impl<T: Copy> Again<'_, T> {
+    /// The copy.
+    #[inline(always)]
+    pub fn again(self) -> Option<T> {
+        Some(*self.0)
+    }
+}
+
+/// See [`Again`].
+pub trait NotCopy<T>: Sized {
+    /// Nothing.
+    #[inline(always)]
+    fn again(self) -> Option<T> {
+        None
+    }
+}
+
+impl<T> NotCopy<T> for Again<'_, T> {}

@@ -1,7 +1,9 @@
 //! One operation of a fused region: its value and local slopes, with no tangent work yet.
 
 use crate::aside::aside;
-use crate::mode::{Curvature, Deferred, Link, Mode, Note, Operation, Slopes, TermRef, swept};
+use crate::mode::{
+    Absorbing, Curvature, Deferred, Link, Mode, NO_OPERAND, Note, Operation, Slopes, TermRef,
+};
 use crate::real::Real;
 
 /// A value inside a fused region, with the slopes of the operation that made it.
@@ -13,6 +15,11 @@ pub struct Step<M: Mode, F> {
     pub slopes: Slopes,
     /// Set if `slopes` hold only where the step is regular.
     deferred: Option<Deferred>,
+    absorbing: Absorbing,
+    /// The operands that count. A choice drops the side that loses.
+    kept: [bool; 2],
+    /// After a choice, whose tangent goes on.
+    takes_first: bool,
     varies: bool,
     /// It has only passive operands. Unlike `varies`, the compiler always knows this.
     pub(crate) is_passive: bool,
@@ -29,6 +36,9 @@ impl<M: Mode, F: Real> Step<M, F> {
             value,
             slopes: Slopes::smooth([0.0; 2]),
             deferred: None,
+            absorbing: Absorbing::Neither,
+            kept: [true; 2],
+            takes_first: true,
             varies: M::varies(tangent),
             is_passive: false,
             regular: true,
@@ -77,6 +87,9 @@ impl<M: Mode, F: Real> Step<M, F> {
             value,
             slopes,
             deferred: None,
+            absorbing: Absorbing::Neither,
+            kept: [true; 2],
+            takes_first: true,
             varies: self.varies | other.varies,
             is_passive: self.is_passive & other.is_passive,
             regular: self.regular
@@ -124,6 +137,56 @@ impl<M: Mode, F: Real> Step<M, F> {
         }
     }
 
+    /// Says which operand of the operation absorbs the other.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn absorbing(self, absorbing: Absorbing) -> Self {
+        Self { absorbing, ..self }
+    }
+
+    /// An operation whose `value` is one of its operands. A tie is a kink, unless it is `ONE_SIDED`.
+    ///
+    /// The other side is dropped whole, so that no infinity meets its inputs.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[track_caller]
+    pub(crate) fn choose<const ONE_SIDED: bool>(
+        self,
+        other: Self,
+        name: &'static str,
+        value: F,
+    ) -> Self {
+        let is_tie = !ONE_SIDED & (self.value == other.value) & (self.varies | other.varies);
+        let is_first = (value == self.value) | value.is_nan();
+        let kept = [is_first, !is_first | is_tie];
+        let slopes = Slopes {
+            beyond_kink: is_tie.then_some([0.0, 1.0]),
+            ..Slopes::smooth(if is_first { [1.0, 0.0] } else { [0.0, 1.0] })
+        };
+        let (a, b) = (self.kept_if(kept[0]), other.kept_if(kept[1]));
+        let step = a.then(b, name, false, value, slopes, || Curvature::FLAT);
+        Self { kept, takes_first: is_first & (self.varies | !is_tie), ..step }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kept_if(self, is_kept: bool) -> Self {
+        let note = if is_kept { self.note } else { Note::constant() };
+        Self { varies: self.varies & is_kept, regular: self.regular | !is_kept, note, ..self }
+    }
+
+    /// After a choice, whether it is the first operand whose tangent goes on.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn takes_first(&self) -> bool {
+        self.takes_first
+    }
+
+    /// A choice as the leaf of what follows, given the tangent that goes on, and its own tangent.
+    /// That means nothing unless the choice is regular.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn chosen(self, tangent: M::Tangent) -> (Self, M::Tangent) {
+        let is_spoiled = M::HASTY && self.slopes.beyond_kink.is_some();
+        let tangent = if is_spoiled { M::combine([(tangent, f64::NAN)]) } else { tangent };
+        (Self { note: if M::FUSED { Note::leaf(tangent) } else { self.note }, ..self }, tangent)
+    }
+
     /// Takes the value from another library's version of the same function, which may round otherwise.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn with_value(self, value: F) -> Self {
@@ -166,7 +229,9 @@ impl<M: Mode, F: Real> Step<M, F> {
         // What a link holds stays alive through the usual way too, and takes its registers.
         let slopes = if self.deferred.is_some() { Slopes::smooth([0.0; 2]) } else { self.slopes };
         let note = if M::FUSED { Note::constant() } else { self.note };
-        Link { operands: [a, b], slopes, deferred: self.deferred, note }
+        let operands =
+            [if self.kept[0] { a } else { NO_OPERAND }, if self.kept[1] { b } else { NO_OPERAND }];
+        Link { operands, slopes, deferred: self.deferred, absorbing: self.absorbing, note }
     }
 }
 
@@ -196,15 +261,10 @@ pub trait Target<M: Mode, F>: Sized {
         self,
         value: F,
         leaves: [M::Tangent; K],
-        links: &[Link<M>],
+        links: &mut [Link<M>],
     ) -> Self::Output {
         let tangent = if M::FUSED {
-            Self::reformed(
-                aside(move || {
-                    swept::<M>(&leaves, links).unwrap_or_else(|| retrace::<M, N>(&leaves, links))
-                }),
-                &leaves,
-            )
+            Self::reformed(aside(move || retrace::<M, N>(&leaves, links)), &leaves)
         } else {
             retrace::<M, N>(&leaves, links)
         };
@@ -219,7 +279,7 @@ pub trait Target<M: Mode, F>: Sized {
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn retrace<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &[Link<M>]) -> M::Tangent {
+fn retrace<M: Mode, const N: usize>(leaves: &[M::Tangent], links: &mut [Link<M>]) -> M::Tangent {
     let mut tangents = [M::CONSTANT; N];
     tangents[..leaves.len()].copy_from_slice(leaves);
     M::retrace(&mut tangents, links)

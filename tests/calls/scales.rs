@@ -48,7 +48,7 @@ fn an_extreme_constant_divisor_leaves_the_slope_in_range() {
 fn an_infinite_rate_meets_the_whole_partial_of_a_statement() {
     #[differentiate]
     fn f(x: f64) -> f64 {
-        let roots = [x.sqrt()];
+        let roots = Vec::from([x.sqrt()]);
         2.0 * roots[0] - roots[0]
     }
     let mut jv = [0.0];

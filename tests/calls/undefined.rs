@@ -1,6 +1,6 @@
 //! The table of undefined derivatives, in every call, mode and precision.
 //!
-//! Each function returns op(u, v) + x₄², where u = x₀ + x₂ + 0 x₃ and v = x₁ + x₂. So x₀ moves only
+//! Each function returns op(u, v) + x₄², where u = x₀ + x₂ + (x₃ − x₃) and v = x₁ + x₂. So x₀ moves only
 //! u, x₁ only v, x₂ both, x₃ is in u with a slope of zero, and x₄ stands by.
 
 use adf_runtime::{Dual, Jacobian, differentiate};
@@ -91,6 +91,7 @@ macro_rules! every_call {
     )*) => {$(
         #[test]
         #[allow(clippy::unnecessary_cast, clippy::useless_conversion, reason = "only for one of the float types")]
+        #[allow(clippy::eq_op, reason = "a zero that is no constant")]
         fn $test() {
             #[$attribute]
             fn f($x: &[$float], name: &str) -> $float {
@@ -168,19 +169,19 @@ macro_rules! every_call {
 // In each, x₀ reaches u by two paths of opposite sign, which an infinite slope must not meet apart.
 every_call! {
     fused_operands: #[differentiate] f64, KINKS, pads: false, |x| -> (u, v) {
-        let u = 2.0 * x[0] + x[2] - x[0] + 0.0 * x[3];
+        let u = 2.0 * x[0] + x[2] - x[0] + (x[3] - x[3]);
         let v = x[1] + x[2];
     }
 
     mutable_operands: #[differentiate] f64, KINKS, pads: false, |x| -> (u, v) {
         let (mut u, mut v) = (x[0], x[1]);
         u *= 2.0;
-        u = u + x[2] - x[0] + 0.0 * x[3];
+        u = u + x[2] - x[0] + (x[3] - x[3]);
         v = v.mul_add(1.0, x[2]);
     }
 
     long_sums: #[differentiate] f64, KINKS, pads: true, |x| -> (u, v) {
-        let mut u = 2.0 * x[0] + 0.0 * x[3];
+        let mut u = 2.0 * x[0] + (x[3] - x[3]);
         for i in 5..x.len() {
             u += x[i] - 1.0;
         }
@@ -190,7 +191,7 @@ every_call! {
     }
 
     one_sided_kinks: #[differentiate(kinks = "one_sided")] f64, ONE_SIDED_KINKS, pads: false, |x| -> (u, v) {
-        let u = 2.0 * x[0] + x[2] - x[0] + 0.0 * x[3];
+        let u = 2.0 * x[0] + x[2] - x[0] + (x[3] - x[3]);
         let mut v = x[1];
         v += x[2];
     }
@@ -205,7 +206,7 @@ every_call! {
     }
 
     double_precision_through_single: #[differentiate] f64, KINKS, pads: false, |x| -> (u, v) {
-        let u = 2.0 * x[0] as f32 + (x[2] - x[0]) as f32 + 0.0 * x[3] as f32;
+        let u = 2.0 * x[0] as f32 + (x[2] - x[0]) as f32 + (x[3] - x[3]) as f32;
         let v = (x[1] + x[2]) as f32;
     }
 }

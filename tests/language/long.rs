@@ -44,7 +44,7 @@ macro_rules! long_test {
 }
 
 long_test!(a_long_body, "is a call": 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
-long_test!(a_very_long_body, "not fused":
+long_test!(a_very_long_body, "not preaccumulated":
     1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30
     31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60
     61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90
@@ -67,7 +67,7 @@ fn a_very_long_body_fills_the_vec_that_it_returns() {
         };
     }
     function!(twice twice twice twice twice twice: 1 2 3 4 5 6 7);
-    assert!(f::slow_paths().iter().any(|reason| reason.contains("not fused")));
+    assert!(f::slow_paths().iter().any(|reason| reason.contains("not preaccumulated")));
     for n in LENGTHS {
         let x = points(n);
         rows!(f(&x); matrix(4, n, |row, col| match (row, col) {

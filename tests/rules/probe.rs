@@ -32,6 +32,14 @@ impl Mode for Probe {
         terms.iter().any(|term| term.0)
     }
 
+    fn any_input(_: bool) -> bool {
+        true
+    }
+
+    fn slope(_: bool, _: bool, _: usize) -> f64 {
+        f64::NAN
+    }
+
     fn tie(a: bool, b: bool) -> bool {
         a || b
     }

@@ -1,5 +1,6 @@
 //! Poles, kinks, jumps and the outside of domains, where the answer is exact or there is none.
 
+use adf_runtime::__private::Unfused;
 use adf_runtime::Dual;
 
 use crate::catalogue::{RULES, Second, dual, step};
@@ -148,9 +149,9 @@ fn kinks_are_nan_where_the_sides_differ() {
 #[test]
 fn one_sided_kinks_follow_the_receiver() {
     let [x, y, z] = inputs([-0.0, 2.0, 2.0]);
-    assert_slopes(y.max_one_sided(z), [0.0, 1.0, 0.0]);
-    assert_slopes(z.min_one_sided(y), [0.0, 0.0, 1.0]);
-    assert_slopes(y.clamp_one_sided(x, z), [0.0, 1.0, 0.0]);
+    assert_slopes(Unfused(y).max_one_sided(Unfused(z)).0, [0.0, 1.0, 0.0]);
+    assert_slopes(Unfused(z).min_one_sided(Unfused(y)).0, [0.0, 0.0, 1.0]);
+    assert_slopes(Unfused(y).clamp_one_sided(Unfused(x), Unfused(z)).0, [0.0, 1.0, 0.0]);
     assert_slopes(y.abs_sub_one_sided(z), [0.0, 1.0, -1.0]);
     assert_slopes(x.copysign_one_sided(-y), [-1.0, 0.0, 0.0]);
     assert_eq!(x.step().abs_one_sided().slopes.partials[0], 1.0);

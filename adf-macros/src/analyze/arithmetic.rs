@@ -1,11 +1,11 @@
 //! Operators, casts and the methods of floats, and which of them join a fused region.
 
-use quote::format_ident;
+use quote::{ToTokens, format_ident};
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprUnary, Ident, UnOp};
 
 use super::intrinsics::{self, Intrinsic};
-use super::{Action, Activity, Analyzer, Container, Node, Shape};
+use super::{Action, Activity, Analyzer, Container, Shape};
 use crate::parse::{Kind, Passing};
 
 /// The rule of an arithmetic operator or its assigning form.
@@ -38,6 +38,17 @@ impl<'a> Analyzer<'a> {
         match binary.op {
             BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_) => {
                 let shapes = [self.operand(&binary.left), self.operand(&binary.right)];
+                if shapes.iter().any(Shape::may_be_active) {
+                    [&binary.left, &binary.right]
+                        .into_iter()
+                        .for_each(|it| self.refuse_severed_floats(it));
+                }
+                let are_floats = [&binary.left, &binary.right]
+                    .iter()
+                    .zip(&shapes)
+                    .all(|(it, shape)| shape.is_float() || self.is_known_scalar(it));
+                let shapes =
+                    if are_floats { shapes.map(|it| Shape::Float(it.activity())) } else { shapes };
                 self.object_arithmetic(expr, binary, &shapes)
                     .unwrap_or_else(|| self.arithmetic(expr, binary, &shapes))
             }
@@ -46,7 +57,9 @@ impl<'a> Analyzer<'a> {
             | BinOp::SubAssign(_)
             | BinOp::MulAssign(_)
             | BinOp::DivAssign(_)
-            | BinOp::RemAssign(_) => self.update(expr, binary),
+            | BinOp::RemAssign(_) => {
+                self.with_effects(self.facts.node(expr), |this| this.update(expr, binary))
+            }
             BinOp::And(_) | BinOp::Or(_) => {
                 self.condition(&binary.left);
                 self.condition(&binary.right);
@@ -115,13 +128,83 @@ impl<'a> Analyzer<'a> {
                     && may_be_vector(&binary.left)
                     && may_be_vector(&binary.right)
                 {
-                    return;
+                    if !self.assume_signed_square(expr) {
+                        let lifts = matches!(self.facts.action(expr), Some(Action::Object(_)));
+                        self.act(expr, Action::Product { lifts });
+                    }
+                } else {
+                    self.fuse(expr, operator_rule(&binary.op), &[&binary.left, &binary.right]);
                 }
-                self.fuse(expr, operator_rule(&binary.op), &[&binary.left, &binary.right]);
             }
-            _ => return,
+            _ => return self.note_scalar(expr),
         }
-        self.facts.shapes.insert(Node::of(expr), Shape::Float(Activity::Active));
+        self.facts.shapes.insert(self.facts.node(expr), Shape::Float(Activity::Active));
+    }
+
+    /// Fuses a product like `s.c * s.v * s.v.abs()`. If it is a float then so is `s.v`, and only a
+    /// region can see that the kink does no harm.
+    fn assume_signed_square(&mut self, product: &'a Expr) -> bool {
+        let (mut products, mut factors, mut pending) = (Vec::new(), Vec::new(), vec![product]);
+        while let Some(expr) = pending.pop() {
+            match expr {
+                _ if *self.facts.shape(expr) != Shape::Unknown(Activity::Active) => {}
+                Expr::Binary(binary @ ExprBinary { op: BinOp::Mul(_), .. }) => {
+                    pending.extend([&*binary.left, &*binary.right]);
+                    products.push((
+                        expr,
+                        operator_rule(&binary.op),
+                        vec![&*binary.left, &*binary.right],
+                    ));
+                }
+                Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => pending.push(expr),
+                _ => factors.push(expr),
+            }
+        }
+        let text = |expr: &Expr| expr.to_token_stream().to_string();
+        let size = factors.iter().find_map(|&factor| match factor {
+            Expr::MethodCall(call)
+                if call.method == "abs"
+                    && factors.iter().any(|it| text(it) == text(&call.receiver)) =>
+            {
+                Some((factor, Some(call.method.clone()), vec![&*call.receiver]))
+            }
+            _ => None,
+        });
+        let Some(size) = size else { return false };
+        for (expr, rule, operands) in [size].into_iter().chain(products.into_iter().rev()) {
+            self.fuse(expr, rule, &operands);
+            self.facts.shapes.insert(self.facts.node(expr), Shape::Float(Activity::Active));
+        }
+        true
+    }
+
+    /// Remembers that a region takes a variable, or an element of one, for a float. So it is one
+    /// wherever it is used, and so is what it was computed from.
+    fn note_scalar(&mut self, expr: &Expr) {
+        let (known, whole) = match expr {
+            Expr::Index(element) => (&mut self.memory.float_elements, &*element.expr),
+            _ => (&mut self.memory.floats, expr),
+        };
+        self.learned |= self.facts.variable_of(whole).is_some_and(|id| known.insert(id));
+    }
+
+    /// Remembers that the items of an expression are floats, in case a closure computes them.
+    pub(super) fn note_float_array(&mut self, expr: &Expr) {
+        if matches!(expr, Expr::Call(_) | Expr::MethodCall(_))
+            && *self.facts.shape(expr) == Shape::Unknown(Activity::Active).sequence()
+        {
+            self.learned |= self.memory.float_arrays.insert(self.facts.node(expr));
+        }
+    }
+
+    fn is_known_scalar(&self, expr: &Expr) -> bool {
+        let (known, whole) = match expr {
+            Expr::Paren(syn::ExprParen { expr, .. }) => return self.is_known_scalar(expr),
+            Expr::Index(element) => (&self.memory.float_elements, &*element.expr),
+            _ => (&self.memory.floats, expr),
+        };
+        *self.facts.shape(expr) == Shape::Unknown(Activity::Active)
+            && self.facts.variable_of(whole).is_some_and(|id| known.contains(&id))
     }
 
     pub(super) fn negation(&mut self, expr: &Expr, unary: &'a ExprUnary) -> Shape {
@@ -234,6 +317,9 @@ impl<'a> Analyzer<'a> {
             activity = Activity::Active;
         }
         if activity == Activity::Active {
+            if is_method && matches!(self.facts.shape(operands[0]), Shape::Shared(_)) {
+                self.facts.borrowed_methods.insert(name.clone(), operands.len() - 1);
+            }
             let name = if is_one_sided {
                 format_ident!("{name}_one_sided", span = name.span())
             } else {

@@ -1,9 +1,10 @@
 //! Calls of functions: the standard library's, closures, and helpers with twins.
 
+use syn::spanned::Spanned;
 use syn::{Expr, ExprCall, Ident, Item, Path, ReturnType, Stmt};
 
 use super::intrinsics;
-use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Meeting, Node, Shape};
+use super::{Action, Activity, Adjustment, Analyzer, Callee, Certainty, Meeting, Shape};
 use crate::names::{is_capitalised, may_be_type};
 use crate::parse::{Form, Passing, has_word, names_floats};
 
@@ -38,7 +39,7 @@ impl<'a> Analyzer<'a> {
                     .using
                     .get(path.path.segments.iter().map(|segment| &segment.ident));
                 let known = self.known_function(expr, substitute.unwrap_or(&path.path), &arguments);
-                self.facts.standard_calls.extend(known.is_some().then(|| Node::of(expr)));
+                self.facts.standard_calls.extend(known.is_some().then(|| self.facts.node(expr)));
                 known.unwrap_or_else(|| self.call_helper(expr, path, substitute, &arguments))
             }
             _ => self.call_pointer(&call.func, &callee, &arguments),
@@ -99,6 +100,10 @@ impl<'a> Analyzer<'a> {
                 self.analyse_all(arguments);
                 Shape::Never.sequence()
             }
+            ("f64" | "f32" | "FromStr", "from_str", [text]) | ("str", "parse", [text]) => {
+                self.value(text);
+                self.parsed(name, text).unwrap_or(Shape::UNKNOWN)
+            }
             ("Vec", "from", [items]) => self.brief(items).item().sequence(),
             ("Box", "new", [inner])
             | ("" | "hint", "black_box", [inner])
@@ -123,6 +128,7 @@ impl<'a> Analyzer<'a> {
             }
             ("array", "from_fn", [item]) => {
                 let shape = self.callback(item, &[Shape::Discrete]).shape;
+                let shape = self.array_element(expr, item, shape);
                 self.buffered(shape, item).sequence()
             }
             ("iter", "once" | "repeat", [item]) => self.value(item).iterator(),
@@ -137,7 +143,7 @@ impl<'a> Analyzer<'a> {
             }
             ("iter", "successors", [first, next]) => {
                 self.value(first);
-                let place = Meeting::State(Node::of(expr));
+                let place = Meeting::State(self.facts.node(expr));
                 let item = self.meeting(place).item();
                 self.accumulate(place, Some(first), next, &[item.shared()]).item().iterator()
             }
@@ -284,7 +290,11 @@ impl<'a> Analyzer<'a> {
     /// Analyses the arguments of a call that may go to a twin, and returns the highest activity.
     pub(super) fn arguments(&mut self, arguments: &[&'a Expr]) -> Activity {
         let activity = |argument: &&'a Expr| match closure_literal(argument) {
-            Some(closure) => self.closure_argument(closure).activity(),
+            Some(closure) => {
+                let shape = self.closure_argument(closure);
+                self.facts.shapes.insert(self.facts.node(*argument), shape.clone());
+                shape.activity()
+            }
             None => self.flowing(argument).activity(),
         };
         arguments.iter().map(activity).max().unwrap_or(Activity::Passive)
@@ -315,6 +325,18 @@ impl<'a> Analyzer<'a> {
         self.act(expr, Action::Call(callee));
         for (position, &argument) in arguments.iter().enumerate() {
             let shape = self.twin_argument(argument, certainty.map(|_| position));
+            let is_severed = shape.activity() == Activity::Severed;
+            match certainty {
+                Some(_) if is_severed || self.facts.texts.contains(&self.facts.node(argument)) => {
+                    self.facts
+                        .lost_arguments
+                        .entry(self.facts.node(expr))
+                        .or_default()
+                        .push((position, argument.span()));
+                }
+                None if is_severed => self.adjust(argument, Adjustment::RefuseHiddenFloats),
+                _ => {}
+            }
             let is_value =
                 matches!(shape, Shape::Unknown(Activity::Active) | Shape::Float(Activity::Unsure));
             match certainty {

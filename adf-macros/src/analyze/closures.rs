@@ -3,7 +3,7 @@
 use syn::{Expr, ExprClosure, Pat, ReturnType};
 
 use super::control::ExitKind;
-use super::{ASYNC, Activity, Analyzer, Meeting, Node, Shape, Unpacking, VariableId};
+use super::{ASYNC, Action, Activity, Analyzer, Meeting, Node, Shape, Unpacking, VariableId};
 
 /// The result of a closure's body.
 pub(super) struct Results<'a> {
@@ -20,6 +20,7 @@ impl<'a> Analyzer<'a> {
         }
         self.depth += 1;
         let outer_move_depth = self.move_depth;
+        let outer_local = std::mem::replace(&mut self.first_local, self.facts.variables.len());
         if closure.capture.is_some() {
             self.move_depth = self.depth;
         }
@@ -35,7 +36,8 @@ impl<'a> Analyzer<'a> {
                 Some((&*closure.body, this.flowing(&closure.body)))
             })
         });
-        (self.depth, self.move_depth) = (self.depth - 1, outer_move_depth);
+        (self.depth, self.move_depth, self.first_local) =
+            (self.depth - 1, outer_move_depth, outer_local);
 
         let annotation = matches!(closure.output, ReturnType::Type(..)).then_some(&closure.output);
         let mut results = Results {
@@ -71,7 +73,7 @@ impl<'a> Analyzer<'a> {
         if argument.may_be_active() {
             let is_certain = argument.is_lifted() && argument.stored().is_empty();
             self.facts.unpackings.insert(
-                Node::of(pattern),
+                self.facts.node(pattern),
                 if is_certain { Unpacking::ActiveType } else { Unpacking::InferredType },
             );
         }
@@ -85,14 +87,18 @@ impl<'a> Analyzer<'a> {
         results.values.iter().for_each(|value| self.lift(value, target));
         results.shape = results.shape.informed_by(target).lifted(target.activity());
         if let Some(annotation) = results.annotation {
-            self.facts.unpackings.insert(Node::of(annotation), Unpacking::ActiveType);
+            self.facts.unpackings.insert(self.facts.node(annotation), Unpacking::ActiveType);
         }
     }
 
     /// An argument that a known method calls with values of these shapes.
     pub(super) fn callback(&mut self, function: &'a Expr, arguments: &[Shape]) -> Results<'a> {
         if let Expr::Closure(closure) = function {
-            return self.closure(closure, arguments);
+            let results = self.closure(closure, arguments);
+            self.facts
+                .shapes
+                .insert(self.facts.node(function), Shape::Unknown(results.shape.activity()));
+            return results;
         }
         let arguments: Vec<_> =
             arguments.iter().map(|argument| self.buffered(argument.clone(), function)).collect();
@@ -110,9 +116,39 @@ impl<'a> Analyzer<'a> {
         Results { shape, values: Vec::new(), annotation: None }
     }
 
+    /// The shape of what an analysed closure gives for each element of the array that `call` builds.
+    pub(super) fn array_element(
+        &mut self,
+        call: &Expr,
+        function: &'a Expr,
+        mut shape: Shape,
+    ) -> Shape {
+        let Expr::Closure(ExprClosure { body, output: ReturnType::Default, .. }) = function else {
+            return shape;
+        };
+        if self.memory.float_arrays.contains(&self.facts.node(call)) {
+            self.assume_scalar(body);
+            shape =
+                if self.facts.shape(body).is_float() { self.adjusted_shape(body) } else { shape };
+        }
+        // Only arithmetic is certain to give the number itself, and not a plain float or a box.
+        let last = if let Expr::Block(block) = &**body {
+            super::tail(&block.block)
+        } else {
+            Some(&**body)
+        };
+        let is_number = last.is_some_and(|it| {
+            matches!(self.facts.action(it), Some(Action::Rule(_) | Action::Product { .. }))
+        });
+        if is_number && shape == Shape::Float(Activity::Active) {
+            self.act(call, Action::SmallArray);
+        }
+        shape
+    }
+
     /// A closure that is not called on the spot. Its parameters are as active as in any of its calls.
     pub(super) fn stored_closure(&mut self, expr: &Expr, closure: &'a ExprClosure) -> Shape {
-        let node = Node::of(expr);
+        let node = self.facts.node(expr);
         let is_given_away = self.meeting(Meeting::GivenAway(node)).may_be_active();
         let floor =
             Shape::Unknown(if is_given_away { Activity::Active } else { Activity::Passive });
@@ -164,7 +200,7 @@ impl<'a> Analyzer<'a> {
     /// A closure written as the argument of a call. It is passive until the call turns out to go
     /// to a twin. Then the twin's signature decides, unless the closure captures an active value.
     pub(super) fn closure_argument(&mut self, closure: &'a ExprClosure) -> Shape {
-        let place = Meeting::GivenAway(Node::of(closure));
+        let place = Meeting::GivenAway(self.facts.node(closure));
         let activity = self.meeting(place).activity();
         let mut results =
             self.closure(closure, &vec![Shape::Unknown(activity); closure.inputs.len()]);
@@ -172,7 +208,7 @@ impl<'a> Analyzer<'a> {
         let own = results.shape.activity();
         if self.is_cutting {
             results.values.iter().for_each(|value| drop(self.strip(value)));
-            self.facts.unpackings.remove(&Node::of(&closure.output));
+            self.facts.unpackings.remove(&self.facts.node(&closure.output));
             return Shape::UNKNOWN;
         }
         if own == Activity::Active {
@@ -183,7 +219,9 @@ impl<'a> Analyzer<'a> {
             Activity::Unsure => {
                 results.values.iter().for_each(|value| self.fit_result(value));
                 if let Some(annotation) = results.annotation {
-                    self.facts.unpackings.insert(Node::of(annotation), Unpacking::InferredType);
+                    self.facts
+                        .unpackings
+                        .insert(self.facts.node(annotation), Unpacking::InferredType);
                 }
             }
             _ => {}
@@ -193,10 +231,10 @@ impl<'a> Analyzer<'a> {
 
     /// Whether an analysed closure argument captures an active value.
     pub(super) fn returns_active(&self, closure: &ExprClosure) -> bool {
-        self.meeting(Meeting::GivenAway(Node::of(closure))).activity() == Activity::Active
+        self.meeting(Meeting::GivenAway(self.facts.node(closure))).activity() == Activity::Active
     }
 
     pub(super) fn give_closure_argument_away(&mut self, closure: &ExprClosure) {
-        self.meet(Meeting::GivenAway(Node::of(closure)), &Shape::Unknown(Activity::Unsure));
+        self.meet(Meeting::GivenAway(self.facts.node(closure)), &Shape::Unknown(Activity::Unsure));
     }
 }

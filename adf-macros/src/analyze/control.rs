@@ -1,12 +1,11 @@
 //! Blocks, branches, loops and the ways out of them.
 
-use syn::{Block, Expr, ExprIf, ExprMatch, Item, Label, Lifetime, Local, Pat, Stmt};
+use syn::{Block, Expr, ExprIf, ExprMatch, Item, Label, Lifetime, Pat, Stmt};
 
 use super::conversions::tail;
-use super::{Activity, Adjustment, Analyzer, Node, Shape, Unpacking};
+use super::{Activity, Adjustment, Analyzer, Shape};
 use crate::names::is_capitalised;
-use crate::parse::macros::{self, Known};
-use crate::parse::{Kind, has_word, is_cfg, mentions};
+use crate::parse::has_word;
 
 /// A place that `return` or `break` can jump to, and the values that do.
 pub(super) struct Exit<'a> {
@@ -41,10 +40,10 @@ impl<'a> Analyzer<'a> {
     }
 
     /// Lifts a value whose plain type is declared, which a passive `into()` or `default()` needs.
-    fn lift_as(&mut self, expr: &'a Expr, target: &Shape, declared: &syn::Type) {
+    pub(super) fn lift_as(&mut self, expr: &'a Expr, target: &Shape, declared: &syn::Type) {
         self.lift(expr, target);
         let is_passive = !self.facts.shape(expr).may_be_active();
-        if let Some(adjustments) = self.facts.adjustments.get_mut(&Node::of(expr))
+        if let Some(adjustments) = self.facts.adjustments.get_mut(&self.facts.node(expr))
             && is_passive
             && matches!(adjustments[..], [Adjustment::Lift { .. }])
             && !has_word(declared, "impl")
@@ -64,18 +63,23 @@ impl<'a> Analyzer<'a> {
         self.exits.pop().into_iter().flat_map(|exit| exit.values).chain(own).collect()
     }
 
-    pub(super) fn jump(&mut self, jump: Jump<'_>, value: Option<&'a Expr>) -> Shape {
-        let Some(value) = value else { return Shape::Never };
-        let shape = self.value(value);
-        let is_target = |exit: &&mut Exit<'_>| match (&exit.kind, jump) {
+    pub(super) fn jump(&mut self, expr: &Expr, jump: Jump<'_>, value: Option<&'a Expr>) -> Shape {
+        let is_target = |exit: &Exit<'_>| match (&exit.kind, jump) {
             (ExitKind::Function, Jump::Return) | (ExitKind::Loop(_), Jump::Break(None)) => true,
             (ExitKind::Loop(Some(own)) | ExitKind::Block(own), Jump::Break(Some(label))) => {
                 own.name.ident == label.ident
             }
             _ => false,
         };
-        if let Some(exit) = self.exits.iter_mut().rev().find(is_target) {
-            exit.values.push((value, shape));
+        let (exit, Some(value)) = (self.exits.iter().rposition(is_target), value) else {
+            return Shape::Never;
+        };
+        let shape = self.with_effects(self.facts.node(expr), |this| {
+            exit.inspect(|&exit| this.note_jump(exit));
+            this.value(value)
+        });
+        if let Some(exit) = exit {
+            self.exits[exit].values.push((value, shape));
         }
         Shape::Never
     }
@@ -85,7 +89,11 @@ impl<'a> Analyzer<'a> {
         self.scoped(|this| {
             let value = tail(block);
             let statements = &block.stmts[..block.stmts.len() - usize::from(value.is_some())];
-            statements.iter().for_each(|statement| this.statement(statement));
+            let text_uses = this.text_uses;
+            this.with_effects(this.facts.node(block), |this| {
+                statements.iter().for_each(|it| this.statement(it))
+            });
+            this.text_uses = text_uses;
             value.map(|value| (value, this.flowing(value)))
         })
     }
@@ -110,93 +118,8 @@ impl<'a> Analyzer<'a> {
             Stmt::Item(Item::Macro(definition)) => {
                 drop(self.named_variables(definition.mac.tokens.clone()))
             }
-            Stmt::Item(Item::Static(item)) => self.local_static(item),
+
             Stmt::Item(_) => {}
-        }
-    }
-
-    /// The twin has its own copy of each item in the body, which must not matter.
-    fn local_static(&mut self, item: &syn::ItemStatic) {
-        let is_shared_state = |name: &syn::Ident| {
-            name.to_string().starts_with("Atomic") || name == "Mutex" || name == "RwLock"
-        };
-        if matches!(item.mutability, syn::StaticMutability::Mut(_))
-            || mentions(quote::ToTokens::to_token_stream(&item.ty), &is_shared_state)
-        {
-            self.reject(&item.ident, "the derivative would get its own copy of this static; declare it outside the function");
-        }
-    }
-
-    fn local(&mut self, local: &'a Local) {
-        let (pattern, annotation) = match &local.pat {
-            Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
-            pattern => (pattern, None),
-        };
-        let types = &self.function.types;
-        let declared = annotation.map(|ty| Shape::of_type(ty, Activity::Passive, types));
-        let init = local.init.as_ref().map(|init| &*init.expr);
-        let mut shape = match init {
-            Some(init) if declared.is_some() => self.value(init),
-            Some(init) => self.flowing(init),
-            None => Shape::Never,
-        };
-        if let Some((_, otherwise)) = local.init.as_ref().and_then(|init| init.diverge.as_ref()) {
-            self.value(otherwise);
-            shape = self.buffered(shape, pattern);
-        }
-        if let (&Shape::Closure(node, Activity::Active), Some(_)) = (shape.referent(), annotation) {
-            // The annotation will make all its floats active.
-            self.give_closure_away(node);
-        }
-        if shape.may_be_active() && annotation.is_some_and(|ty| self.fails_with_floats(ty)) {
-            self.note_active_failure();
-        }
-        if let Some(declared) = &declared {
-            shape = if annotation.is_some_and(|ty| types.is_discrete(ty)) {
-                declared.clone()
-            } else {
-                declared.join(&shape)
-            };
-        }
-
-        let is_plain =
-            matches!(pattern, Pat::Ident(name) if name.by_ref.is_none() && name.subpat.is_none());
-        let is_written = is_plain
-            && self.memory.written.contains_key(&super::VariableId(self.facts.variables.len()));
-        let is_unsure_float = shape == Shape::Float(Activity::Unsure)
-            || (shape.is_unknown() && shape.activity() == Activity::Unsure);
-        if is_written || (annotation.is_some() && !is_unsure_float) {
-            let target = if is_written { self.shape_after_writes(&shape) } else { shape.uniform() };
-            match (init, annotation) {
-                (Some(init), Some(ty)) => self.lift_as(init, &target, ty),
-                (Some(init), None) => self.lift(init, &target),
-                (None, _) => {}
-            }
-            shape = target;
-        }
-        if annotation.is_some() && shape.may_be_active() {
-            let is_inferred = is_unsure_float
-                && !is_written
-                && annotation.is_some_and(|ty| matches!(types.kind(ty), Kind::Float));
-            self.facts.unpackings.insert(
-                Node::of(&local.pat),
-                if is_inferred { Unpacking::InferredType } else { Unpacking::ActiveType },
-            );
-        }
-        let roots = init.map(|init| self.roots(init)).unwrap_or_default();
-        if local.attrs.iter().any(is_cfg) {
-            // What it hides may be visible after all.
-            self.named_variables(quote::ToTokens::to_token_stream(pattern));
-        }
-        let first = self.facts.variables.len();
-        self.bind(pattern, &shape, &roots, true);
-        let can_be_total = is_plain && init.is_some();
-        for variable in &mut self.facts.variables[first..] {
-            variable.usage.needs_every_value = !can_be_total;
-            if is_plain {
-                variable.lift_from = None;
-                variable.is_vec = init.is_some_and(makes_vec);
-            }
         }
     }
 
@@ -249,16 +172,5 @@ impl<'a> Analyzer<'a> {
         });
         self.depth -= 1;
         self.unify(&values)
-    }
-}
-
-/// Whether the expression is `vec![..]`, `Vec::new()` or `Vec::with_capacity(..)`.
-fn makes_vec(expr: &Expr) -> bool {
-    let Expr::Call(call) = expr else { return false };
-    match &*call.func {
-        Expr::Macro(callee) => macros::known(&callee.mac) == Some(Known::Vec),
-        Expr::Path(callee) => matches!(&Vec::from_iter(&callee.path.segments)[..], [owner, name]
-            if owner.ident == "Vec" && (name.ident == "new" || name.ident == "with_capacity")),
-        _ => false,
     }
 }

@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 use syn::spanned::Spanned;
 use syn::{Block, Expr, Stmt};
 
-use super::{Action, Activity, Adjustment, Analyzer, Node, Shape};
+use super::{Action, Activity, Adjustment, Analyzer, Shape};
 use crate::names::{is_capitalised, may_be_function};
 use crate::parse::Passing;
 use crate::parse::macros::{self, Known};
@@ -133,6 +133,8 @@ impl<'a> Analyzer<'a> {
         };
         if target.is_float() {
             self.assume_scalar(expr);
+        } else if matches!(target, Shape::Many(_, item) if item.is_float()) {
+            self.note_float_array(expr);
         }
         if own.is_lifted() || is_default(expr) || own.informed_by(target).is_lifted() {
             return;
@@ -161,23 +163,9 @@ impl<'a> Analyzer<'a> {
 
     /// Notes that a value, which is converted for its place, goes into a field.
     pub(super) fn note_field(&mut self, value: &Expr) {
-        let adjustments = self.facts.adjustments.get_mut(&Node::of(value));
+        let adjustments = self.facts.adjustments.get_mut(&self.facts.node(value));
         if let Some(last @ Adjustment::Fit) = adjustments.and_then(|all| all.last_mut()) {
             *last = Adjustment::FitField;
-        }
-    }
-
-    pub(super) fn reject_severed(&mut self, expr: &Expr) -> Shape {
-        let message = "this comes out of an `Err`, which carries no derivatives; return the value in `Ok`, \
-                       or wrap it in `adf_runtime::constant!(..)` if it is constant";
-        self.reject(expr, message)
-    }
-
-    /// Lets a value out of an `Err` go where a float would be taken for a constant, if it has none.
-    pub(super) fn refuse_severed_floats(&mut self, expr: &Expr) {
-        if self.facts.activity(expr) == Activity::Severed && !self.is_cutting {
-            let is_reference = matches!(self.facts.shape(expr), Shape::Shared(_));
-            self.adjust(expr, Adjustment::RefuseFloats { is_reference });
         }
     }
 
@@ -190,13 +178,16 @@ impl<'a> Analyzer<'a> {
                 Adjustment::Buffer(parameter) => self.element(parameter, expr).sequence().shared(),
                 Adjustment::Borrow => shape.shared(),
                 Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
-                Adjustment::Strip(_) => shape.with_activity(Activity::Passive),
+                Adjustment::Strip(_) | Adjustment::Detach { .. } => {
+                    shape.with_activity(Activity::Passive)
+                }
                 Adjustment::Deref => shape.referent().clone().shared(),
                 Adjustment::Declare(_)
                 | Adjustment::Offer
                 | Adjustment::FitField
                 | Adjustment::Pointer
                 | Adjustment::RefuseFloats { .. }
+                | Adjustment::RefuseHiddenFloats
                 | Adjustment::Pass { .. }
                 | Adjustment::Ascribe(_)
                 | Adjustment::Fit
@@ -271,7 +262,7 @@ impl<'a> Analyzer<'a> {
                 self.act(expr, Action::ActiveTurbofish);
                 self.facts
                     .shapes
-                    .insert(Node::of(expr), self.facts.shape(expr).lifted(Activity::Active));
+                    .insert(self.facts.node(expr), self.facts.shape(expr).lifted(Activity::Active));
                 Some(items.into_iter().collect())
             }
             _ => None,
@@ -288,39 +279,6 @@ impl<'a> Analyzer<'a> {
             && path.path.segments.iter().all(|segment| segment.arguments.is_none())
             && names.next().is_some_and(|last| may_be_function(last) && last != "self")
             && !names.next().is_some_and(is_capitalised)
-    }
-
-    /// Drops the derivatives of an analysed expression.
-    pub(super) fn strip(&mut self, expr: &Expr) -> Shape {
-        let shape = self.adjusted_shape(expr);
-        if shape.may_be_active() {
-            self.adjust(expr, Adjustment::Strip(shape.clone()));
-            self.cuts += usize::from(shape.activity() == Activity::Active);
-        }
-        shape.with_activity(Activity::Passive)
-    }
-
-    /// Analyses what goes into an `Err`, and returns whether that loses a derivative.
-    pub(super) fn failing(&mut self, analyse: impl FnOnce(&mut Self)) -> bool {
-        let (outer, cuts) = (std::mem::replace(&mut self.is_cutting, true), self.cuts);
-        analyse(self);
-        self.is_cutting = outer;
-        if self.cuts > cuts {
-            self.note_active_failure();
-        }
-        self.cuts > cuts
-    }
-
-    pub(super) fn note_active_failure(&mut self) {
-        self.learned |= !std::mem::replace(&mut self.memory.fails_with_active, true);
-    }
-
-    /// Analyses an expression whose derivatives are cut on purpose.
-    pub(super) fn cut(&mut self, expr: &'a Expr) -> Shape {
-        let outer = std::mem::replace(&mut self.is_cutting, true);
-        self.brief(expr);
-        self.is_cutting = outer;
-        self.strip(expr)
     }
 }
 

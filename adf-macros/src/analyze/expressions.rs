@@ -3,18 +3,20 @@
 use syn::{Expr, Lit, Member, UnOp};
 
 use super::control::Jump;
-use super::{ASYNC, Action, Activity, Analyzer, Node, Shape};
+use super::{ASYNC, Action, Activity, Analyzer, Shape};
 
 impl<'a> Analyzer<'a> {
     /// Analyses an expression. A stored element stays unread, as the caller may want its place.
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Shape {
+        let text_uses = self.text_uses;
         let shape = match expr {
             // The commonest deep nesting goes first, through a small stack frame.
             Expr::Binary(binary) => self.binary(expr, binary),
             Expr::MethodCall(call) => self.method_call(expr, call),
             _ => self.other(expr),
         };
-        self.facts.shapes.insert(Node::of(expr), shape.clone());
+        self.facts.shapes.insert(self.facts.node(expr), shape.clone());
+        self.follow_text(expr, &shape, text_uses);
         shape
     }
 
@@ -67,7 +69,7 @@ impl<'a> Analyzer<'a> {
             }
             Expr::Struct(literal) => self.struct_literal(expr, literal),
             Expr::Cast(cast) => self.cast(expr, cast),
-            Expr::Assign(assignment) => self.assignment(expr, assignment),
+            Expr::Assign(assignment) => self.with_effects(self.facts.node(expr), |this| this.assignment(expr, assignment)),
             Expr::Call(call) => match &*call.func {
                 Expr::Macro(callee) => self.known_macro(call, &callee.mac),
                 _ => self.call(expr, call),
@@ -89,8 +91,8 @@ impl<'a> Analyzer<'a> {
                 let item = self.flowing(&repeat.expr).iterated();
                 self.repetition(repeat.label.as_ref(), &repeat.body, |this| this.bind(&repeat.pat, &item, &[], true))
             }
-            Expr::Return(jump) => self.jump(Jump::Return, jump.expr.as_deref()),
-            Expr::Break(jump) => self.jump(Jump::Break(jump.label.as_ref()), jump.expr.as_deref()),
+            Expr::Return(jump) => self.jump(expr, Jump::Return, jump.expr.as_deref()),
+            Expr::Break(jump) => self.jump(expr, Jump::Break(jump.label.as_ref()), jump.expr.as_deref()),
             Expr::Continue(_) | Expr::Infer(_) => Shape::Never,
             Expr::Const(_) => Shape::UNKNOWN,
             Expr::Macro(invocation) => self.macro_expression(expr, &invocation.mac),
@@ -119,6 +121,7 @@ impl<'a> Analyzer<'a> {
             };
         };
         self.act(expr, Action::Variable(id));
+        self.note_use(id);
         let variable = &mut self.facts.variables[id.0];
         variable.usage.reads += 1;
         variable.usage.needs_every_value |= variable.depth < self.depth;

@@ -1,25 +1,16 @@
 //! What the analysis tells the later stages.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::ops::Range;
+use std::rc::Rc;
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
+use syn::visit::{self, Visit};
 use syn::{Expr, Ident, Path, Type};
 
-use super::{Activity, Filling, Helper, Shape, SlowPath};
+use super::nodes::{Nodes, Numbered};
+use super::{Activity, Arrays, Filling, Node, Purity, Shape, SlowPath, VariableId};
 use crate::parse::{Function, Passing};
-
-/// A piece of syntax, known by its address. The body must not move between the stages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Node(usize);
-
-impl Node {
-    pub fn of<T>(syntax: &T) -> Self {
-        Self(std::ptr::from_ref(syntax).addr())
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct VariableId(pub usize);
 
 pub struct Variable {
     pub name: Ident,
@@ -31,6 +22,8 @@ pub struct Variable {
     pub is_fixed: bool,
     /// Its initialiser shows that it is a `Vec`.
     pub is_vec: bool,
+    /// The length, if its `let` shows that it is an array.
+    pub len: Option<usize>,
     /// The number of loops and closures around its declaration.
     pub depth: usize,
     pub usage: Usage,
@@ -43,11 +36,23 @@ pub struct Usage {
     pub is_captured: bool,
     pub is_added_to_in_loop: bool,
     pub additions: usize,
+    /// The number of places that may change it, additions included.
+    pub writes: usize,
     /// It is read in a loop, or changed other than by adding to it.
     pub needs_every_value: bool,
 }
 
 impl Variable {
+    /// Whether two reads of it may differ.
+    pub fn can_change(&self) -> bool {
+        self.is_mutable
+            || self
+                .shape
+                .all()
+                .iter()
+                .any(|part| matches!(part, Shape::Exclusive(..) | Shape::Unknown(_)))
+    }
+
     /// Whether it can be a running sum, whose intermediate tangents are never built.
     pub fn is_total(&self) -> bool {
         let Usage { is_added_to_in_loop, additions, needs_every_value, is_captured, .. } =
@@ -66,6 +71,10 @@ pub enum Action {
     Variable(VariableId),
     /// Applies the rule of this name to its operands, in a fused region.
     Rule(Ident),
+    /// Multiplies operands of unknown type, with a float for a result. It `lifts` them first.
+    Product { lifts: bool },
+    /// `from_fn` or an array's `map`, with a closure that gives an active float.
+    SmallArray,
     /// Calls this method of the runtime's active number; a `passive` result drops its tangent.
     Method { name: Ident, passive: bool },
     /// Compares two floats.
@@ -90,8 +99,11 @@ pub enum Action {
     ReadEach(usize),
     /// A method whose turbofish must name active floats.
     ActiveTurbofish,
-    /// Invokes an unknown macro, with these variables hidden by plain copies.
-    Isolate(Vec<(Ident, VariableId)>),
+    /// Invokes an unknown macro, with variables hidden by plain copies. It must not be able to store
+    /// them in the other places that it names.
+    Isolate { copied: Vec<(Ident, VariableId)>, others: Vec<TokenStream> },
+    /// `contains` of an active float on passive ones.
+    Contains,
     /// Calls a twin.
     Call(Callee),
     /// Builds the twin of a struct.
@@ -160,6 +172,10 @@ pub enum Adjustment {
     Place,
     /// Requires a value out of an `Err` to hold no floats, which would pass for constants.
     RefuseFloats { is_reference: bool },
+    /// Requires the same of a type that adf cannot see into, on its way to a method.
+    RefuseHiddenFloats,
+    /// Gives a method a plain copy of its receiver, which gets the changes if it `is_mutable`.
+    Detach { is_reference: bool, is_mutable: bool, is_on_purpose: bool },
     /// Drops the derivatives of a value of this shape.
     Strip(Shape),
     /// Replaces the name of a function with a pointer to its twin.
@@ -183,6 +199,7 @@ pub enum Unpacking {
 
 #[derive(Default)]
 pub struct Facts {
+    pub(super) nodes: Rc<Nodes>,
     pub shapes: HashMap<Node, Shape>,
     pub actions: HashMap<Node, Action>,
     pub adjustments: HashMap<Node, Vec<Adjustment>>,
@@ -204,10 +221,22 @@ pub struct Facts {
     /// The calls of `sum` that are inside a loop or a closure.
     pub repeated_sums: HashSet<Node>,
     pub slow_paths: Vec<SlowPath>,
+    /// The expressions that may hold the text of an active float.
+    pub texts: HashSet<Node>,
+    /// For a call of a function's twin, the arguments that may have lost derivatives, by position.
+    pub lost_arguments: HashMap<Node, Vec<(usize, Span)>>,
+    /// A bit for each parameter that must not get such an argument.
+    pub constant_reads: u64,
+    /// The methods of floats that are called on a reference, and their arities.
+    pub borrowed_methods: BTreeMap<Ident, usize>,
+    pub arrays: Arrays,
+    /// The patterns of the `let`s that are one `let` for each part.
+    pub split: HashSet<Node>,
     /// The calls that are taken for those of the standard library's functions and methods.
     pub standard_calls: HashSet<Node>,
-    /// What must be repeatable for the body to be; `None` if it may have side effects of its own.
-    pub helpers: Option<Vec<Helper>>,
+    /// `None` if the body may have side effects whatever the types.
+    pub purity: Option<Purity>,
+
     /// Whether results of active arithmetic get tangents of their own, for more arithmetic to use.
     pub has_temporaries: bool,
 }
@@ -227,23 +256,35 @@ impl Facts {
             buffered: parameters.map(|(index, it)| (index, it.name.span())).collect(),
             slow_paths: vec![(
                 function.signature.ident.span(),
-                "a generic function is not fused: each operation handles its own derivatives"
+                "a generic function is not preaccumulated: each operation handles its own derivatives"
                     .to_owned(),
             )],
             ..Self::default()
         }
     }
 
+    #[track_caller]
+    pub fn node(&self, syntax: &impl Numbered) -> Node {
+        self.nodes.get(syntax).expect("the body stays in place between the stages")
+    }
+
+    /// A missing shape must never pass for that of a passive value.
+    #[track_caller]
     pub fn shape(&self, expr: &Expr) -> &Shape {
-        self.shapes.get(&Node::of(expr)).unwrap_or(&Shape::UNKNOWN)
+        let Some(shape) = self.shapes.get(&self.node(expr)) else {
+            panic!("`{}` was not analysed", quote::quote!(#expr))
+        };
+        shape
     }
 
+    #[track_caller]
     pub fn action(&self, expr: &Expr) -> Option<&Action> {
-        self.actions.get(&Node::of(expr))
+        self.actions.get(&self.node(expr))
     }
 
+    #[track_caller]
     pub fn adjustments(&self, expr: &Expr) -> &[Adjustment] {
-        self.adjustments.get(&Node::of(expr)).map_or(&[], Vec::as_slice)
+        self.adjustments.get(&self.node(expr)).map_or(&[], Vec::as_slice)
     }
 
     /// Whether the expression has no adjustment that arithmetic on it would notice.
@@ -266,13 +307,46 @@ impl Facts {
         }
     }
 
+    /// The variables that an expression names.
+    pub fn variables_in(&self, expr: &Expr) -> Vec<VariableId> {
+        let mut finder = Variables { facts: self, used: Vec::new(), declared: Vec::new() };
+        finder.visit_expr(expr);
+        finder.used
+    }
+
+    /// The variables that an expression declares, of which there must be some.
+    pub fn variables_declared_in(&self, expr: &Expr) -> Range<VariableId> {
+        let mut finder = Variables { facts: self, used: Vec::new(), declared: Vec::new() };
+        finder.visit_expr(expr);
+        finder.declared.sort_unstable();
+        finder.declared[0]..VariableId(finder.declared[finder.declared.len() - 1].0 + 1)
+    }
+
     /// The activity of an expression's result, after its adjustments.
     pub fn activity(&self, expr: &Expr) -> Activity {
         self.adjustments(expr).iter().fold(self.shape(expr).activity(), |activity, adjustment| {
             match adjustment {
-                Adjustment::Strip(_) => Activity::Passive,
+                Adjustment::Strip(_) | Adjustment::Detach { .. } => Activity::Passive,
                 _ => activity,
             }
         })
+    }
+}
+
+struct Variables<'a> {
+    facts: &'a Facts,
+    used: Vec<VariableId>,
+    declared: Vec<VariableId>,
+}
+
+impl Visit<'_> for Variables<'_> {
+    fn visit_expr(&mut self, expr: &Expr) {
+        self.used.extend(self.facts.variable_of(expr));
+        visit::visit_expr(self, expr);
+    }
+
+    fn visit_pat(&mut self, pattern: &syn::Pat) {
+        self.declared.extend(self.facts.bindings.get(&self.facts.node(pattern)));
+        visit::visit_pat(self, pattern);
     }
 }

@@ -38,8 +38,9 @@ pub fn method(name: &str, arguments: usize) -> Option<Intrinsic> {
             0,
         )
         | ("powi" | "powf" | "log" | "hypot" | "atan2" | "midpoint" | "rem_euclid", 1)
-        | ("mul_add", 2) => Intrinsic::Fused,
-        ("max" | "min" | "copysign" | "abs_sub", 1) | ("clamp", 2) => Intrinsic::Choice,
+        | ("max" | "min", 1)
+        | ("mul_add" | "clamp", 2) => Intrinsic::Fused,
+        ("copysign" | "abs_sub", 1) => Intrinsic::Choice,
         ("floor" | "ceil" | "round" | "round_ties_even" | "trunc" | "signum", 0)
         | ("div_euclid", 1) => Intrinsic::Staircase,
         ("is_nan" | "is_infinite" | "is_finite" | "is_normal" | "is_subnormal" | "classify", 0)

@@ -1,9 +1,10 @@
 //! Invocations of macros: those whose arguments are known, and those that hide what they do.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::{Expr, ExprCall, Ident, Lit, Macro, UnOp};
 
-use super::{Action, Activity, Analyzer, Node, Shape, VariableId};
+use super::{Action, Activity, Analyzer, Shape, VariableId};
+use crate::names;
 use crate::parse::macros::{self, Known};
 
 impl<'a> Analyzer<'a> {
@@ -13,10 +14,10 @@ impl<'a> Analyzer<'a> {
             (Some(Known::Vec | Known::Debug), Some(only)) if call.args.len() == 1 => {
                 return self.value(only);
             }
-            (Some(Known::Constant), Some(only)) => return self.cut(only),
+            (Some(Known::Constant), Some(only)) => return self.constant(only),
             _ => {}
         }
-        let mut compared = Vec::new();
+        let (mut compared, text_uses) = (Vec::new(), self.text_uses);
         for argument in &call.args {
             let argument = match argument {
                 Expr::Assign(named) => &*named.right,
@@ -36,6 +37,16 @@ impl<'a> Analyzer<'a> {
         if !compared.iter().any(|(_, shape)| matches!(shape, Shape::Float(_) | Shape::Unknown(_))) {
             self.unify(&compared);
         }
+        let name =
+            callee.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+        if let Some(buffer) =
+            call.args.first().filter(|_| name.starts_with("write") && self.text_uses > text_uses)
+        {
+            self.note_text(self.referent_roots(buffer));
+        }
+        if !name.starts_with("format") {
+            self.text_uses = text_uses;
+        }
         match known {
             Some(Known::Panic) => Shape::Never,
             _ => Shape::Discrete,
@@ -49,14 +60,8 @@ impl<'a> Analyzer<'a> {
         }
         if let Some(&id) = self.names.get(name).and_then(|all| all.last()) {
             let shape = self.buffered(self.facts.variable(id).shape.clone(), user);
+            self.note_use(id);
             self.note_printed(&shape);
-        }
-    }
-
-    /// Notes that a value of this shape becomes text.
-    pub(super) fn note_printed(&mut self, shape: &Shape) {
-        if shape.activity() == Activity::Active {
-            self.learned |= !std::mem::replace(&mut self.memory.prints_active, true);
         }
     }
 
@@ -68,7 +73,7 @@ impl<'a> Analyzer<'a> {
         {
             inner = expr;
         }
-        self.conditions.insert(Node::of(inner));
+        self.conditions.insert(self.facts.node(inner));
         self.value(expr);
     }
 
@@ -93,12 +98,28 @@ impl<'a> Analyzer<'a> {
                 && (variable.is_mutable || matches!(variable.shape, Shape::Exclusive(..)))
         };
         let only_tests =
-            self.conditions.contains(&Node::of(expr)) || macros::is_assertion(invocation);
+            self.conditions.contains(&self.facts.node(expr)) || macros::is_assertion(invocation);
         if has_active
             && copied.iter().all(is_scalar)
             && (self.is_cutting || only_tests && !others.iter().any(can_change))
         {
-            self.act(expr, Action::Isolate(copied));
+            let may_store = |name: &Ident| match others.iter().find(|(other, _)| other == name) {
+                Some((_, id)) => {
+                    self.facts.variable(*id).shape.all().iter().any(|it| it.is_unknown())
+                }
+                None => {
+                    names::is_capitalised(name)
+                        && !name.to_string().contains(char::is_lowercase)
+                        && name.to_string().len() > 1
+                        && self.lookup(name).is_none()
+                }
+            };
+            let others = if self.is_cutting {
+                Vec::new()
+            } else {
+                places(invocation.tokens.clone(), &may_store)
+            };
+            self.act(expr, Action::Isolate { copied, others });
             return Shape::UNKNOWN;
         }
         self.opaque_macro(invocation)
@@ -159,4 +180,33 @@ impl<'a> Analyzer<'a> {
         }
         named
     }
+}
+
+/// The variables and statics among the tokens that pass a test, each with the fields that follow it.
+fn places(tokens: TokenStream, is_root: &impl Fn(&Ident) -> bool) -> Vec<TokenStream> {
+    let is_any = |token: Option<&TokenTree>, symbols: &str| matches!(token, Some(TokenTree::Punct(it)) if symbols.contains(it.as_char()));
+    let (tokens, mut found) = (Vec::from_iter(tokens), Vec::new());
+    let ends_name = |at: usize| {
+        !is_any(tokens.get(at), ":!")
+            && !matches!(tokens.get(at), Some(TokenTree::Group(it)) if it.delimiter() != Delimiter::Bracket)
+    };
+    for (at, token) in tokens.iter().enumerate() {
+        match token {
+            TokenTree::Group(group) => found.extend(places(group.stream(), is_root)),
+            TokenTree::Ident(name)
+                if !is_any(tokens[..at].last(), ".:") && ends_name(at + 1) && is_root(name) =>
+            {
+                let mut end = at + 1;
+                while is_any(tokens.get(end), ".")
+                    && matches!(tokens.get(end + 1), Some(TokenTree::Ident(_)))
+                    && ends_name(end + 2)
+                {
+                    end += 2;
+                }
+                found.push(tokens[at..end].iter().cloned().collect());
+            }
+            _ => {}
+        }
+    }
+    found
 }

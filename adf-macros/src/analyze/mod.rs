@@ -10,24 +10,33 @@ mod calls;
 mod closures;
 mod control;
 mod conversions;
-mod effects;
+mod cuts;
+
 mod expressions;
 mod facts;
+mod helpers;
 mod intrinsics;
-mod length;
+
+mod lets;
 mod macros;
 mod methods;
+mod nodes;
 mod objects;
 mod patterns;
+mod purity;
+mod reads;
 mod returned;
 mod shape;
 mod slow_paths;
+mod stack;
+mod statics;
 mod structs;
 mod temporaries;
 mod vectors;
 mod writes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::rc::Rc;
 
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -37,19 +46,24 @@ use syn::{Error, Expr, Ident};
 pub use self::arithmetic::{accumulates, is_comparison, operator_rule};
 pub use self::calls::closure_literal;
 pub use self::conversions::{is_default, tail};
-pub use self::effects::Helper;
 pub use self::facts::{
-    Action, Adjustment, Callee, Certainty, Facts, Node, ObjectAction, Unpacking, Usage, Variable,
-    VariableId,
+    Action, Adjustment, Callee, Certainty, Facts, ObjectAction, Unpacking, Usage, Variable,
 };
+pub use self::helpers::Helper;
 pub use self::intrinsics::{
     COMPARISONS, OPERATORS, integer_operand, libm, libm_float, method as float_method,
 };
-pub use self::length::Length;
+pub use self::lets::{literal_length, parts_mut};
+pub use self::nodes::Node;
+use self::nodes::Nodes;
+pub use self::purity::Purity;
+pub use self::reads::{effect, jumps};
 pub use self::returned::{Filling, mapping};
 pub use self::shape::{Activity, Container, Shape};
 pub use self::slow_paths::SlowPath;
-use crate::parse::{Function, Parameter, Passing, Role};
+pub use self::stack::Arrays;
+pub use crate::kernel::VariableId;
+use crate::parse::{Function, Parameter, Passing, Role, has_word};
 
 const ASYNC: &str = "`async` code cannot be differentiated; move it out of this function";
 
@@ -62,10 +76,16 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
         return Facts::of_unchanged_body(function);
     }
     let mut facts = find_activity(function, errors);
+    statics::refuse_shared_state(function, errors);
+    if !errors.is_empty() || function.options.partials.is_some() {
+        return facts;
+    }
+    facts.constant_reads = constant_reads(function);
+    facts.arrays = stack::arrays(function, &facts);
     facts.fillings = returned::fillings(function, &facts);
     facts.slow_paths = slow_paths::slow_paths(function, &facts);
     facts.has_temporaries = temporaries::has_temporaries(&function.body, &facts);
-    facts.helpers = effects::helpers(function, &facts);
+    facts.purity = purity::purity(function, &facts);
     facts
 }
 
@@ -74,18 +94,37 @@ fn find_activity(function: &Function, errors: &mut Vec<Error>) -> Facts {
         return Facts::default();
     }
     let (expects_objects, earlier) = (objects::declares_objects(function), errors.len());
-    let facts = settle(function, expects_objects, errors);
+    let facts = settle(function, Memory { expects_objects, ..Memory::default() }, errors);
     if expects_objects || !objects::misread_object(function, &facts) {
         return facts;
     }
     errors.truncate(earlier);
-    settle(function, true, errors)
+    settle(function, Memory { expects_objects: true, ..Memory::default() }, errors)
 }
 
-fn settle(function: &Function, expects_objects: bool, errors: &mut Vec<Error>) -> Facts {
-    let mut memory = Memory { expects_objects, ..Memory::default() };
+/// A bit for each parameter that must not come out of an `Err` or be the text of an active value,
+/// because the body would take floats from it.
+fn constant_reads(function: &Function) -> u64 {
+    let types = &function.types;
+    let reads = |(index, parameter): &(usize, &Parameter)| {
+        let is_text = ["str", "String"].iter().any(|text| has_word(&parameter.ty, text));
+        let is_struct = types.holds_named(&parameter.ty) && parameter.role != Role::Input;
+        let (lost, mut errors) = (Some(*index).filter(|_| is_struct), Vec::new());
+        (is_text || is_struct) && function.options.partials.is_none() && {
+            let memory = Memory { lost, prints_active: is_text, ..Memory::default() };
+            let facts = settle(function, memory, &mut errors);
+            let is_doubt = |it: &Adjustment| matches!(it, Adjustment::RefuseFloats { .. });
+            !errors.is_empty() || (is_struct && facts.adjustments.values().flatten().any(is_doubt))
+        }
+    };
+    let parameters = function.parameters.iter().enumerate().take(u64::BITS as usize);
+    parameters.filter(reads).map(|(index, _)| 1 << index).sum()
+}
+
+fn settle(function: &Function, mut memory: Memory, errors: &mut Vec<Error>) -> Facts {
+    let nodes = Rc::new(Nodes::of(&function.body));
     for _ in 0..MAX_PASSES {
-        let mut pass = Analyzer::new(function, &mut memory);
+        let mut pass = Analyzer::new(function, &mut memory, Rc::clone(&nodes));
         pass.function_body();
         if !pass.learned {
             errors.append(&mut pass.errors);
@@ -99,7 +138,7 @@ fn settle(function: &Function, expects_objects: bool, errors: &mut Vec<Error>) -
     }
     let message = "adf could not settle which values of this function are differentiated; split it into helpers";
     errors.push(Error::new(function.signature.ident.span(), message));
-    Facts::default()
+    Facts { nodes, ..Facts::default() }
 }
 
 /// A place in the syntax where values meet that must have one type.
@@ -130,6 +169,19 @@ struct Memory {
     prints_active: bool,
     /// Whether an operand of unknown type may well be a vector or a struct.
     expects_objects: bool,
+    /// The code inside an error that has effects beyond it, and so keeps its derivatives.
+    uncut: HashSet<Node>,
+    /// The receivers inside a cut whose changes could be seen later.
+    observed: HashSet<Node>,
+    /// The variables that may hold the text of an active float.
+    texts: HashSet<VariableId>,
+    /// The variables of unknown type that a region takes for floats, and those whose elements it does.
+    floats: HashSet<VariableId>,
+    float_elements: HashSet<VariableId>,
+    /// The calls that build an array whose elements turn out to be floats.
+    float_arrays: HashSet<Node>,
+    /// The parameter that is taken to come out of an `Err`, to see what would become of it.
+    lost: Option<usize>,
 }
 
 struct Analyzer<'a> {
@@ -150,6 +202,14 @@ struct Analyzer<'a> {
     move_depth: usize,
     /// Inside `constant!` or an `Err`, where calls take plain values.
     is_cutting: bool,
+    /// Set inside an error, unless that is inside `constant!`.
+    failure: Option<cuts::Failure>,
+    /// The receivers of which a method got a plain copy, and their variables.
+    copied: Vec<(Node, VariableId)>,
+    /// The variables from this one on belong to the innermost closure.
+    first_local: usize,
+    /// Grows with each use of the text of an active float.
+    text_uses: usize,
     /// The number of active values whose derivatives were dropped so far.
     cuts: usize,
     /// The expressions that are known to be of type `bool`.
@@ -157,12 +217,12 @@ struct Analyzer<'a> {
 }
 
 impl<'a> Analyzer<'a> {
-    fn new(function: &'a Function, memory: &'a mut Memory) -> Self {
+    fn new(function: &'a Function, memory: &'a mut Memory, nodes: Rc<Nodes>) -> Self {
         Self {
             function,
             memory,
             learned: false,
-            facts: Facts::default(),
+            facts: Facts { nodes, ..Facts::default() },
             errors: Vec::new(),
             names: HashMap::new(),
             scope: Vec::new(),
@@ -170,6 +230,10 @@ impl<'a> Analyzer<'a> {
             depth: 0,
             move_depth: 0,
             is_cutting: false,
+            failure: None,
+            copied: Vec::new(),
+            first_local: 0,
+            text_uses: 0,
             cuts: 0,
             conditions: HashSet::new(),
         }
@@ -195,6 +259,9 @@ impl<'a> Analyzer<'a> {
     fn parameter_shape(&self, index: usize, parameter: &Parameter) -> Shape {
         let types = &self.function.types;
         let declared = match parameter.passing {
+            _ if self.memory.lost == Some(index) => {
+                return Shape::of_type(&parameter.ty, Activity::Severed, types);
+            }
             Passing::Plain => Shape::of_type(&parameter.ty, Activity::Passive, types),
             _ if parameter.is_trusted() && !types.shows_floats(&parameter.ty) => {
                 Shape::of_type(&parameter.ty, Activity::Active, types)
@@ -239,6 +306,7 @@ impl<'a> Analyzer<'a> {
             lift_from,
             is_fixed: false,
             is_vec: false,
+            len: None,
             depth: self.depth,
             usage,
         });
@@ -291,11 +359,11 @@ impl<'a> Analyzer<'a> {
     }
 
     fn act(&mut self, expr: &Expr, action: Action) {
-        self.facts.actions.insert(Node::of(expr), action);
+        self.facts.actions.insert(self.facts.node(expr), action);
     }
 
     fn adjust(&mut self, expr: &Expr, adjustment: Adjustment) {
-        self.facts.adjustments.entry(Node::of(expr)).or_default().push(adjustment);
+        self.facts.adjustments.entry(self.facts.node(expr)).or_default().push(adjustment);
     }
 
     /// Reports an error, and gives a shape that leads to no further ones.

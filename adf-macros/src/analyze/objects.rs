@@ -22,6 +22,12 @@ pub(super) fn misread_object(function: &Function, facts: &Facts) -> bool {
     struct Finder<'a>(&'a Facts, bool);
 
     impl Visit<'_> for Finder<'_> {
+        /// Nested items and constants are not analysed.
+        fn visit_item(&mut self, _: &syn::Item) {}
+
+        fn visit_expr_const(&mut self, _: &syn::ExprConst) {}
+
+        fn visit_type(&mut self, _: &syn::Type) {}
         fn visit_expr(&mut self, expr: &Expr) {
             let owner = match expr {
                 Expr::Field(field) => Some(&field.base),

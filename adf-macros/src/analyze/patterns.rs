@@ -3,7 +3,7 @@
 use syn::{Lit, Pat, PatIdent};
 
 use super::calls::is_success;
-use super::{Activity, Analyzer, Container, Node, Shape, Unpacking, VariableId};
+use super::{Activity, Analyzer, Container, Shape, Unpacking, VariableId};
 
 impl<'a> Analyzer<'a> {
     /// Matches `pattern` against a value of `shape`, which lives in `roots`.
@@ -42,7 +42,7 @@ impl<'a> Analyzer<'a> {
                 if !is_name && is_irrefutable && matches!(**referent, Shape::Stored(_)) =>
             {
                 let parameter = referent.stored()[0];
-                self.facts.unpackings.insert(Node::of(pattern), Unpacking::Read(parameter));
+                self.facts.unpackings.insert(self.facts.node(pattern), Unpacking::Read(parameter));
                 self.element(parameter, pattern).shared()
             }
             Shape::Stored(_) if !matches!(pattern, Pat::Wild(_)) => {
@@ -81,7 +81,7 @@ impl<'a> Analyzer<'a> {
                     name.by_ref.is_none() && name.mutability.is_some(),
                     bound,
                 );
-                self.facts.bindings.insert(Node::of(pattern), id);
+                self.facts.bindings.insert(self.facts.node(pattern), id);
                 if let Some((_, inner)) = &name.subpat {
                     bind(self, inner, shape.clone());
                 }
@@ -179,7 +179,7 @@ impl<'a> Analyzer<'a> {
         let is_float =
             shape.is_float() || is_float_literal(pattern) || matches!(pattern, Pat::Or(_));
         if shape.may_be_active() && is_float {
-            self.facts.unpackings.insert(Node::of(pattern), Unpacking::Guard);
+            self.facts.unpackings.insert(self.facts.node(pattern), Unpacking::Guard);
         } else if matches!(pattern, Pat::Path(path) if path.path.segments.len() > 1) {
             self.name_twin(pattern, shape);
         }

@@ -35,14 +35,14 @@ pub(super) fn fillings(function: &Function, facts: &Facts) -> HashMap<Node, Fill
         return HashMap::new();
     };
     if mapping(last, "collect", facts).is_some() {
-        return HashMap::from([(Node::of(last), Filling::Collect)]);
+        return HashMap::from([(facts.node(last), Filling::Collect)]);
     }
     let found = facts.variable_of(last).and_then(|id| {
         let variable = facts.variable(id);
         let (position, initialiser) = declaration(&function.body.stmts, id, facts)?;
         let fillings = HashMap::from([
-            (Node::of(last), Filling::Finish),
-            (Node::of(initialiser), Filling::Declare),
+            (facts.node(last), Filling::Finish),
+            (facts.node(initialiser), Filling::Declare),
         ]);
         let mut finder = Uses { facts, id, fillings, count: 1 };
         let later = &function.body.stmts[position..];
@@ -103,7 +103,7 @@ fn declaration<'a>(
             (Expr::Path(_), _) => *facts.shape(initialiser) == Shape::Never.sequence(),
             _ => false,
         };
-        (facts.bindings.get(&Node::of(name)) == Some(&id) && is_known && local.attrs.is_empty())
+        (facts.bindings.get(&facts.node(name)) == Some(&id) && is_known && local.attrs.is_empty())
             .then_some((position, initialiser))
     })
 }
@@ -132,7 +132,7 @@ impl Visit<'_> for Uses<'_> {
             _ => None,
         };
         self.count += usize::from(filling.is_some());
-        self.fillings.extend(filling.map(|filling| (Node::of(expr), filling)));
+        self.fillings.extend(filling.map(|filling| (self.facts.node(expr), filling)));
         visit::visit_expr(self, expr);
     }
 }

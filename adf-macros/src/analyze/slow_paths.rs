@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
 use super::arithmetic::accumulates;
-use super::{Action, Activity, Facts, Length, Node, Shape, operator_rule};
+use super::{Action, Activity, Facts, Shape, operator_rule};
 use crate::parse::{Function, Passing, Role};
 
 /// A place in the user's code, and why it is slow.
@@ -41,9 +41,6 @@ pub(super) fn slow_paths(function: &Function, facts: &Facts) -> Vec<SlowPath> {
         };
         finder.found.push((span, format!("`{name}` {reason}")));
     }
-    finder.found.extend(
-        Length::of(facts).slowness().map(|reason| (function.signature.ident.span(), reason)),
-    );
     finder.visit_block(&function.body);
     finder.found
 }
@@ -58,7 +55,7 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn reason(&self, expr: &Expr) -> Option<(Span, &'static str)> {
         let Expr::Binary(binary) = expr else { return None };
-        let is_direct = self.facts.fillings.contains_key(&Node::of(expr))
+        let is_direct = self.facts.fillings.contains_key(&self.facts.node(expr))
             || self
                 .facts
                 .variable_of(&binary.left)
@@ -72,7 +69,7 @@ impl Finder<'_> {
                 if operator_rule(&binary.op).is_some()
                     && *self.facts.shape(expr) == Shape::Unknown(Activity::Active) =>
             {
-                "this operator is not fused, because adf cannot tell that its operands are floats; if they are, bind them with `let a: f64 = ..`"
+                "this operator is not preaccumulated, because adf cannot tell that its operands are floats; if they are, bind them with `let a: f64 = ..`"
             }
             _ => return None,
         };

@@ -3,7 +3,7 @@
 use syn::{Expr, ExprStruct, Ident, Pat, Type};
 
 use super::methods::Call;
-use super::{Action, Activity, Adjustment, Analyzer, Callee, Node, Shape, Unpacking};
+use super::{Action, Activity, Adjustment, Analyzer, Callee, Shape, Unpacking};
 use crate::parse::{has_word, is_same};
 
 impl<'a> Analyzer<'a> {
@@ -68,7 +68,7 @@ impl<'a> Analyzer<'a> {
         if shape.is_unknown()
             && shape.activity() >= if is_ambiguous { Activity::Active } else { Activity::Unsure }
         {
-            self.facts.unpackings.entry(Node::of(pattern)).or_insert(Unpacking::Twin);
+            self.facts.unpackings.entry(self.facts.node(pattern)).or_insert(Unpacking::Twin);
         }
     }
 
@@ -108,7 +108,7 @@ impl<'a> Analyzer<'a> {
         let highest = activity.max(own.activity());
         self.lend(&call.roots);
         if self.is_cutting {
-            self.strip(receiver);
+            self.strip_receiver(call);
             return self.plain_call(&call.arguments, highest);
         }
         if let (Some(companion), true) =
@@ -154,6 +154,11 @@ impl<'a> Analyzer<'a> {
         // The method may store its arguments in the receiver.
         if call.roots.iter().any(|root| self.facts.variable(*root).is_mutable) {
             self.activate(&call.roots, Activity::Unsure, receiver);
+        }
+        if own.activity() == Activity::Severed
+            && !matches!(receiver, Expr::Field(_) | Expr::Index(_))
+        {
+            self.adjust(receiver, Adjustment::RefuseHiddenFloats);
         }
         self.twin_call(call.expr, Callee::Sibling, &call.arguments, highest)
     }

@@ -30,8 +30,19 @@ impl Finder<'_> {
 }
 
 impl Visit<'_> for Finder<'_> {
+    /// Nested items and constants are not analysed.
+    fn visit_item(&mut self, _: &syn::Item) {}
+
+    fn visit_expr_const(&mut self, _: &syn::ExprConst) {}
+
+    fn visit_type(&mut self, _: &syn::Type) {}
     fn visit_expr(&mut self, expr: &Expr) {
         match (self.facts.action(expr), expr) {
+            (Some(Action::Rule(rule)), _)
+                if ["max", "min", "clamp"].iter().any(|it| rule.to_string().starts_with(it)) =>
+            {
+                self.is_found = true
+            }
             (Some(Action::Update | Action::Call(_) | Action::Method { .. }), _) => {
                 self.is_found = true
             }

@@ -3,7 +3,7 @@
 use syn::{Expr, ExprAssign, ExprBinary, Member};
 
 use super::arithmetic::accumulates;
-use super::{Action, Activity, Analyzer, Meeting, Node, Shape, VariableId};
+use super::{Action, Activity, Analyzer, Meeting, Shape, VariableId};
 
 const ESCAPE: &str = "a differentiated value is stored where its derivative cannot follow, such as a static, a `Cell` or a \
                       field of a passive parameter; keep it in a local or a `&mut` parameter of floats, or wrap it in \
@@ -40,12 +40,16 @@ impl<'a> Analyzer<'a> {
     pub(super) fn borrow_mutably(&mut self, place: &Expr) -> Vec<VariableId> {
         let roots = self.roots(place);
         self.lend(&roots);
+        self.note_write(&roots, true);
         roots
     }
 
     /// Notes that the variables may be changed through a reference.
     pub(super) fn lend(&mut self, roots: &[VariableId]) {
-        roots.iter().for_each(|root| self.facts.variables[root.0].usage.needs_every_value = true);
+        for root in roots {
+            let usage = &mut self.facts.variables[root.0].usage;
+            (usage.needs_every_value, usage.writes) = (true, usage.writes + 1);
+        }
     }
 
     /// Notes that a value of this shape is, or is in, what a variable holds.
@@ -68,10 +72,11 @@ impl<'a> Analyzer<'a> {
 
     /// Notes that a value of this activity is written somewhere in `roots`.
     pub(super) fn activate(&mut self, roots: &[VariableId], activity: Activity, value: &Expr) {
+        let roots = &self.declared_so_far(roots);
+        self.note_write(roots, true);
         if activity == Activity::Passive {
             return;
         }
-        let roots = &self.declared_so_far(roots);
         let escapes =
             roots.is_empty() || roots.iter().any(|root| self.facts.variable(*root).is_fixed);
         if escapes && activity == Activity::Active {
@@ -146,7 +151,7 @@ impl<'a> Analyzer<'a> {
             }
         };
         // The value is lifted whole, so each place must be active if any is.
-        let earlier = self.meeting(Meeting::State(Node::of(place)));
+        let earlier = self.meeting(Meeting::State(self.facts.node(place)));
         let shape = shape.lifted(shape.activity().max(earlier.activity()));
         let targets: Vec<_> = parts
             .iter()
@@ -161,7 +166,7 @@ impl<'a> Analyzer<'a> {
             })
             .collect();
         let activity = targets.iter().map(Shape::activity).max().unwrap_or(Activity::Passive);
-        self.meet(Meeting::State(Node::of(place)), &Shape::Unknown(activity));
+        self.meet(Meeting::State(self.facts.node(place)), &Shape::Unknown(activity));
         shape.lifted(activity)
     }
 
@@ -204,6 +209,7 @@ impl<'a> Analyzer<'a> {
             }
         } else if self.facts.shape(&update.left).may_be_active() {
             self.act(expr, Action::UnknownUpdate);
+            self.refuse_severed_floats(&update.right);
         }
         self.vector_update(expr, &update.left);
         Shape::Discrete

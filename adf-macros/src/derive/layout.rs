@@ -13,6 +13,8 @@ struct Walks {
     seed: TokenStream,
     unseed: TokenStream,
     overwrite: TokenStream,
+    /// The members that have defaults.
+    others: TokenStream,
 }
 
 impl Model {
@@ -48,9 +50,10 @@ impl Model {
                 quote!(),
                 &|layout, field| quote!(#layout::overwrite(#field, #visit);),
             ),
+            others: self.copying(),
         };
         let twin = self.twin();
-        let (plain, lifting) = (self.plain_impls(&twin, walks), self.lifting(&twin, &quote!(self)));
+        let (plain, lifting) = (self.plain_impls(&twin, walks), self.lifting(true));
         quote!(#plain #lifting)
     }
 
@@ -60,7 +63,7 @@ impl Model {
         let (seed, unseed) = (quote!(#value), quote!(#value));
         self.plain_impls(
             &quote!(Self),
-            Walks { count: quote!(0), seed, unseed, overwrite: quote!() },
+            Walks { count: quote!(0), seed, unseed, overwrite: quote!(), others: quote!() },
         )
     }
 
@@ -71,7 +74,7 @@ impl Model {
     }
 
     fn plain_impls(&self, twin: &TokenStream, walks: Walks) -> TokenStream {
-        let Walks { count, seed, unseed, overwrite } = walks;
+        let Walks { count, seed, unseed, overwrite, others } = walks;
         let (runtime, private, plain) = (&self.runtime, &self.types.private, self.plain());
         let (generics, _, bounds) = self.generics.split_for_impl();
         let (value, visit, holds_floats) =
@@ -79,19 +82,23 @@ impl Model {
         let (primitive, callback) =
             (quote!(#private::core::primitive), quote!(&mut impl #private::core::ops::FnMut));
         let tangent = quote!(<__M as #private::Mode>::Tangent);
-        let lifting = self.lifting(
-            &plain,
-            &quote!(<Self as #private::Layout>::seed::<__M>(self, &mut || <__M as #private::Mode>::CONSTANT)),
-        );
+        let lifting = self.lifting(false);
+
         quote! {
             #[automatically_derived]
             impl #generics #runtime::Differentiable for #plain #bounds {}
+
+            #[automatically_derived]
+            impl #generics #private::Contents for #plain #bounds {
+                const HAS_FLOATS: #primitive::bool = #holds_floats;
+            }
 
             #[automatically_derived]
             impl #generics #private::Layout for #plain #bounds {
                 type Plain = Self;
                 type Twin<__M: #private::Mode> = #twin;
                 const HOLDS_FLOATS: #primitive::bool = #holds_floats;
+                #others
 
                 #[inline]
                 fn count(#value: &Self) -> #primitive::usize { #count }
@@ -107,20 +114,33 @@ impl Model {
         }
     }
 
-    fn lifting(&self, from: &TokenStream, lifted: &TokenStream) -> TokenStream {
+    fn lifting(&self, is_twin: bool) -> TokenStream {
         let (private, plain, generics) = (&self.types.private, self.plain(), self.twin_generics());
         let (generics, _, bounds) = generics.split_for_impl();
+        let (layout, option) =
+            (quote!(<#plain as #private::Layout>), quote!(#private::core::option::Option));
+        let (from, lifted, copied) = match is_twin {
+            true => (self.twin(), quote!(self), quote!(#layout::copy_twin::<__M>(self))),
+            false => (
+                plain.clone(),
+                quote!(#layout::seed::<__M>(self, &mut || <__M as #private::Mode>::CONSTANT)),
+                quote!(#layout::copy_plain(self).map(<Self as #private::Lift<__M, Self>>::lift)),
+            ),
+        };
         quote! {
-            #[automatically_derived]
-            impl #generics #private::Lift<__M, #plain> for #from #bounds {
-                #[inline]
-                fn lift(self) -> #private::Twin<#plain, __M> { #lifted }
-            }
+                    #[automatically_derived]
+                    impl #generics #private::Lift<__M, #plain> for #from #bounds {
+                        const IS_TWIN: #private::core::primitive::bool = #is_twin;
+                        #[inline]
+                        fn lift(self) -> #private::Twin<#plain, __M> { #lifted }
+                        #[inline]
+                        fn lift_copy(&self) -> #option<#private::Twin<#plain, __M>> { #copied }
+                    }
 
-            #[automatically_derived]
-            impl #generics #private::Natural<__M> for #from #bounds {
-                type Layout = #plain;
-            }
-        }
+        #[automatically_derived]
+                    impl #generics #private::Natural<__M> for #from #bounds {
+                        type Layout = #plain;
+                    }
+                }
     }
 }

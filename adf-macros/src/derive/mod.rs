@@ -6,6 +6,7 @@
 //! ```
 
 mod conversions;
+mod copying;
 mod layout;
 mod model;
 mod twin;
@@ -19,7 +20,7 @@ use crate::names;
 pub fn differentiable(item: TokenStream) -> TokenStream {
     let model = match syn::parse2(item).and_then(Model::parse) {
         Ok(model) => model,
-        Err(error) => return crate::expand::report(error),
+        Err(error) => return crate::exit::report(error),
     };
     let (private, visibility) = (&model.types.private, &model.visibility);
     let (twin, impls) = if model.holds_floats() {

@@ -61,7 +61,7 @@ impl Model {
         let (private, plain, name) =
             (&self.types.private, self.plain(), names::type_twin(&self.name));
         let (core, other) = (quote!(#private::core), local("other", 0));
-        let clone = quote!(#core::clone::Clone);
+        let (clone, own) = (quote!(#core::clone::Clone), local("own", 0));
         let arms = self.variants.iter().map(|variant| {
             let (pattern, copy) = (
                 variant.pattern(&name),
@@ -69,18 +69,33 @@ impl Model {
             );
             quote!(#pattern => #copy)
         });
-        let mut impls =
-            self.by_fields(&clone, &quote!(fn clone(&self) -> Self { match self { #(#arms,)* } }));
+        let method = quote! {
+            fn clone(&self) -> Self {
+                #[allow(unused_imports)]
+                use #private::{Fallback as _, Otherwise as _};
+                let #own = || match self { #(#arms,)* };
+                if const { <#private::Field<#plain>>::IS_COPY || !<#private::Field<#plain>>::IS_CLONE } {
+                    return #own();
+                }
+                #private::cloned::<__M, #plain>(
+                    || <#plain as #private::Layout>::copy_twin::<__M>(self).unwrap_or_else(#own),
+                    |#other| #private::Probe::<(), _>::new(#other).try_clone(),
+                )
+            }
+        };
+        let mut impls = self.by_fields(&clone, &method);
         if !self.fields().any(|field| field.is_recursive) {
             impls.extend(self.by_fields(&quote!(#core::marker::Copy), &quote!()));
         }
 
         let copy = quote!(#private::plain_copy::<__M, #plain>);
         let (eq, ord) = (quote!(#core::cmp::PartialEq), quote!(#core::cmp::PartialOrd));
+        let equals = quote!(#private::noted_if_equal::<__M, #plain>);
+
         let format = |style: TokenStream| {
             let method = quote! {
                 fn fmt(&self, #other: &mut #core::fmt::Formatter<'_>) -> #core::fmt::Result {
-                    #style::fmt(&#copy(self), #other)
+                    #style::fmt(&#copy(self).0, #other)
                 }
             };
             (style.clone(), style, method)
@@ -92,22 +107,31 @@ impl Model {
                 eq.clone(),
                 eq.clone(),
                 quote! {
-                    fn eq(&self, #other: &Self) -> #core::primitive::bool { #copy(self) == #copy(#other) }
+                    #[track_caller]
+                    fn eq(&self, #other: &Self) -> #core::primitive::bool {
+                        let (#own, #other) = (#copy(self), #copy(#other));
+                        #equals(#own.0 == #other.0, #own.0, #own.1 || #other.1)
+                    }
                 },
             ),
             (
                 quote!(#eq<#plain>),
                 eq,
                 quote! {
-                    fn eq(&self, #other: &#plain) -> #core::primitive::bool { #copy(self) == *#other }
+                    #[track_caller]
+                    fn eq(&self, #other: &#plain) -> #core::primitive::bool {
+                        let #own = #copy(self);
+                        #equals(#own.0 == *#other, #own.0, #own.1)
+                    }
                 },
             ),
             (
                 ord.clone(),
                 ord.clone(),
                 quote! {
+                    #[track_caller]
                     fn partial_cmp(&self, #other: &Self) -> #core::option::Option<#core::cmp::Ordering> {
-                        #ord::partial_cmp(&#copy(self), &#copy(#other))
+                        #private::ordered::<__M, #plain>(#copy(self), #copy(#other), #ord::partial_cmp)
                     }
                 },
             ),

@@ -10,7 +10,7 @@ use crate::parse::{Parameter, Passing, has_lifetime};
 impl Emitter<'_> {
     /// The variant that callers import over their alias of a function that they cannot instantiate.
     pub(super) fn variants(&self) -> Option<TokenStream> {
-        self.instance_of_plain().is_none().then(|| {
+        self.owner_check().is_none().then(|| {
             quote!(
                 #[doc(hidden)]
                 __Plain
@@ -33,6 +33,7 @@ impl Emitter<'_> {
     /// The members that override those of the runtime's `Companion`.
     pub(super) fn callee_members(&self) -> TokenStream {
         let (private, head, via) = (self.private, self.head(), self.owner_check());
+        let (visibility, constant_reads) = (&self.function.visibility, self.facts.constant_reads);
         let declared = |Parameter { ty, passing, .. }: &Parameter| {
             if matches!(passing, Passing::Value)
                 && !self.function.types.is_generic(ty)
@@ -50,7 +51,9 @@ impl Emitter<'_> {
             self.function.parameters.iter().map(declared).unzip();
         quote! {
             #via
-
+            #[doc(hidden)]
+            #[allow(dead_code)]
+            #visibility const __CONSTANT_READS: #private::core::primitive::u64 = #constant_reads;
             #[doc(hidden)]
             #[inline(always)]
             #head __parameters(_: &()) -> (#(#types,)*) { (#(#values,)*) }

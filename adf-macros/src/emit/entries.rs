@@ -7,7 +7,7 @@ use syn::{Generics, Ident, ReturnType, parse_quote};
 
 use super::Emitter;
 use crate::names::local;
-use crate::parse::{Kind, Passing, has_word};
+use crate::parse::{Kind, Passing, Role, has_word};
 
 /// The most inputs, counted at compile time, that get a dense tangent of just their size.
 const FIXED_LANES: usize = 16;
@@ -28,7 +28,7 @@ pub(super) struct Entry {
 impl Emitter<'_> {
     pub(super) fn entries(&self) -> TokenStream {
         let private = self.private;
-        let runner = (self.is_callable() && !self.is_stub).then(|| self.runner());
+        let runner = (self.is_callable() && self.body.is_some()).then(|| self.runner());
         let entries = [
             Some(self.jacobian()),
             Some(self.jacobian_into()),
@@ -62,7 +62,7 @@ impl Emitter<'_> {
         let (function, private, head, name) =
             (self.function, self.private, self.head(), self.member(name));
         let mut generics = function.signature.generics.clone();
-        generics.make_where_clause().predicates.extend(bound);
+        generics.make_where_clause().predicates.extend(bound.into_iter().chain(self.has_inputs()));
         if !self.is_callable() {
             // The unused lifetime defers the bound to the call.
             generics
@@ -78,7 +78,7 @@ impl Emitter<'_> {
                 quote!(#name: #ty)
             })
             .collect();
-        let mut body = if self.is_callable() && !self.is_stub {
+        let mut body = if self.is_callable() && self.body.is_some() {
             self.trusted(&body)
         } else {
             self.unreachable()
@@ -97,6 +97,23 @@ impl Emitter<'_> {
             #[track_caller]
             #head #name #generics(#receiver #(#parameters,)* #extra_parameters) -> #result #bounds { #body }
         }
+    }
+
+    /// The bound that some parameter holds floats, if it is only by their types that any might.
+    pub(super) fn has_inputs(&self) -> Option<syn::WherePredicate> {
+        let (function, private, types) = (self.function, self.private, &self.function.types);
+        let has_unknown = function.passive_receiver.is_some()
+            || function.parameters.iter().any(|it| !types.is_discrete(&it.ty));
+        let mut inputs = function.inputs.iter().map(|&index| &function.parameters[index]);
+        let layouts = inputs.try_fold(quote!(()), |rest, input| {
+            let referent = self.referent(input);
+            (input.role == Role::Probed).then(|| quote!((#referent, #rest)))
+        });
+        let layouts = types.with_elided(
+            &quote!('static),
+            &layouts.filter(|_| has_unknown && self.body.is_some())?,
+        );
+        Some(parse_quote!(for<'__deferred> #layouts: #private::HasInputs))
     }
 
     fn summary(&self, rest: &str) -> String {
@@ -142,9 +159,11 @@ impl Emitter<'_> {
     }
 
     /// Picks the mode by the number of inputs: when the macro can count them, or else at run time.
+    /// `words` gives the size of a dense tangent, and `dense` hears whether the count is exact.
     pub(super) fn by_size(
         &self,
         widths: &Ident,
+        words: fn(usize) -> usize,
         dense: impl Fn(usize, bool) -> TokenStream,
         sparse: TokenStream,
     ) -> TokenStream {
@@ -154,14 +173,17 @@ impl Emitter<'_> {
             .iter()
             .map(|&index| function.types.float_count(&function.parameters[index].ty))
             .sum();
-        match count {
-            Some(count) if count <= FIXED_LANES => dense(count, true),
-            Some(_) => sparse,
-            None => {
-                let dense = dense(FEW_LANES, false);
-                quote!(if #private::few_columns(#widths, #FEW_LANES) { #dense } else { #sparse })
-            }
-        }
+        let (lanes, is_few) = match count {
+            Some(count) if count <= FIXED_LANES => (count, None),
+            Some(_) => return sparse,
+            None => (FEW_LANES, Some(quote!(#private::few_columns(#widths, #FEW_LANES)))),
+        };
+        let fits = self.fits_stack(words(lanes));
+        let dense = dense(lanes, is_few.is_none());
+        [is_few, fits]
+            .into_iter()
+            .flatten()
+            .fold(dense, |dense, test| quote!(if #test { #dense } else { #sparse }))
     }
 
     fn assemble(&self, jacobian: &TokenStream) -> TokenStream {
@@ -169,6 +191,7 @@ impl Emitter<'_> {
         let dense = |lanes: usize, _| quote!(#private::dense_jacobian::<#lanes, _>(#widths, #jacobian, #run));
         let call = self.by_size(
             &widths,
+            |lanes| lanes + 1,
             dense,
             quote!(#private::sparse_jacobian(#widths, #jacobian, #run)),
         );
@@ -233,7 +256,12 @@ impl Emitter<'_> {
     fn check(&self) -> Entry {
         let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
         let dense = |lanes: usize, _| quote!(#private::dense_check::<#lanes, _>(#run));
-        let call = self.by_size(&widths, dense, quote!(#private::sparse_check(#widths, #run)));
+        let call = self.by_size(
+            &widths,
+            |lanes| lanes + 5,
+            dense,
+            quote!(#private::sparse_check(#widths, #run)),
+        );
         let runtime = self.function.options.runtime();
         Entry {
             name: "check",

@@ -29,20 +29,19 @@ impl Emitter<'_> {
         let (private, output, run, (widths, binding)) =
             (self.private, &self.function.result, self.run(), self.widths());
         let (value, slopes) = (local("value", 0), local("slopes", 0));
-        let dense = |lanes: usize, is_exact: bool| match is_exact {
-            true => quote!(#private::dense_gradient::<#lanes, _>(#run)),
-            false => {
-                quote!({ let (#value, #slopes) = #private::dense_gradient::<#lanes, _>(#run); (#value, #slopes.to_vec()) })
-            }
-        };
-        let call = self.by_size(&widths, dense, quote!(#private::sparse_gradient(#widths, #run)));
+        let finished =
+            |call: TokenStream| quote!({ let (#value, #slopes) = #call; (#value, #shaped) });
+        let dense = |lanes: usize, _| finished(quote!(#private::dense_gradient::<#lanes, _>(#run)));
+        let sparse = finished(quote!(#private::sparse_gradient(#widths, #run)));
+        let call = self.by_size(&widths, |lanes| lanes + 1, dense, sparse);
+
         Some(Entry {
             name: "grad",
             summary: "and also returns its gradient, in the shape of the inputs.",
             extra_parameters: quote!(),
             result: quote!((#output, #ty)),
             bound,
-            body: quote!(#binding #templates let (#value, #slopes) = #call; (#value, #shaped)),
+            body: quote!(#binding #templates #call),
         })
     }
 
@@ -61,7 +60,7 @@ impl Emitter<'_> {
             };
             quote!(if #fits { #private::dense_hessian::<{ #most }, _, _>(#arguments) } else { #sparse })
         };
-        let call = self.by_size(&widths, dense, sparse.clone());
+        let call = self.by_size(&widths, |lanes| (lanes + 1).pow(2), dense, sparse.clone());
         let runtime = self.function.options.runtime();
         Some(Entry {
             name: "hessian",

@@ -11,7 +11,7 @@ use syn::{
 use super::Emitter;
 use crate::names::{self, local};
 use crate::parse::{
-    generic_names, has_word, is_cfg, is_named, predicates, receiver_type, replace_word,
+    generic_names, has_word, is_cfg, is_named, mentions, predicates, receiver_type, replace_word,
     trait_import,
 };
 
@@ -60,17 +60,72 @@ impl Emitter<'_> {
 
     /// Checks that a function is the plain one, given the `__called` that a twin passes.
     pub(super) fn owner_check(&self) -> Option<TokenStream> {
-        let (private, head, own) = (self.private, self.head(), self.instance_of_plain()?);
+        let (private, head) = (self.private, self.head());
+        let Some(own) = self.instance_of_plain() else { return self.generic_owner_check() };
         let bound = self.instance_signature().filter(|_| self.is_generic()).into_iter();
         Some(quote! {
             #[doc(hidden)]
             #[inline(always)]
             #[track_caller]
-            #head __via<__M, __P: 'static #(+ #bound)*>(__called: &__P) -> #private::Via<__M, ()> {
+            #head __via<__M, __P: 'static #(+ #bound)*>(_: #private::Via<__M, ()>, __called: &__P) -> #private::Via<__M, ()> {
                 #private::check_owner(__called, #own);
                 #private::Via::new(())
             }
         })
+    }
+
+    /// The check for a function with type parameters that only a call can give values: those of its twin.
+    fn generic_owner_check(&self) -> Option<TokenStream> {
+        let (private, head, (bound, shared)) = (self.private, self.head(), self.shared_instance()?);
+        let generics = &self.function.signature.generics;
+        let (declared, bounds) =
+            (generics.type_params().filter(|it| shared.contains(&it.ident)), predicates(generics));
+        let bounds = bounds.filter(|it| shared.iter().any(|name| has_word(it, name)));
+        Some(quote! {
+            #[doc(hidden)]
+            #[inline(always)]
+            #[track_caller]
+            #head __via<__M, #(#declared,)* __P: #bound>(_: #private::Via<__M, ()>, __called: &__P)
+                -> #private::Via<__M, #private::Instance<(#(#private::core::marker::PhantomData<#shared>,)*)>> where #(#bounds,)*
+            {
+                #private::check_path::<__P, Self>(__called);
+                #private::Via::new(#private::Instance(#private::core::marker::PhantomData))
+            }
+        })
+    }
+
+    /// The bound of what the twin's `Via` holds.
+    pub(super) fn via_bound(&self) -> TokenStream {
+        let private = self.private;
+        match self.shared_instance() {
+            Some((_, shared)) => {
+                quote!(#private::Names<(#(#private::core::marker::PhantomData<#shared>,)*)>)
+            }
+            None => quote!(#private::core::marker::Sized),
+        }
+    }
+
+    /// The `Fn` bound of an instance that has some type arguments in common with the twin, and their names.
+    fn shared_instance(&self) -> Option<(TokenStream, Vec<Ident>)> {
+        let (function, generics) = (self.function, &self.function.signature.generics);
+        let is_plain = !function.is_associated
+            && function.options.name.is_none()
+            && generics.lifetimes().count() == 0;
+        let (bound, shared) =
+            self.signature_in_types().filter(|(_, shared)| is_plain && !shared.is_empty())?;
+        let of_shared = |tokens: &TokenStream| shared.iter().any(|name| has_word(tokens, name));
+        let has_others = |tokens: &TokenStream| {
+            generic_names(generics).any(|it| !shared.contains(it) && has_word(tokens, it))
+        };
+        let declared = generics
+            .type_params()
+            .map(ToTokens::to_token_stream)
+            .chain(predicates(generics).map(ToTokens::to_token_stream));
+        // A closure's bound may name active floats in the twin.
+        let stands_alone = declared.filter(of_shared).all(|it| {
+            !has_others(&it) && !["Fn", "FnMut", "FnOnce"].iter().any(|name| has_word(&it, name))
+        });
+        stands_alone.then_some((bound, shared))
     }
 
     /// The free function as a value, if types can be found for its generic parameters.
@@ -88,6 +143,11 @@ impl Emitter<'_> {
 
     /// The `Fn` bound from which rustc infers one instance of a generic function.
     fn instance_signature(&self) -> Option<TokenStream> {
+        self.signature_in_types().filter(|(_, open)| open.is_empty()).map(|(bound, _)| bound)
+    }
+
+    /// The same, with the type parameters left open for which no type is sure to fit.
+    fn signature_in_types(&self) -> Option<(TokenStream, Vec<Ident>)> {
         let (function, private) = (self.function, self.private);
         let Signature { generics, inputs, output, safety, .. } = &function.signature;
         let is_inferred = |parameter: &GenericParam| {
@@ -114,7 +174,8 @@ impl Emitter<'_> {
         {
             return None;
         }
-        let mut instance = Instance { emitter: self, depth: 0, is_complete: true };
+        let mut instance =
+            Instance { emitter: self, depth: 0, is_complete: true, open: Vec::new() };
         let mut types: Vec<_> = function.parameters.iter().map(|it| it.ty.clone()).collect();
         let mut result = function.result.clone();
         types.iter_mut().chain([&mut result]).for_each(|ty| instance.visit_type_mut(ty));
@@ -122,7 +183,7 @@ impl Emitter<'_> {
         let all = generics.const_params().fold(all, |all, constant| {
             replace_word(all, &constant.ident.to_string(), &|_, _| quote!(1))
         });
-        instance.is_complete.then_some(all)
+        instance.is_complete.then_some((all, instance.open))
     }
 
     /// Calls the plain function in code that never runs, so that it is not reported as unused.
@@ -135,11 +196,14 @@ impl Emitter<'_> {
             self.instance_of_plain().filter(|_| !function.is_associated)?
         } else {
             let any = quote!(#private::lookup::any());
-            let arguments =
-                function.parameters.iter().map(|parameter| match has_word(&parameter.ty, "impl") {
+            let arguments = function.parameters.iter().map(|parameter| {
+                match mentions(parameter.ty.to_token_stream(), &|it| {
+                    it == "impl" || names::is_unnamed_type(it)
+                }) {
                     true => parameter.name.to_token_stream(),
                     false => any.clone(),
-                });
+                }
+            });
             let (plain, (_, own)) = (self.plain_function(), self.receiver());
             quote!(#plain(#own #(#arguments),*))
         };
@@ -152,6 +216,7 @@ struct Instance<'a> {
     emitter: &'a Emitter<'a>,
     depth: usize,
     is_complete: bool,
+    open: Vec<Ident>,
 }
 
 impl Instance<'_> {
@@ -209,7 +274,13 @@ impl VisitMut for Instance<'_> {
                 visit_mut::visit_type_mut(self, ty);
                 self.depth -= 1;
             }
-            None => self.is_complete = false,
+            None => match parameter
+                .map(|it| &it.ident)
+                .filter(|name| is_named(ty, name) && self.depth == 0)
+            {
+                Some(name) => self.open.extend((!self.open.contains(name)).then(|| name.clone())),
+                None => self.is_complete = false,
+            },
         }
     }
 

@@ -104,7 +104,7 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
 
 /// The methods that the twin of the block's type gets for one of the type's own.
 pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
-    let emitter = Emitter::new(function, facts, false);
+    let emitter = Emitter::new(function, facts, None);
     let Some(receiver) = function.signature.receiver() else { return TokenStream::new() };
     let (private, own) = (emitter.private, receiver.self_token);
     let (plain, is_input) = (&owner.self_type, function.passive_receiver.is_none());
@@ -113,7 +113,7 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
         _ if emitter.is_renamed_method() => return TokenStream::new(),
         _ if is_input => quote!(#own),
         // Nothing that it returns or writes can hold a float, so it needs no derivatives.
-        ReceiverKind::Reference(..) => quote!(&#private::plain_copy::<__M, Self>(#own)),
+        ReceiverKind::Reference(..) => quote!(&#private::plain_stand_in::<__M, Self>(#own)),
         _ => quote!(#private::Layout::unseed::<__M>(#own, &mut |_| ())),
     };
     let twin = names::method_twin(function.companion_name());

@@ -11,6 +11,7 @@ mod repeated;
 mod rule;
 mod runner;
 mod slow_paths;
+mod stack;
 mod twin;
 
 use proc_macro2::{Span, TokenStream};
@@ -24,17 +25,20 @@ pub use self::methods::{
 };
 pub use self::operators::operator;
 use crate::analyze::Facts;
+use crate::lower::Body;
+use crate::names;
 use crate::parse::{Function, generic_names};
 
 /// The companion of a function, or the siblings of a method. Without a `body`, as after an error,
 /// only their signatures are real.
-pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
-    let emitter = Emitter::new(function, facts, body.is_none());
-    let (twin, entries) = (emitter.twin(body), emitter.entries());
+pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> TokenStream {
+    let emitter = Emitter::new(function, facts, body.as_ref());
+    let (twin, entries) = (emitter.twin(), emitter.entries());
+    let local_floats = emitter.local_floats();
     if function.is_associated {
         let (advice, forwarder) = (emitter.advice_for_traits(), emitter.plain_forwarder());
         let marked = emitter.marked(&quote!(Self));
-        return quote!(#advice #marked #twin #forwarder #entries);
+        return quote!(#advice #marked #twin #forwarder #local_floats #entries);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -59,14 +63,14 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<TokenStream>) 
         #alias
 
         #conditions
-        impl #name { #twin #members #entries }
+        impl #name { #twin #members #local_floats #entries }
     }
 }
 
 /// The twin of a method that has no inputs, for callers that cannot tell.
-pub fn twin_alone(function: &Function, facts: &Facts, body: Option<TokenStream>) -> TokenStream {
-    let emitter = Emitter::new(function, facts, body.is_none());
-    let (marked, twin) = (emitter.marked(&quote!(Self)), emitter.twin(body));
+pub fn twin_alone(function: &Function, facts: &Facts, body: Option<Body>) -> TokenStream {
+    let emitter = Emitter::new(function, facts, body.as_ref());
+    let (marked, twin) = (emitter.marked(&quote!(Self)), emitter.twin());
     quote!(#marked #twin)
 }
 
@@ -75,12 +79,13 @@ struct Emitter<'a> {
     facts: &'a Facts,
     /// The path of the runtime's hidden module.
     private: &'a TokenStream,
-    is_stub: bool,
+    /// `None` after an error.
+    body: Option<&'a Body>,
 }
 
 impl<'a> Emitter<'a> {
-    fn new(function: &'a Function, facts: &'a Facts, is_stub: bool) -> Self {
-        Self { function, facts, private: &function.types.private, is_stub }
+    fn new(function: &'a Function, facts: &'a Facts, body: Option<&'a Body>) -> Self {
+        Self { function, facts, private: &function.types.private, body }
     }
 
     /// The name of a member of the companion, or of a sibling.
@@ -151,9 +156,10 @@ impl<'a> Emitter<'a> {
 
     /// The path of the plain function, with its generic arguments.
     fn plain_function(&self) -> TokenStream {
-        let (name, generics) = (&self.function.signature.ident, self.generic_arguments());
+        let (name, generics) = (&self.function.signature.ident, &self.function.signature.generics);
+        let generics = generic_names(generics).filter(|name| !names::is_unnamed_type(name));
         let owner = self.function.is_associated.then(|| quote!(Self::));
-        quote!(#owner #name::<#generics>)
+        quote!(#owner #name::<#(#generics),*>)
     }
 
     fn unreachable(&self) -> TokenStream {

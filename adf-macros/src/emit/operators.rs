@@ -7,6 +7,7 @@ use syn::{ItemImpl, Path, PathArguments, ReturnType, Type, parse_quote};
 use super::methods::named_twin;
 use super::{Emitter, with_first};
 use crate::analyze::Facts;
+use crate::lower::Body;
 use crate::names::local;
 use crate::parse::{Function, Kind, Role};
 
@@ -23,10 +24,10 @@ pub fn operator(
     implemented: &Path,
     function: &Function,
     facts: &Facts,
-    body: Option<TokenStream>,
+    body: Option<Body>,
 ) -> TokenStream {
-    let emitter = Emitter::new(function, facts, body.is_none());
-    let mut tokens = emitter.twin(body);
+    let emitter = Emitter::new(function, facts, body.as_ref());
+    let mut tokens = emitter.twin();
     let rights = match function.parameters.len() {
         1 => vec![None],
         _ => emitter.operands(1).into_iter().map(Some).collect(),

@@ -5,10 +5,11 @@ use quote::quote;
 use syn::{Ident, Type};
 
 use super::Emitter;
-use crate::analyze::{Adjustment, Length};
-use crate::lower::{HELPER_DEPTH, MAX_LANES, is_repeatable};
+use crate::analyze::{Adjustment, Purity};
+use crate::kernel::{Length, MAX_LANES};
+use crate::lower::{HELPER_DEPTH, is_repeatable};
 use crate::names::{self, local};
-use crate::parse::{Form, Kind, Parameter, Passing, Role, has_lifetime, referent};
+use crate::parse::{Form, Kind, Parameter, Passing, Role};
 
 impl Emitter<'_> {
     fn repeatable_name(&self) -> Ident {
@@ -18,30 +19,21 @@ impl Emitter<'_> {
         }
     }
 
-    /// The types of the parameters that may hide state, if all of them can be named outside the function.
-    fn unknown_types(&self) -> Option<Vec<TokenStream>> {
-        let (function, types) = (self.function, &self.function.types);
-        let is_unknown = |part: &Type| matches!(types.kind(part), Kind::Named | Kind::Opaque);
-        let referents = function.parameters.iter().map(|parameter| referent(&parameter.ty));
-        let named = |ty: &Type| (!types.is_generic(ty) && !has_lifetime(ty)).then(|| quote!(#ty));
-        let receiver = function.passive_receiver.as_ref().map(|_| Some(quote!(Self)));
-        referents.filter(|ty| types.any(ty, &is_unknown)).map(named).chain(receiver).collect()
-    }
-
     /// Tells callers whether the function is repeatable, unless it certainly is not.
     pub(super) fn repeatable(&self) -> Option<TokenStream> {
         let (private, head, name) = (self.private, self.head(), self.repeatable_name());
-        let (depth, types) = (local("depth", 0), self.unknown_types()?);
-        let helpers = self.facts.helpers.as_ref().filter(|_| !self.is_stub)?.iter();
-        let helpers = helpers.map(|helper| is_repeatable(self.function, helper, Some(&depth)));
+        let (depth, Purity { helpers, proof }) = (local("depth", 0), self.facts.purity.as_ref()?);
+        let helpers =
+            helpers.iter().map(|helper| is_repeatable(self.function, helper, Some(&depth)));
         Some(quote! {
             #[doc(hidden)]
             #[inline]
+            #[allow(unused_must_use, path_statements, unused_labels, unused_macros, dead_code, non_upper_case_globals)]
             #head #name(#depth: #private::core::primitive::u8) -> #private::core::primitive::bool {
                 use #private as __adf;
-                use #private::{Companion as _, NotInert as _};
+                use #private::{Answers as _, Companion as _};
                 let #private::core::option::Option::Some(#depth) = #depth.checked_sub(1) else { return false };
-                true #(&& <__adf::Inertness<#types>>::IS_INERT)* #(&& #helpers)*
+                (#proof) #(&& #helpers)*
             }
         })
     }
@@ -49,10 +41,8 @@ impl Emitter<'_> {
     /// The test of whether the function is repeatable, if it may be and a second body is worth its code.
     fn repeat_test(&self) -> Option<TokenStream> {
         let (function, name) = (self.function, self.repeatable_name());
-        let is_eligible = self.facts.helpers.is_some()
-            && !self.is_stub
-            && self.unknown_types().is_some()
-            && Length::of(self.facts) == Length::Short
+        let is_eligible = self.facts.purity.is_some()
+            && self.body.is_some_and(|body| body.inlining.length == Length::Short)
             && (function.passive_receiver.is_none() || function.shares_receiver());
         is_eligible.then(|| quote!(Self::#name(#HELPER_DEPTH)))
     }

@@ -8,7 +8,7 @@ use crate::parse::tests::{function, text};
 
 /// The companion around an empty body, or around none as after an error.
 fn emitted(options: TokenStream, item: TokenStream, has_body: bool) -> TokenStream {
-    companion(&function(options, item), &Facts::default(), has_body.then(TokenStream::new))
+    companion(&function(options, item), &Facts::default(), has_body.then(Default::default))
 }
 
 #[test]

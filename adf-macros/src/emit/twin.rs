@@ -17,10 +17,7 @@ use syn::{Generics, Ident, Type, WherePredicate, parse_quote};
 
 use super::Emitter;
 use crate::names;
-use crate::parse::{Form, Kind, Parameter, Passing, Role, Types, has_word, is_named, mentions};
-
-/// A helper whose lowered body is shorter than this many bytes, and has no loop, is always inlined.
-const SMALL_BODY: usize = 12_000;
+use crate::parse::{Form, Kind, Parameter, Passing, Role, Types, has_word, is_named};
 
 impl Emitter<'_> {
     pub(super) fn twin_name(&self) -> Ident {
@@ -35,7 +32,7 @@ impl Emitter<'_> {
         name
     }
 
-    pub(super) fn twin(&self, body: Option<TokenStream>) -> TokenStream {
+    pub(super) fn twin(&self) -> TokenStream {
         let (private, head, name, mode) =
             (self.private, self.head(), self.twin_name(), quote!(__M));
         let generics = self.twin_generics(parse_quote!(__M: #private::Mode), &mode);
@@ -50,23 +47,19 @@ impl Emitter<'_> {
             }
             _ => quote!(()),
         };
-        let is_small = self.facts.called.is_empty()
-            && body.as_ref().is_some_and(|body| {
-                body.to_string().len() < SMALL_BODY
-                    && !mentions(body.clone(), &|word| {
-                        word == "for" || word == "while" || word == "loop"
-                    })
-            });
-        let inline = if is_small {
+        let inline = if self.body.is_some_and(|body| body.inlining.is_small) {
             quote!(#[cfg_attr(not(debug_assertions), inline(always))])
         } else {
             quote!(#[inline])
         };
-        let body = match (body, &self.function.options.partials) {
+        let body = match (self.body, &self.function.options.partials) {
             (None, _) => self.unreachable(),
             (Some(body), rule) => {
-                let body =
-                    if self.function.is_generic_over_floats() { self.generic_body() } else { body };
+                let body = if self.function.is_generic_over_floats() {
+                    self.generic_body()
+                } else {
+                    body.statements.clone()
+                };
                 let shortcut = self.facts.has_temporaries.then(|| self.shortcut()).flatten();
                 let norms = cfg!(feature = "nalgebra").then(|| quote!(use #private::Norms as _;));
                 let body = self.trusted(&rule.as_ref().map_or(body, |rule| self.stated_rule(rule)));
@@ -74,7 +67,7 @@ impl Emitter<'_> {
                     use #private as __adf;
                     use #private::Fallback as _;
                     #norms
-                    use #private::{Companion as _, Meaning as _, NotCopy as _, NotLibm as _};
+                    use #private::{Answers as _, Companion as _, Meaning as _, NotCopy as _, NotLibm as _, ToTwin as _, Unshared as _};
                     let #kept = #via.2;
                     #prologue
                     #shortcut
@@ -82,11 +75,12 @@ impl Emitter<'_> {
                 }
             }
         };
+        let instance = self.via_bound();
         let (pointer, repeatable) = (self.pointer(), self.repeatable());
         quote! {
             #[doc(hidden)]
             #inline
-            #head #name #generics(#receiver #via: #private::Via<__M, impl #private::core::marker::Sized, #results>, #(#parameters),*) -> #result
+            #head #name #generics(#receiver #via: #private::Via<__M, impl #instance, #results>, #(#parameters),*) -> #result
             #bounds
             { #body }
 

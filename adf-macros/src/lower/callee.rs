@@ -41,6 +41,7 @@ impl Lowerer<'_> {
         &self,
         call: &ExprCall,
         certainty: Certainty,
+        lost: &[(usize, Span)],
     ) -> Option<TokenStream> {
         let Expr::Path(function) = &*call.func else { return None };
         let mut path = function.path.clone();
@@ -52,17 +53,28 @@ impl Lowerer<'_> {
         let (span, arguments, arity) = (name.span(), call.args.iter(), call.args.len());
         let twin = Ident::new(TWIN, span);
         let alias = Ident::new(&names::alias(&name).to_string(), span);
-        let mut first = quote_spanned!(span=> #alias::__via::<__M, _>(&__Plain));
+        let mode = via(span);
+        let mut first = quote_spanned!(span=> #alias::__via(#mode, &__Plain));
         if let Some((rule, float)) = libm_rule(&path, arity) {
             first = quote_spanned!(span=> __adf::with_libm!(
-                __adf::MaybeLibm(#first, &__adf::libm::#name).or_rule::<__adf::core::primitive::#float, _>(#rule),
+                __adf::MaybeLibm(#first, &__adf::libm::#name).or_rule::<__adf::core::primitive::#float, _>(#rule).twin_only(),
                 #first.twin_only()
             ));
         } else if certainty == Certainty::Active {
             first.extend(quote_spanned!(span=> .twin_only()));
         }
+        let refusal = |&(position, span): &(usize, Span)| {
+            let message = format!(
+                "this comes out of an `Err` or of text, which carry no derivatives, and `{name}` takes floats from it; \
+         pass them as numbers, or wrap this in `adf_runtime::constant!(..)` if they are constant"
+            );
+            let bit = 1u64.checked_shl(position as u32).unwrap_or(0);
+            quote_spanned!(span=> const _: () = __adf::core::assert!(#alias::__CONSTANT_READS & #bit == 0, #message);)
+        };
+        let refusals: TokenStream = lost.iter().map(refusal).collect();
         let found = |twin: TokenStream| {
-            let members = quote_spanned!(span=> (#first, #alias::__parameters(&()), #twin));
+            let members =
+                quote_spanned!(span=> #refusals (#first, #alias::__parameters(&()), #twin));
             with_companion(self.function, path.clone(), arity, Reach::Contents, &members)
         };
         let (found_twin, via) = (at(span, "twin"), at(span, "via"));
@@ -105,7 +117,7 @@ impl Lowerer<'_> {
             (None, None, Some(last)) => {
                 let alias = Ident::new(&names::alias(&last.ident).to_string(), span);
                 let named = quote_spanned! {span=> {
-                    let _ = #alias::__via::<__M, _>(&__Plain);
+                    let _ = #alias::__via(#via, &__Plain);
                     __adf::Named(#alias::__pointer(#via), &__Plain)
                 }};
                 let named = with_companion(self.function, path.clone(), 0, Reach::Contents, &named);
@@ -145,6 +157,22 @@ pub fn is_repeatable(caller: &Function, helper: &Helper, depth: Option<&Ident>) 
         }
     };
     quote!((#test))
+}
+
+/// Constant code that counts the floats in a helper's local arrays, to this depth of its own helpers.
+pub fn local_floats(
+    caller: &Function,
+    (path, arity): &(Path, usize),
+    depth: &Ident,
+) -> TokenStream {
+    let alias = path.segments.last().map(|last| names::alias(&last.ident));
+    with_companion(
+        caller,
+        path.clone(),
+        *arity,
+        Reach::Contents,
+        &quote!(#alias::__local_floats(#depth)),
+    )
 }
 
 /// Evaluates `inner` where the function's alias names its companion or a stand-in, and
@@ -233,7 +261,12 @@ fn rule_closure(
         true => quote_spanned!(method.span()=> (#(#operands)%*)),
         false => quote_spanned!(method.span()=> #first.#method(#(#rest),*)),
     };
-    quote_spanned!(method.span()=> |#(#operands: #active),*| {
-        #derivative.with_value(#function(#(#operands.value()),*))
-    })
+    let (result, value) = (local("result", 0), quote!(#function(#(#operands.value()),*)));
+    let joined = match method == "sin_cos" {
+        true => {
+            quote!({ let #result = (#derivative, #value); (#result.0.0.with_value(#result.1.0), #result.0.1.with_value(#result.1.1)) })
+        }
+        false => quote!(#derivative.with_value(#value)),
+    };
+    quote_spanned!(method.span()=> |#(#operands: #active),*| #joined)
 }

@@ -6,7 +6,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, GenericArgument, Ident, PathArguments};
 
 use super::conversions::read;
-use super::{Lowerer, operands, span_of};
+use super::{Lowerer, libraries, operands, span_of};
 use crate::analyze::{Action, COMPARISONS, Callee, Facts};
 use crate::names::{self, TWIN};
 
@@ -14,6 +14,8 @@ impl Lowerer<'_> {
     /// Lowers a call of a twin, in place if it is a sibling.
     pub(super) fn twin_call(&mut self, expr: &mut Expr, callee: &Callee) -> Option<TokenStream> {
         let span = span_of(expr);
+        let lost =
+            self.facts.lost_arguments.get(&self.facts.node(expr)).map_or(&[][..], Vec::as_slice);
         let has_float_receiver =
             matches!(expr, Expr::MethodCall(call) if self.facts.shape(&call.receiver).is_float());
         operands(expr).into_iter().for_each(|argument| self.visit_expr_mut(argument));
@@ -44,18 +46,11 @@ impl Lowerer<'_> {
                 call.args.insert(0, Expr::Verbatim(via(span)));
                 None
             }
-            (Callee::Function(certainty), Expr::Call(call)) => self.function_call(call, *certainty),
+            (Callee::Function(certainty), Expr::Call(call)) => {
+                self.function_call(call, *certainty, lost)
+            }
             _ => None,
         }
-    }
-
-    /// `place op= value` in the order that floats have.
-    pub(super) fn value_first(&mut self, expr: &mut Expr) -> TokenStream {
-        let (span, held) = (span_of(expr), self.fresh("value"));
-        let Expr::Binary(update) = expr else { return expr.to_token_stream() };
-        let (value, place) = (self.tokens(&mut update.right), self.tokens(&mut update.left));
-        let operator = update.op;
-        quote_spanned!(span=> match #value { #held => #place #operator #held })
     }
 
     /// Lowers the actions that are one call of the runtime.
@@ -66,6 +61,17 @@ impl Lowerer<'_> {
         let Some((first, rest)) = arguments.split_first() else { return expr.to_token_stream() };
         let active = |operand: &TokenStream| quote_spanned!(span=> __adf::Scalar::<__M, _>::active(&#operand));
         match (action, &*expr) {
+            (Action::Method { name, passive }, Expr::Call(call)) if !is_test(name) => {
+                let check = libraries::require_library(&call.func, name, arguments.len());
+                let value = libraries::with_own_value(&call.func, name, *passive, &arguments);
+                quote!({ #check #value })
+            }
+            (Action::Contains, _) => {
+                let (sought, item) = (self.fresh("sought"), self.fresh("item"));
+                quote_spanned!(span=> match (&#first, #(#rest)*) {
+                    (#item, #sought) => #item.iter().any(|#item| *#item == __adf::Scalar::<__M, _>::active(&#sought)),
+                })
+            }
             (Action::Method { name, passive }, _) => {
                 let compares = COMPARISONS.iter().any(|it| name == it);
                 let (receiver, borrow) = (active(first), compares.then(|| quote!(&)));
@@ -94,6 +100,28 @@ impl Lowerer<'_> {
                 quote_spanned!(span=> #first.map(move |#item| #element))
             }
             _ => first.clone(),
+        }
+    }
+
+    /// `from_fn` or an array's `map`, with a closure that gives an active float.
+    pub(super) fn small_array(&mut self, expr: &mut Expr) -> TokenStream {
+        let span = span_of(expr);
+        let mut operands = operands(expr);
+        operands.iter_mut().for_each(|operand| self.visit_expr_mut(operand));
+        let inline = quote!(#[cfg_attr(not(debug_assertions), inline(always))]);
+        match &operands[..] {
+            [array, closure] => {
+                quote_spanned!(span=> __adf::array_map(&(#array), #inline #closure))
+            }
+            closure => {
+                let closure = quote!(#inline #(#closure)*);
+                match from_fn_length(expr) {
+                    Some(len) => {
+                        quote_spanned!(span=> __adf::array_from_fn::<__M, _, #len>(#closure))
+                    }
+                    None => quote_spanned!(span=> __adf::array_from_fn(#closure)),
+                }
+            }
         }
     }
 
@@ -142,4 +170,19 @@ pub(super) fn with_mode(generics: &mut syn::AngleBracketedGenericArguments) {
         .into_iter()
         .filter(|argument| !matches!(argument, GenericArgument::Lifetime(_)));
     generics.args = std::iter::once(syn::parse_quote!(__M)).chain(own).collect();
+}
+
+/// The length in `from_fn::<_, 3, _>(..)`.
+pub(super) fn from_fn_length(call: &Expr) -> Option<&GenericArgument> {
+    let Expr::Call(call) = call else { return None };
+    let Expr::Path(function) = &*call.func else { return None };
+    let PathArguments::AngleBracketed(list) = &function.path.segments.last()?.arguments else {
+        return None;
+    };
+    list.args.get(1)
+}
+
+/// Whether a method of floats gives no float.
+fn is_test(method: &Ident) -> bool {
+    method.to_string().starts_with("is_") || method == "classify" || method == "total_cmp"
 }

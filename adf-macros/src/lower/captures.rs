@@ -9,7 +9,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, ExprClosure, ExprUnary, Pat, UnOp};
 
 use super::Lowerer;
-use crate::analyze::{Activity, Container, Facts, Node, Shape, VariableId};
+use crate::analyze::{Activity, Container, Facts, Shape, VariableId};
 use crate::parse::{Kind, has_word};
 
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Visit<'_> for Finder<'_> {
     }
 
     fn visit_pat(&mut self, pattern: &Pat) {
-        self.found.declared.extend(self.facts.bindings.get(&Node::of(pattern)));
+        self.found.declared.extend(self.facts.bindings.get(&self.facts.node(pattern)));
         visit::visit_pat(self, pattern);
     }
 

@@ -2,11 +2,12 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
 use super::Lowerer;
 use super::callee::MAX_ARITY;
-use crate::analyze::{Adjustment, Container, Length, Shape, VariableId};
+use crate::analyze::{Adjustment, Container, Shape, VariableId};
 use crate::names::{local, storage};
 use crate::parse::{Form, Passing};
 
@@ -21,10 +22,6 @@ impl Lowerer<'_> {
         // rustc blames an argument, and this call gives it the user's place.
         let blamed = quote_spanned!(span=> __adf::core::convert::identity);
         match adjustment {
-            Adjustment::Read(parameter) if self.graph.length != Length::Short => {
-                let storage = storage(*parameter);
-                quote_spanned!(span=> __adf::read_outlined::<__M, _, _>(#storage, &#value))
-            }
             Adjustment::Read(parameter) => read(*parameter, &value, span),
             Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#blamed(#value))),
             Adjustment::Deref => quote_spanned!(span=> &**#value),
@@ -61,6 +58,21 @@ impl Lowerer<'_> {
                 let check = Ident::new(check, span);
                 quote_spanned!(span=> __adf::#check(#value, |#error| __adf::Probe::<__M, _>::new(#error).lifted_type()))
             }
+            Adjustment::RefuseHiddenFloats => {
+                let ty = local("type", 0);
+                quote_spanned!(span=> __adf::with_type(#value, |#ty| #ty.unless_builtin().referent().require_no_floats()))
+            }
+            Adjustment::Detach { is_reference, is_mutable, is_on_purpose } => {
+                let deref = is_reference.then(|| quote_spanned!(span=> *));
+                match is_mutable {
+                    true => {
+                        quote_spanned!(span=> *__adf::Probe::<__M, _>::new(&mut #deref #value).detached(#is_on_purpose))
+                    }
+                    false => {
+                        quote_spanned!(span=> *__adf::Probe::<__M, _>::new(&#deref #value).lent_plain())
+                    }
+                }
+            }
             Adjustment::Strip(shape) => stripped(&value, shape, span),
             Adjustment::Pointer => self.pointer(expr),
         }
@@ -71,12 +83,19 @@ impl Lowerer<'_> {
         &self,
         invocation: &Expr,
         variables: &[(Ident, VariableId)],
+        others: &[TokenStream],
     ) -> TokenStream {
         let copies = variables.iter().map(|(name, id)| {
             let copy = stripped(&quote!(#name), &self.facts.variable(*id).shape, name.span());
             quote!(let #name = #copy;)
         });
-        quote!({ #(#copies)* #invocation })
+        let require = |place: &TokenStream| {
+            let ty = local("type", 0);
+            let learn = type_of(&ty, place);
+            quote_spanned!(place.span()=> if false { #learn __adf::cannot_store(#ty.referent().storage()); })
+        };
+        let requirements = others.iter().map(require);
+        quote!({ #(#requirements)* #(#copies)* #invocation })
     }
 
     fn passed(
@@ -158,23 +177,27 @@ impl Lowerer<'_> {
 }
 
 pub(super) fn read(parameter: usize, element: &TokenStream, span: Span) -> TokenStream {
-    let storage = storage(parameter);
-    quote_spanned!(span=> __adf::Origin::<__M, _>::read(#storage, &#element))
+    let (storage, read) = (storage(parameter), Ident::new("__adf_read", span));
+    quote_spanned!(span=> #read::<__M, _, _>(#storage, &#element))
 }
 
 fn stripped(value: &TokenStream, shape: &Shape, span: Span) -> TokenStream {
     let plain =
         |value: TokenStream| quote_spanned!(span=> __adf::Probe::<__M, _>::new(#value).plain());
     match shape {
-        Shape::Shared(referent) => {
-            let copy = match **referent {
-                Shape::Many(Container::Sequence, _) => {
-                    plain(quote_spanned!(span=> #value.to_vec()))
-                }
-                _ => plain(quote_spanned!(span=> __adf::core::clone::Clone::clone(#value))),
-            };
+        Shape::Shared(referent) if matches!(**referent, Shape::Many(Container::Sequence, _)) => {
+            let copy = plain(quote_spanned!(span=> #value.to_vec()));
             quote_spanned!(span=> &#copy)
         }
+        Shape::Shared(_) => {
+            quote_spanned!(span=> &*__adf::Probe::<__M, _>::new(#value).lent_plain())
+        }
+
         _ => plain(value.clone()),
     }
+}
+
+/// Statements that bind `name` to the runtime's `TypeOf` a place, which they do not evaluate.
+pub(super) fn type_of(name: &Ident, place: &TokenStream) -> TokenStream {
+    quote!(let #name = __adf::TypeOf::NEW; if false { __adf::lookup::never(); #name.sees(&#place); })
 }

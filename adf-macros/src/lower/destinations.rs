@@ -2,23 +2,23 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::{Expr, Ident};
+use syn::Expr;
 
-use super::{Lowerer, inferred, operands, span_of, update_rule};
-use crate::analyze::{self, Filling, Length, Node};
+use super::{Lowerer, operands, span_of, update_rule};
+use crate::analyze::{self, Filling};
 use crate::names;
 
 impl Lowerer<'_> {
     /// The replacement of an expression that fills a sum or the returned `Vec`.
     pub(super) fn destined(&mut self, expr: &mut Expr) -> Option<TokenStream> {
-        if let Some(target) = self.destinations.remove(&Node::of(expr)) {
+        if let Some(target) = self.destinations.remove(&self.facts.node(expr)) {
             return Some(self.handed(expr, None, |_| target));
         }
         let (span, results) = (span_of(expr), names::results());
-        let Some(filling) = self.facts.fillings.get(&Node::of(expr)) else {
-            let is_sum = self.facts.shape(expr).is_float()
-                && self.facts.adjustments(expr).is_empty()
-                && analyze::mapping(expr, "sum", self.facts).is_some();
+        let Some(filling) = self.facts.fillings.get(&self.facts.node(expr)) else {
+            let is_sum = analyze::mapping(expr, "sum", self.facts).is_some()
+                && self.facts.shape(expr).is_float()
+                && self.facts.adjustments(expr).is_empty();
             return is_sum.then(|| self.sum(expr));
         };
         Some(match (filling, &mut *expr) {
@@ -63,7 +63,7 @@ impl Lowerer<'_> {
 
     fn sum(&mut self, expr: &mut Expr) -> TokenStream {
         let (span, total) = (span_of(expr), self.fresh("total"));
-        let is_short = self.facts.repeated_sums.contains(&Node::of(expr));
+        let is_short = self.facts.repeated_sums.contains(&self.facts.node(expr));
         let (iterator, closure) = self.mapped(expr, &quote!(&mut *#total)).unwrap_or_default();
         quote_spanned!(span=> {
             let mut #total = __adf::Total::<__M, _>::empty().expecting(#is_short);
@@ -95,48 +95,7 @@ impl Lowerer<'_> {
                     self.destine(last, target);
                 }
             }
-            _ => drop(self.destinations.insert(Node::of(expr), target.clone())),
+            _ => drop(self.destinations.insert(self.facts.node(expr), target.clone())),
         }
-    }
-
-    /// Evaluates a float, negated if `rule` subtracts, and then the target that takes it.
-    fn handed(
-        &mut self,
-        value: &mut Expr,
-        rule: Option<Ident>,
-        target: impl FnOnce(&mut Self) -> TokenStream,
-    ) -> TokenStream {
-        self.graph.advance();
-        let number = self.lifted_constant(value);
-        if self.graph.length == Length::VeryLong {
-            let value = match number {
-                Some(number) => quote!(__adf::Unfused(#number)),
-                None => self.unfused_operand(value),
-            };
-            let (negates, target) = (rule.is_some_and(|rule| rule == "sub"), target(self));
-            return quote!(#value.finish::<#negates, _>(#target));
-        }
-        let mut code = TokenStream::new();
-        let step = match number {
-            Some(number) => self.leaf(None, &number, &mut code),
-            None => self.last_step(value, &mut code),
-        };
-        let step = self.signed(step, rule.as_ref(), &mut code);
-        let target = target(self);
-        self.graph.advance();
-        let result = self.graph.result(step, &target);
-        quote!({ #code #result })
-    }
-
-    /// A passive float as an active number. It was lifted for its place, perhaps branch by branch.
-    fn lifted_constant(&mut self, value: &mut Expr) -> Option<TokenStream> {
-        if self.facts.activity(value).may_be_active() {
-            return None;
-        }
-        let (is_inferred, lifted) = (self.is_inferred(value), self.tokens(value));
-        Some(match is_inferred {
-            true => inferred::active(&lifted),
-            false => quote!(__adf::Scalar::<__M, _>::active(&#lifted)),
-        })
     }
 }

@@ -1,8 +1,6 @@
 //! Floats like `items.sum()`, which take their type from where they go. A region borrows its
 //! operands through a trait, which would tell them nothing.
 
-use proc_macro2::TokenStream;
-use quote::quote;
 use syn::{Block, Expr};
 
 use super::Lowerer;
@@ -31,9 +29,4 @@ impl Lowerer<'_> {
             _ => is_default(expr),
         }
     }
-}
-
-/// Has such a float come out as an active number.
-pub(super) fn active(value: &TokenStream) -> TokenStream {
-    quote!(__adf::core::convert::identity::<__adf::Active<__M, _>>(#value))
 }

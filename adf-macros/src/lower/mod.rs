@@ -1,4 +1,4 @@
-//! Stage 3: rewrites the body in place, as the facts direct.
+//! Stage 3: rewrites the body in place, as the facts direct, and builds the IR of its scalar code.
 //!
 //! The code that it writes names the mode `__M` and the runtime's hidden module `__adf`.
 
@@ -8,78 +8,109 @@ mod calls;
 mod captures;
 mod conversions;
 mod destinations;
-mod graph;
+
 mod inferred;
+mod libraries;
 mod methods;
 mod objects;
+mod order;
 mod patterns;
-mod region;
-mod shortcuts;
+
 mod statements;
-mod unfused;
+mod values;
 mod writes;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Ident, Item, Stmt};
 
-pub use self::callee::{HELPER_DEPTH, is_repeatable};
-use self::graph::{Graph, StepId};
-pub use self::shortcuts::MAX_LANES;
-use crate::analyze::{
-    Action, Activity, Adjustment, Facts, Length, Node, Shape, VariableId, operator_rule,
-};
-use crate::names;
-use crate::parse::{Function, has_word, macros, names_floats, restore_update, take_unrolled_mark};
+pub use self::callee::{HELPER_DEPTH, is_repeatable, local_floats};
 
-/// The twin's statements, to follow those that unpack its parameters. There are none if the
-/// twin calls the plain function.
-pub fn lower(function: &mut Function, facts: &Facts) -> TokenStream {
+use crate::analyze::{Action, Activity, Adjustment, Facts, Node, Shape, VariableId, operator_rule};
+use crate::kernel::{self, Inlining, Kernel, Length, Statement, inferred_as_active};
+use crate::names;
+use crate::parse::{Function, Types, has_word, macros};
+
+/// A twin's statements, to follow those that unpack its parameters.
+#[derive(Default)]
+pub struct Body {
+    /// There are none if the twin calls the plain function.
+    pub statements: TokenStream,
+    pub inlining: Inlining,
+}
+
+pub fn lower(function: &mut Function, facts: &Facts) -> Body {
     if function.options.partials.is_some() || function.is_generic_over_floats() {
-        return TokenStream::new();
+        return Body {
+            inlining: Inlining { is_small: true, ..Inlining::default() },
+            ..Body::default()
+        };
     }
-    let (signature, body) = (&function.signature, &function.body);
-    let may_take_shortcuts = !has_word(signature, "unsafe") && !has_word(body, "unsafe");
+    let (statements, inlining) = kernel::compile(build(function, facts));
+    let read =
+        if inlining.length == Length::Short { quote!(read_inlined) } else { quote!(read_outlined) };
+    Body { statements: quote!(use __adf::#read as __adf_read; #statements), inlining }
+}
+
+/// The IR of the function, whose body this uses up.
+pub fn build(function: &mut Function, facts: &Facts) -> Kernel {
+    let ids = (0..facts.variables.len()).map(VariableId);
+    let kernel = Kernel {
+        escaped: ids.clone().filter(|id| facts.variable(*id).usage.is_captured).collect(),
+        shared: ids.filter(|id| facts.variable(*id).usage.reads > 1).collect(),
+        // A helper could change a `static mut` that the rest of its region reads.
+        may_speculate: !has_word(&function.signature, "unsafe")
+            && !has_word(&function.body, "unsafe"),
+        has_long_runs: !facts.called.is_empty(),
+        ..Kernel::default()
+    };
     let mut statements = std::mem::take(&mut function.body.stmts);
     let mut lowerer = Lowerer {
         function,
         facts,
-        graph: Graph::new(Length::of(facts)),
-        fused: HashMap::new(),
-        escaped: HashSet::new(),
+        kernel,
+        holes: Vec::new(),
+        aggregates: HashMap::new(),
+        item_scope: 0,
         prelude: TokenStream::new(),
         guards: Vec::new(),
         keeps: Vec::new(),
         destinations: HashMap::new(),
-        changes_nothing: false,
         lowered: HashMap::new(),
-        waiting_from: None,
-        may_take_shortcuts,
         locals: 0,
     };
-    let rebound: TokenStream =
-        (0..function.parameters.len()).map(|index| lowerer.rebind(VariableId(index))).collect();
-    lowerer.statements(&mut statements);
-    let (keeps, refusals) = (&lowerer.keeps, calls::refusals(facts));
-    quote! {
-        #(let #keeps = &__adf::Keep::default();)*
-        #refusals
-        #rebound
-        { #(#statements)* }
-    }
+    let body = lowerer.code(|this| {
+        let rebound: TokenStream =
+            (0..function.parameters.len()).map(|index| this.rebind(VariableId(index))).collect();
+        this.statements(&mut statements);
+        let (keeps, refusals, checks) =
+            (&this.keeps, calls::refusals(facts), libraries::require_inherent_methods(facts));
+        quote! {
+            #(let #keeps = &__adf::Keep::default();)*
+            #checks
+            #refusals
+            #rebound
+            { #(#statements)* }
+        }
+    });
+    Kernel { body, ..lowerer.kernel }
 }
 
 struct Lowerer<'a> {
     function: &'a Function,
     facts: &'a Facts,
-    graph: Graph,
-    /// The variables that are steps of a region, and have no tangent of their own.
-    fused: HashMap<VariableId, StepId>,
-    /// Those of them that are also used outside regions, and so need one after all.
-    escaped: HashSet<VariableId>,
+    /// All but its body.
+    kernel: Kernel,
+    /// The holes of the code at hand.
+    holes: Vec<(Ident, Statement)>,
+    /// The arrays and tuples whose floats are slots of the IR, with their lengths.
+    aggregates: HashMap<VariableId, usize>,
+    /// Tells apart the places in which a path may mean different items.
+    item_scope: usize,
+
     /// Statements that must follow the pattern last visited.
     prelude: TokenStream,
     /// Conditions that the pattern last visited no longer tests itself.
@@ -88,14 +119,8 @@ struct Lowerer<'a> {
     keeps: Vec<Ident>,
     /// The expressions whose values go to a target, and are not returned.
     destinations: HashMap<Node, TokenStream>,
-    /// Whether the region at hand leaves every variable as it is until it has its result.
-    changes_nothing: bool,
     /// The replacements of expressions that were lowered before their turn.
     lowered: HashMap<Node, TokenStream>,
-    /// The first step of the region at hand, if its calls wait until it has a target.
-    waiting_from: Option<StepId>,
-    /// A helper could change a `static mut` that the rest of its region reads.
-    may_take_shortcuts: bool,
     locals: usize,
 }
 
@@ -115,23 +140,39 @@ impl Lowerer<'_> {
     /// The replacement of an expression that acts on active values, unless it is changed in place.
     fn rewrite(&mut self, expr: &mut Expr, action: &Action) -> Option<TokenStream> {
         let span = span_of(expr);
-        if self.graph.length == Length::VeryLong
-            && let Some(calls) = self.unfused(expr, action)
-        {
-            return Some(calls);
-        }
         Some(match action {
             Action::Variable(id) if self.facts.variable(*id).is_total() => {
-                quote_spanned!(span=> #expr.get())
+                let operand = kernel::Operand::new(
+                    kernel::Code::plain(quote_spanned!(span=> #expr.get())),
+                    span,
+                    self.effect(expr),
+                );
+                self.hole(Statement::Number(kernel::Value::Local(
+                    kernel::Slot(*id, kernel::Index::Whole),
+                    Box::new(operand),
+                )))
             }
             Action::Variable(id) => {
-                self.escaped.insert(*id);
+                self.kernel.escaped.insert(*id);
                 return None;
             }
-            Action::Rule(_) => self.fused_value(expr),
-            Action::Isolate(variables) => self.isolated(expr, variables),
-            Action::UnknownUpdate => self.value_first(expr),
-            Action::Compare => self.comparison(expr),
+            Action::Rule(rule) => {
+                let value = self.application(expr, rule);
+                self.hole(Statement::Number(value))
+            }
+            Action::Product { lifts } => {
+                let value = self.product(expr, *lifts);
+                self.hole(Statement::Number(value))
+            }
+            Action::SmallArray => self.small_array(expr),
+
+            Action::Isolate { copied, others } => self.isolated(expr, copied, others),
+            Action::UnknownUpdate => self.unknown_update(expr),
+            Action::Compare => {
+                let Expr::Binary(binary) = expr else { return None };
+                let sides = [self.value(&mut binary.left), self.value(&mut binary.right)];
+                self.hole(Statement::Compare(binary.op, Box::new(sides)))
+            }
             Action::Update | Action::Write(_) => self.write(expr, action),
             Action::Call(callee) => return self.twin_call(expr, callee),
             Action::Object(action) => return self.object_action(expr, *action),
@@ -147,11 +188,12 @@ impl Lowerer<'_> {
 
 impl VisitMut for Lowerer<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        if let Some(replacement) = self.lowered.remove(&Node::of(expr)) {
+        if let Some(replacement) = self.lowered.remove(&self.facts.node(expr)) {
             return *expr = Expr::Verbatim(replacement);
         }
         let (facts, span) = (self.facts, span_of(expr));
-        let is_unrolled = take_unrolled_mark(expr);
+        self.kernel.has_long_runs |=
+            matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_));
         let adjustments = facts.adjustments(expr);
         let is_in_library = self.hands_to_library(expr);
         let user_method = self.user_method(expr);
@@ -168,9 +210,7 @@ impl VisitMut for Lowerer<'_> {
             }
             None => self.descend(expr),
         }
-        if is_unrolled && !facts.shape(expr).may_be_active() {
-            restore_update(expr);
-        }
+
         user_method.inspect(|method| method.require_same_method(expr));
         if is_in_library {
             *expr = boundaries::located(expr, span);
@@ -181,14 +221,14 @@ impl VisitMut for Lowerer<'_> {
             *expr = invocation;
         }
         // A sum without a type gets the active one if that is certain, and else that of its place.
-        let is_active = *facts.shape(expr) == Shape::Float(Activity::Active);
-        if is_open_sum && is_active {
-            *expr = Expr::Verbatim(inferred::active(&expr.to_token_stream()));
+        let is_active_sum = is_open_sum && *facts.shape(expr) == Shape::Float(Activity::Active);
+        if is_active_sum {
+            *expr = Expr::Verbatim(inferred_as_active(&expr.to_token_stream()));
         }
         for adjustment in adjustments {
             let fits =
                 matches!(adjustment, Adjustment::Fit | Adjustment::FitField | Adjustment::Place);
-            if fits && is_open_sum && !is_active {
+            if fits && is_open_sum && !is_active_sum {
                 continue;
             }
             let adjusted = self.adjusted(expr, adjustment, span);
@@ -208,6 +248,7 @@ impl VisitMut for Lowerer<'_> {
 
     /// The twin's copy of a nested function may be unused, or may need a twin that it was not given.
     fn visit_item_mut(&mut self, item: &mut Item) {
+        ConstantStatics(&self.function.types).visit_item_mut(item);
         let mut attributes = quote!(#[allow(dead_code, unused_macros)]);
         if let Item::Fn(nested) = item
             && self.facts.called.contains(&nested.sig.ident.to_string())
@@ -217,6 +258,25 @@ impl VisitMut for Lowerer<'_> {
             attributes.extend(quote!(#[#runtime::differentiate(crate = #runtime)]));
         }
         *item = Item::Verbatim(quote!(#attributes #item));
+    }
+}
+
+/// Has rustc refuse a static that an alias or a struct lets change, as no constant may borrow one.
+struct ConstantStatics<'a>(&'a Types);
+
+impl VisitMut for ConstantStatics<'_> {
+    fn visit_item_static_mut(&mut self, item: &mut syn::ItemStatic) {
+        let (ty, value) = (&item.ty, &item.expr);
+        // A value that is computed once is the same in each copy.
+        if !self.0.named_parts(ty).is_empty()
+            && !has_word(ty, "LazyLock")
+            && !has_word(ty, "OnceLock")
+        {
+            *item.expr = Expr::Verbatim(quote_spanned!(item.ident.span()=> {
+                const __DECLARE_A_STATIC_THAT_CHANGES_OUTSIDE_THE_FUNCTION: &#ty = &(#value);
+                #value
+            }));
+        }
     }
 }
 
@@ -261,17 +321,7 @@ fn update_rule(expr: &Expr) -> Option<Ident> {
     if let Expr::Binary(update) = expr { operator_rule(&update.op) } else { None }
 }
 
-/// The function that gives a rule's value, if it is another library's and so may round otherwise.
-fn other_library(expr: &Expr) -> Option<&Expr> {
-    let Expr::Call(call) = expr else { return None };
-    let is_standard = matches!(&*call.func, Expr::Path(path) if names_floats(path));
-    (!is_standard).then_some(&call.func)
-}
-
 /// A statement made of tokens that are already lowered.
 fn verbatim(tokens: TokenStream) -> Stmt {
     Stmt::Item(Item::Verbatim(tokens))
 }
-
-#[cfg(test)]
-mod tests;

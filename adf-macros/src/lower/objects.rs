@@ -34,7 +34,7 @@ impl Lowerer<'_> {
         None
     }
 
-    fn lift_operand(&mut self, operand: &mut Expr, is_receiver: bool) {
+    pub(super) fn lift_operand(&mut self, operand: &mut Expr, is_receiver: bool) {
         let (shape, span) = (self.facts.shape(operand), span_of(operand));
         let is_temporary =
             |expr: &Expr| matches!(expr, Expr::MethodCall(_) | Expr::Call(_) | Expr::Array(_));

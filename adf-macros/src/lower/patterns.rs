@@ -9,7 +9,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprClosure, Pat, Path, ReturnType, Type, parse_quote};
 
 use super::{Lowerer, verbatim};
-use crate::analyze::{Node, Unpacking, VariableId};
+use crate::analyze::{Unpacking, VariableId};
 use crate::names::{is_capitalised, storage};
 
 impl Lowerer<'_> {
@@ -89,11 +89,11 @@ impl Lowerer<'_> {
         self.capture_by_value(closure);
         let prelude = closure.inputs.iter_mut().map(|input| self.prelude_of(input)).collect();
         if let (Some(unpacking), ReturnType::Type(_, ty)) =
-            (self.facts.unpackings.get(&Node::of(&closure.output)), &mut closure.output)
+            (self.facts.unpackings.get(&self.facts.node(&closure.output)), &mut closure.output)
         {
             self.annotation(ty, unpacking);
         }
-        self.graph.advance();
+
         self.expr_after(
             &prelude,
             &mut closure.body,
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn pattern(&mut self, pattern: &mut Pat) {
-        let (facts, node) = (self.facts, Node::of(pattern));
+        let (facts, node) = (self.facts, self.facts.node(pattern));
         let outer = take(&mut self.prelude);
         visit_mut::visit_pat_mut(self, pattern);
         let inner = std::mem::replace(&mut self.prelude, outer);

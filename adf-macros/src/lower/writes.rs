@@ -1,82 +1,77 @@
-//! Regions that end in an assignment. The value comes before the place, as in Rust.
+//! Builds the IR of assignments. The value comes before the place, as in Rust.
 
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::Expr;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Expr, Ident};
 
 use super::{Lowerer, operands, span_of, update_rule};
-use crate::analyze::{Action, accumulates};
+use crate::analyze::Action;
+use crate::kernel::{Code, Destination, Effect, Place, Statement, Update};
 use crate::names::storage;
 
 impl Lowerer<'_> {
     /// An assignment to a stored output, or `op=` on any active float.
     pub(super) fn write(&mut self, expr: &mut Expr, action: &Action) -> TokenStream {
-        let (span, mut code, rule) = (span_of(expr), TokenStream::new(), update_rule(expr));
-        let adds = matches!(&*expr, Expr::Binary(update) if accumulates(&update.op));
-        let [place, value] = &mut operands(expr)[..] else { return code };
-        let variable = self.facts.variable_of(place).map(|id| self.facts.variable(id));
-        self.graph.advance();
-        let output = match (action, variable) {
-            (Action::Write(parameter), _) => Some(storage(*parameter)),
-            (_, Some(variable)) if variable.is_total() => None,
-            (_, None) if adds => return self.accumulated(place, rule, value, span),
-            // A variable's own tangent is likely to stay in registers, and is better made anew.
-            _ => return self.updated(place, rule, value, span),
+        let (span, rule) = (span_of(expr), update_rule(expr));
+        let [place, value] = &mut operands(expr)[..] else {
+            unreachable!("an assignment has two sides")
         };
-        self.changes_nothing = output.is_some() && self.is_pure(value) && self.is_pure(place);
-        let step = self.last_step(value, &mut code);
-        self.changes_nothing = false;
-        let step = self.signed(step, rule.as_ref(), &mut code);
-        let opened = match output {
-            Some(sink) => {
-                let place = self.tokens(place);
-                quote_spanned!(span=> __adf::Sink::<__M, _>::target::<#adds>(#sink, &mut #place))
+        let early =
+            rule.as_ref().and_then(|_| self.place_first(place, value)).filter(|it| !it.is_empty());
+        let statement = match (action, rule) {
+            (Action::Write(parameter), rule) => {
+                let (value, effect, adds, sink) =
+                    (self.value(value), self.effect(place), rule.is_some(), storage(*parameter));
+                let mut element = None;
+                let code = self.code(|this| {
+                    element = this.element(*parameter, Some(sink.clone()), place).map(|it| (it, adds));
+                    let place = this.tokens(place);
+                    quote_spanned!(span=> __adf::Sink::<__M, _>::target::<#adds>(#sink, &mut #place))
+                });
+                Statement::Store {
+                    value,
+                    minus: minus(rule),
+                    destination: Box::new(Destination { code, effect, element }),
+                }
             }
-            None => quote!(&mut #place),
+            (_, Some(rule)) => self.update(place, rule, value, span),
+            (_, None) => unreachable!("an update has an operator"),
         };
-        let result = self.graph.result(step, &opened);
-        self.graph.advance();
-        quote!({ #code #result })
+        let hole = self.hole(statement);
+        early.map_or_else(|| hole.clone(), |early| quote!({ #early #hole }))
     }
 
-    /// `place += value` or `place -= value`, where the place is in a buffer.
-    fn accumulated(
+    pub(super) fn update(
         &mut self,
         place: &mut Expr,
-        rule: Option<Ident>,
+        rule: Ident,
         value: &mut Expr,
-        span: Span,
-    ) -> TokenStream {
-        let (mut code, term) = (TokenStream::new(), self.fresh("term"));
-        let step = self.last_step(value, &mut code);
-        let (number, place) = (self.graph.number(step), self.tokens(place));
-        let negates = rule.is_some_and(|rule| rule == "sub");
-        self.graph.advance();
-        quote_spanned!(span=> { #code let #term = #number; __adf::Active::<__M, _>::accumulate::<#negates>(&mut #place, #term) })
+        span: proc_macro2::Span,
+    ) -> Statement {
+        let value = self.value(value);
+        let (place, code) = match self.facts.variable_of(place) {
+            Some(id) if self.facts.variable(id).is_total() => {
+                (Place::Sum(id), Code::plain(place.to_token_stream()))
+            }
+            Some(id) => (Place::Variable(id), Code::plain(place.to_token_stream())),
+            None => (Place::Memory, self.code(|this| this.tokens(place))),
+        };
+        Statement::Update(Box::new(Update { rule, value, place, code, span }))
     }
 
-    /// `place op= value` as an operation on the two.
-    fn updated(
+    /// Evaluates a float, negated if `rule` subtracts, and then the target that takes it.
+    pub(super) fn handed(
         &mut self,
-        place: &mut Expr,
-        rule: Option<Ident>,
         value: &mut Expr,
-        span: Span,
+        rule: Option<Ident>,
+        target: impl FnOnce(&mut Self) -> TokenStream,
     ) -> TokenStream {
-        let (mut code, target) = (TokenStream::new(), self.fresh("target"));
-        // A helper that waited would run after the place is evaluated, which may have side effects.
-        let value = match self.facts.variable_of(place) {
-            Some(_) => self.last_step(value, &mut code),
-            None => self.step(value, &mut code),
-        };
-        let place = self.tokens(place);
-        code.extend(quote_spanned!(span=> let #target: &mut __adf::Active<__M, _> = &mut #place;));
-        let before = self.leaf(None, &quote!(*#target), &mut code);
-        let after = rule.map_or(value, |rule| {
-            self.apply(&rule, [Some(before), Some(value)], &[], None, &mut code)
-        });
-        let number = self.graph.number(after);
-        self.graph.advance();
-        quote!({ #code *#target = #number })
+        let (value, code) = (self.lifted_value(value), self.code(target));
+        let destination = Box::new(Destination { code, effect: Effect::Any, element: None });
+        self.hole(Statement::Store { value, minus: minus(rule), destination })
     }
+}
+
+fn minus(rule: Option<Ident>) -> Option<proc_macro2::Span> {
+    rule.filter(|rule| rule == "sub").map(|rule| rule.span())
 }

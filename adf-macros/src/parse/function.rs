@@ -3,6 +3,7 @@
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     Attribute, Block, Error, FnArg, Ident, ItemFn, Pat, Path, Receiver, ReturnType, Signature,
     Type, Visibility, parse_quote,
@@ -12,7 +13,8 @@ use super::generic::float_parameters;
 use super::normalize::{brace_self, normalize};
 use super::vectors::is_vector_of_floats;
 use super::{
-    Options, Owner, Parameter, Passing, Role, Types, Vectors, has_word, is_floatless, receiver_type,
+    Options, Owner, Parameter, Passing, Role, Types, Vectors, generic_names, has_word,
+    is_floatless, receiver_type,
 };
 use crate::names::{self, active_self};
 
@@ -51,6 +53,9 @@ impl Function {
         let mut body = *block;
         let is_associated =
             owner.is_some() || signature.receiver().is_some() || mentions_self(&signature, &body);
+        if !is_associated {
+            name_unnamed_types(&mut signature);
+        }
         let runtime = options.runtime();
         let mut types = match owner {
             Some(owner) => owner.types(&runtime, &signature.generics),
@@ -262,4 +267,25 @@ fn mentions_self(signature: &Signature, body: &Block) -> bool {
     let own_statements =
         body.stmts.iter().filter(|statement| !matches!(statement, syn::Stmt::Item(_)));
     has_word(&quote!(#signature #(#own_statements)*), "Self")
+}
+
+/// Gives each `impl Trait` that is no closure a type parameter, through which a call can check that it
+/// has the right companion. Beside declared ones, that would change the meaning of a turbofish.
+fn name_unnamed_types(signature: &mut Signature) {
+    struct Namer(Vec<syn::GenericParam>);
+    impl VisitMut for Namer {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
+            let Type::ImplTrait(unnamed) = ty else { return visit_mut::visit_type_mut(self, ty) };
+            let (name, bounds) = (names::unnamed_type(self.0.len()), &unnamed.bounds);
+            if !["Fn", "FnMut", "FnOnce", "impl"].iter().any(|word| has_word(bounds, word)) {
+                self.0.push(parse_quote!(#name: #bounds));
+                *ty = parse_quote!(#name);
+            }
+        }
+    }
+    if generic_names(&signature.generics).next().is_none() {
+        let mut namer = Namer(Vec::new());
+        signature.inputs.iter_mut().for_each(|input| namer.visit_fn_arg_mut(input));
+        signature.generics.params.extend(namer.0);
+    }
 }

@@ -5,6 +5,7 @@ use syn::{Error, FnArg, Generics, Ident, Pat, Signature, Type, TypeParamBound};
 
 use super::syntax::{bounds_of, invokes};
 use super::{Function, Kind, Options, Passing, Role, Types, has_word, is_named};
+use crate::names::is_unnamed_type;
 
 /// Those bounded like `T: Float` that an input has, and any other that `wrt` points to.
 pub(super) fn float_parameters(
@@ -34,7 +35,12 @@ pub(super) fn float_parameters(
         }
     };
     let parameters = declared.iter().flat_map(|generics| generics.type_params());
-    parameters.map(|parameter| &parameter.ident).filter(is_float).cloned().collect()
+    parameters
+        .map(|parameter| &parameter.ident)
+        .filter(|name| !is_unnamed_type(name))
+        .filter(is_float)
+        .cloned()
+        .collect()
 }
 
 pub(super) fn is_float_bounded(name: &Ident, declared: &[&Generics]) -> bool {

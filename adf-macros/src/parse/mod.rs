@@ -14,7 +14,7 @@ mod parameter;
 mod pointers;
 mod syntax;
 mod types;
-mod unroll;
+
 mod validate;
 mod vectors;
 
@@ -30,7 +30,7 @@ pub use syntax::{
     ungrouped,
 };
 pub use types::{Kind, Types};
-pub use unroll::{restore_update, take_unrolled_mark};
+
 pub use vectors::{Vectors, is_vector};
 
 #[cfg(test)]

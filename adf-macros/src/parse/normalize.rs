@@ -101,7 +101,7 @@ impl VisitMut for Normalizer {
     fn visit_block_mut(&mut self, block: &mut Block) {
         let outer = self.macros.len();
         block.stmts = self.statements(std::mem::take(&mut block.stmts));
-        super::unroll::unroll_sums(&mut block.stmts);
+
         self.macros.truncate(outer);
     }
 

@@ -158,6 +158,15 @@ impl Types {
         test(ty) || self.parts(ty).into_iter().any(|part| self.any(part, test))
     }
 
+    /// The aliases and structs that the type owns, inside known containers.
+    pub fn named_parts<'a>(&self, ty: &'a Type) -> Vec<&'a Type> {
+        match self.kind(ty) {
+            Kind::Named => vec![ty],
+            Kind::Shared(_) | Kind::Exclusive(_) => Vec::new(),
+            _ => self.parts(ty).into_iter().flat_map(|part| self.named_parts(part)).collect(),
+        }
+    }
+
     /// Whether the syntax shows a float inside known containers.
     pub fn shows_floats(&self, ty: &Type) -> bool {
         self.any(ty, &|part| matches!(self.kind(part), Kind::Float))

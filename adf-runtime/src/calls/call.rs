@@ -5,7 +5,9 @@ use core::cell::Cell;
 use core::marker::PhantomData;
 
 use crate::csr::check_dimension;
-use crate::data::{Exclusive, Held, Layout, Origin, Outputs, Pooled, Referent, Results, View};
+use crate::data::{
+    Exclusive, Held, Input, Layout, Origin, Outputs, Pooled, Referent, Results, View,
+};
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
@@ -16,6 +18,7 @@ pub type Widths = [Option<usize>];
 /// The width of a parameter with these items.
 #[inline(always)]
 pub fn width<R: Layout>(items: &[R::Plain]) -> Option<usize> {
+    R::require::<Input>();
     R::HOLDS_FLOATS.then(|| items.iter().map(R::count).sum())
 }
 
@@ -301,4 +304,12 @@ impl<D: Driver, R: Referent> Origin<D::Mode, R> for Columns<D, R> {
         let columns = self.first + index * elements.first().map_or(0, R::count);
         Call { driver: self.driver, columns, rows: 0 }.shared::<R>(elements)
     }
+}
+
+/// Whether local arrays of so many floats may have dense tangents, each of `words` floats.
+///
+/// A thread may have a stack of 2 MB, and an unoptimised twin holds a few copies of each array.
+pub const fn fits_stack(local_floats: usize, words: usize) -> bool {
+    // A sparse tangent has five words itself.
+    words <= 5 || local_floats.saturating_mul(words + 1) <= (512 << 10) / size_of::<f64>()
 }

@@ -8,7 +8,7 @@ mod jacobian;
 mod jvp;
 mod vectorised;
 
-pub use call::{Call, Calling, Driver, Widths, few_columns, width};
+pub use call::{Call, Calling, Driver, Widths, few_columns, fits_stack, width};
 pub use check::{dense_check, sparse_check};
 pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
 pub use hessian::{dense_hessian, second_order_lanes, sparse_hessian};

@@ -1,8 +1,9 @@
 //! The user's own types, and how an `impl` block learns whether its type is one of them.
 
+use core::cmp::Ordering;
 use core::marker::PhantomData;
 
-use super::{Floats, Layout, Opaque};
+use super::{Copied, Floats, Layout, Opaque};
 use crate::mode::Mode;
 use crate::number::{Dual, Inline};
 
@@ -54,10 +55,65 @@ pub trait Differentiable: Layout<Plain = Self> + Sized {
 /// Struct expressions and patterns accept it: `DualOf::<Point, 2> { x, y }`.
 pub type DualOf<T, const L: usize> = <T as Layout>::Twin<Inline<L>>;
 
-/// A copy of a twin without its derivatives.
+/// A copy of a twin without its derivatives, and whether it had any.
 #[inline]
-pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::Plain {
-    L::unseed::<M>(twin.clone(), &mut |_| ())
+pub fn plain_copy<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> (L::Plain, bool) {
+    let (copy, mut varies) = (L::copy_twin::<M>(twin).unwrap_or_else(|| twin.clone()), false);
+    (L::unseed::<M>(copy, &mut |tangent| varies |= M::varies(tangent)), varies)
+}
+
+/// The copy that a method of the plain type runs on.
+#[inline]
+pub fn plain_stand_in<M: Mode, L: Layout<Twin<M>: Clone>>(twin: &L::Twin<M>) -> L::Plain {
+    L::require::<Copied>();
+    plain_copy::<M, L>(twin).0
+}
+
+fn first_float<L: Layout>(mut plain: L::Plain) -> Option<f64> {
+    let mut first = None;
+    L::overwrite(&mut plain, &mut |value| {
+        first.get_or_insert(value);
+        value
+    });
+    first
+}
+
+/// `is_equal`, of which `check` hears if a side `varies`.
+#[inline]
+#[track_caller]
+pub fn noted_if_equal<M: Mode, L: Layout>(is_equal: bool, side: L::Plain, varies: bool) -> bool {
+    if is_equal && varies {
+        M::on_boundary("==", first_float::<L>(side).unwrap_or(f64::NAN));
+    }
+    is_equal
+}
+
+/// The order of two copies from [`plain_copy`]. A derived one looks past the first float only on a tie.
+#[inline]
+#[track_caller]
+pub fn ordered<M: Mode, L: Layout>(
+    (a, a_varies): (L::Plain, bool),
+    (b, b_varies): (L::Plain, bool),
+    compare: impl FnOnce(&L::Plain, &L::Plain) -> Option<Ordering>,
+) -> Option<Ordering> {
+    let order = compare(&a, &b);
+    if (a_varies || b_varies)
+        && let Some(value) = first_float::<L>(a)
+        && (order == Some(Ordering::Equal) || first_float::<L>(b) == Some(value))
+    {
+        M::on_boundary("partial_cmp", value);
+    }
+    order
+}
+
+/// Without an allocator there is no room to follow the floats through the type's own `Clone`.
+#[cfg(not(feature = "alloc"))]
+#[inline]
+pub fn cloned<M: Mode, L: Layout>(
+    copy: impl Fn() -> L::Twin<M>,
+    _: impl Fn(&L::Plain) -> Option<L::Plain>,
+) -> L::Twin<M> {
+    copy()
 }
 
 /// The twin of the type that a layout describes, or `T` if it has none of its own.

@@ -38,6 +38,8 @@ macro_rules! list {
         list!([$($index $G)* $next $Next] $($rest)*);
     };
     (@impl [$($G:ident)*] [$($index:tt $Kept:ident)*] $shaped:ty $(, $only:tt)?) => {
+
+
         impl<$($G),*> List for ($($G,)*) {
             type With<G> = ($($Kept,)* G,);
             type Shaped = $shaped;
@@ -66,3 +68,18 @@ pub trait OneFloat {}
 
 impl OneFloat for f32 {}
 impl OneFloat for f64 {}
+
+/// The layouts of parameters, as nested pairs, of which at least one holds floats.
+#[diagnostic::on_unimplemented(
+    message = "adf finds no input among this function's parameters, so its Jacobian would have no columns",
+    note = "name the inputs in `wrt`, and put `#[derive(Differentiable)]` on your own types among them",
+    note = "a library's vector needs the feature of its name, and a version that adf knows; or pass a slice",
+    note = "`self` is an input only if the attribute is on a block whose type parameters are floats, or `wrt` names it"
+)]
+pub trait HasInputs {}
+
+#[diagnostic::do_not_recommend]
+impl<L, Rest> HasInputs for (super::Floats<L>, Rest) {}
+
+#[diagnostic::do_not_recommend]
+impl<T, Rest: HasInputs> HasInputs for (super::Opaque<T>, Rest) {}

@@ -4,8 +4,8 @@ use alloc::boxed::Box;
 use core::cell::{Cell, OnceCell};
 use core::iter::repeat_with;
 
-use super::lift::same_type;
-use super::{Held, Lift, Natural, Probe, Twin};
+use super::lift::{same_type, stand_in};
+use super::{Held, Natural, Probe, Twin};
 use crate::mode::Mode;
 
 /// With this many blocks, memory runs out before places do.
@@ -49,7 +49,8 @@ impl<'a, M: Mode, A: Natural<M> + Clone + 'static> Probe<M, &'a [A]> {
     /// The slice with all its floats active.
     #[inline]
     pub fn hold(self, keep: &'a Keep<Twin<A::Layout, M>>) -> &'a [Twin<A::Layout, M>] {
-        same_type(self.0).unwrap_or_else(|| keep.put(self.0.iter().cloned().map(Lift::lift)))
+        same_type(self.0)
+            .unwrap_or_else(|| keep.put(self.0.iter().map(stand_in::<M, A::Layout, A>)))
     }
 }
 

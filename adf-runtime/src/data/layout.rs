@@ -4,6 +4,7 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
+use super::Use;
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
@@ -21,6 +22,25 @@ pub trait Layout {
     type Twin<M: Mode>;
     /// Whether a value of the type can hold a float.
     const HOLDS_FLOATS: bool;
+
+    /// Whether the type holds one of the user's, whose `Clone` may be more than a copy.
+    const HOLDS_DERIVED: bool = false;
+
+    /// Fails the build if the type is unfit for this use.
+    #[inline(always)]
+    fn require<U: Use>() {}
+
+    /// A copy that runs no `Clone` of a derived type, if one can be made.
+    #[inline(always)]
+    fn copy_plain(_: &Self::Plain) -> Option<Self::Plain> {
+        None
+    }
+
+    /// The same of a twin.
+    #[inline(always)]
+    fn copy_twin<M: Mode>(_: &Self::Twin<M>) -> Option<Self::Twin<M>> {
+        None
+    }
 
     /// The number of floats in a value.
     fn count(plain: &Self::Plain) -> usize;
@@ -40,6 +60,16 @@ impl<F: Real> Layout for F {
     type Plain = F;
     type Twin<M: Mode> = Active<M, F>;
     const HOLDS_FLOATS: bool = true;
+
+    #[inline(always)]
+    fn copy_plain(plain: &F) -> Option<F> {
+        Some(*plain)
+    }
+
+    #[inline(always)]
+    fn copy_twin<M: Mode>(twin: &Active<M, F>) -> Option<Active<M, F>> {
+        Some(*twin)
+    }
 
     #[inline(always)]
     fn count(_: &F) -> usize {
@@ -67,11 +97,21 @@ pub struct Opaque<T>(PhantomData<T>);
 pub struct Floats<L>(PhantomData<L>);
 
 macro_rules! floatless {
-    ($([$($generics:tt)*] $layout:ty => $plain:ty;)*) => {$(
+    ($([$($generics:tt)*] $layout:ty => $plain:ty, |$it:pat_param| $copy:expr;)*) => {$(
         impl<$($generics)*> Layout for $layout {
             type Plain = $plain;
             type Twin<M: Mode> = $plain;
             const HOLDS_FLOATS: bool = false;
+
+            #[inline(always)]
+            fn copy_plain($it: &$plain) -> Option<$plain> {
+                $copy
+            }
+
+            #[inline(always)]
+            fn copy_twin<M: Mode>(twin: &$plain) -> Option<$plain> {
+                Self::copy_plain(twin)
+            }
 
             #[inline(always)]
             fn count(_: &$plain) -> usize {
@@ -90,7 +130,7 @@ macro_rules! floatless {
         }
     )*};
     ($($plain:ty)*) => {
-        floatless!($([] $plain => $plain;)*);
+        floatless!($([] $plain => $plain, |it| Some(it).cloned();)*);
     };
 }
 
@@ -102,18 +142,36 @@ macro_rules! with_floatless_types {
         $callback!(alloc::string::String);
     };
 }
-pub(super) use with_floatless_types;
+pub(crate) use with_floatless_types;
 
-floatless!([T] Opaque<T> => T;);
+floatless!([T] Opaque<T> => T, |_| None;);
 with_floatless_types!(floatless);
 
 /// A container whose items all have layout `L`.
 macro_rules! container {
-    ([$($generics:tt)*] $layout:ty, $plain:ty, $twin:ty, |$it:ident, $f:ident| $map:expr, $items:expr, $items_mut:expr) => {
+    ([$($generics:tt)*] $layout:ty, $plain:ty, $twin:ty, |$it:ident, $f:ident| $map:expr, $try_map:expr, $items:expr, $items_mut:expr) => {
         impl<L: Layout, $($generics)*> Layout for $layout {
             type Plain = $plain;
             type Twin<M: Mode> = $twin;
             const HOLDS_FLOATS: bool = L::HOLDS_FLOATS;
+            const HOLDS_DERIVED: bool = L::HOLDS_DERIVED;
+
+            #[inline(always)]
+            fn require<U: Use>() {
+                L::require::<U>();
+            }
+
+            #[inline]
+            fn copy_plain($it: &Self::Plain) -> Option<Self::Plain> {
+                let $f = L::copy_plain;
+                $try_map
+            }
+
+            #[inline]
+            fn copy_twin<M: Mode>($it: &$twin) -> Option<$twin> {
+                let $f = L::copy_twin::<M>;
+                $try_map
+            }
 
             #[inline]
             fn count($it: &Self::Plain) -> usize {
@@ -137,14 +195,19 @@ macro_rules! container {
     };
 }
 
-container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| { f }(it), core::iter::once(it), core::iter::once(it));
-container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(f), it.iter(), it.iter_mut());
-container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(f), it.iter(), it.iter_mut());
-container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(f), it.iter(), it.iter_mut());
+container!([] Floats<L>, L::Plain, L::Twin<M>, |it, f| { f }(it), f(it), core::iter::once(it), core::iter::once(it));
+container!([const N: usize] [L; N], [L::Plain; N], [L::Twin<M>; N], |it, f| it.map(f), all_some(it.each_ref().map(f)), it.iter(), it.iter_mut());
+container!([] Option<L>, Option<L::Plain>, Option<L::Twin<M>>, |it, f| it.map(f), it.as_ref().map_or(Some(None), |item| f(item).map(Some)), it.iter(), it.iter_mut());
+container!([E] Result<L, E>, Result<L::Plain, E>, Result<L::Twin<M>, E>, |it, f| it.map(f), f(it.as_ref().ok()?).map(Ok), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]
-container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(f).collect(), it.iter(), it.iter_mut());
+container!([] Vec<L>, Vec<L::Plain>, Vec<L::Twin<M>>, |it, f| it.into_iter().map(f).collect(), it.iter().map(f).collect(), it.iter(), it.iter_mut());
 #[cfg(feature = "alloc")]
-container!([] Box<[L]>, Box<[L::Plain]>, Box<[L::Twin<M>]>, |it, f| it.into_iter().map(f).collect(), it.iter(), it.iter_mut());
+container!([] Box<[L]>, Box<[L::Plain]>, Box<[L::Twin<M>]>, |it, f| it.into_iter().map(f).collect(), it.iter().map(f).collect(), it.iter(), it.iter_mut());
+
+#[inline]
+pub(super) fn all_some<T, const N: usize>(items: [Option<T>; N]) -> Option<[T; N]> {
+    items.iter().all(Option::is_some).then(|| items.map(|item| item.expect("none is missing")))
+}
 
 macro_rules! tuple {
     ($($index:tt $L:ident $A:ident)*) => {
@@ -152,6 +215,22 @@ macro_rules! tuple {
             type Plain = ($($L::Plain,)*);
             type Twin<M: Mode> = ($($L::Twin<M>,)*);
             const HOLDS_FLOATS: bool = $($L::HOLDS_FLOATS)||*;
+            const HOLDS_DERIVED: bool = $($L::HOLDS_DERIVED)||*;
+
+            #[inline(always)]
+            fn require<U: Use>() {
+                $($L::require::<U>();)*
+            }
+
+            #[inline]
+            fn copy_plain(plain: &Self::Plain) -> Option<Self::Plain> {
+                Some(($($L::copy_plain(&plain.$index)?,)*))
+            }
+
+            #[inline]
+            fn copy_twin<M: Mode>(twin: &Self::Twin<M>) -> Option<Self::Twin<M>> {
+                Some(($($L::copy_twin::<M>(&twin.$index)?,)*))
+            }
 
             #[inline]
             fn count(plain: &Self::Plain) -> usize {
@@ -185,6 +264,6 @@ macro_rules! with_tuples {
         with_tuples!($callback [$($done)* $index $L $A] $($rest)*);
     };
 }
-pub(super) use with_tuples;
+pub(crate) use with_tuples;
 
 with_tuples!(tuple);

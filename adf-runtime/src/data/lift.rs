@@ -4,9 +4,10 @@
 #[cfg(feature = "alloc")]
 use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
+use core::marker::PhantomData;
 
-use super::layout::{with_floatless_types, with_tuples};
-use super::{Floats, Held, Layout, Opaque};
+use super::layout::{all_some, with_floatless_types, with_tuples};
+use super::{Floats, Held, Layout, Opaque, Use};
 use crate::mode::Mode;
 use crate::number::Active;
 use crate::real::Real;
@@ -17,8 +18,17 @@ use crate::real::Real;
     note = "the parameter is described by `{L}`; a struct that holds differentiated floats needs `#[derive(Differentiable)]`"
 )]
 pub trait Lift<M: Mode, L: Layout> {
+    /// Whether they all are active already.
+    const IS_TWIN: bool = false;
+
     /// The value with all its floats active.
     fn lift(self) -> L::Twin<M>;
+
+    /// A lifted copy that runs no `Clone` of a derived type, if one is needed and can be made.
+    #[inline(always)]
+    fn lift_copy(&self) -> Option<L::Twin<M>> {
+        None
+    }
 }
 
 /// A type that knows its own layout.
@@ -28,12 +38,20 @@ pub trait Natural<M: Mode>: Lift<M, Self::Layout> {
 }
 
 macro_rules! lift {
-    ([$($generics:tt)*] [$($A:ident $L:ident)*] $type:ty => $layout:ty, |$it:ident| $lifted:expr) => {
+    ([$($generics:tt)*] [$($A:ident $L:ident)*] $type:ty => $layout:ty, |$it:ident| $lifted:expr, $copied:expr $(, $is_twin:expr)?) => {
         impl<M: Mode, $($A: Lift<M, $L>, $L: Layout,)* $($generics)*> Lift<M, $layout> for $type {
+            const IS_TWIN: bool = true $(&& $is_twin)? $(&& $A::IS_TWIN)*;
+
             #[inline(always)]
             fn lift(self) -> <$layout as Layout>::Twin<M> {
                 let $it = self;
                 $lifted
+            }
+
+            #[inline]
+            fn lift_copy(&self) -> Option<<$layout as Layout>::Twin<M>> {
+                let $it = self;
+                $copied
             }
         }
 
@@ -44,28 +62,29 @@ macro_rules! lift {
 }
 
 macro_rules! floatless {
-    ($($type:ty)*) => {$(lift!([] [] $type => $type, |it| it);)*};
+    ($($type:ty)*) => {$(lift!([] [] $type => $type, |it| it, Some(it).cloned());)*};
 }
 
 macro_rules! tuple {
     ($($index:tt $L:ident $A:ident)*) => {
-        lift!([] [$($A $L)*] ($($A,)*) => ($($L,)*), |it| ($(it.$index.lift(),)*));
+        lift!([] [$($A $L)*] ($($A,)*) => ($($L,)*), |it| ($(it.$index.lift(),)*), Some(($(it.$index.lift_copy()?,)*)));
     };
 }
 
-lift!([F: Real] [] F => F, |it| Active::constant(it));
-lift!([F: Real] [] Active<M, F> => F, |it| it);
-lift!([const N: usize] [A L] [A; N] => [L; N], |it| it.map(A::lift));
-lift!([] [A L] Option<A> => Option<L>, |it| it.map(A::lift));
-lift!([E] [A L] Result<A, E> => Result<L, E>, |it| it.map(A::lift));
+lift!([F: Real] [] F => F, |it| Active::constant(it), Some(Active::constant(*it)), false);
+lift!([F: Real] [] Active<M, F> => F, |it| it, Some(*it));
+lift!([const N: usize] [A L] [A; N] => [L; N], |it| it.map(A::lift), all_some(it.each_ref().map(A::lift_copy)));
+lift!([] [A L] Option<A> => Option<L>, |it| it.map(A::lift), it.as_ref().map_or(Some(None), |item| item.lift_copy().map(Some)));
+lift!([E] [A L] Result<A, E> => Result<L, E>, |it| it.map(A::lift), it.as_ref().ok()?.lift_copy().map(Ok));
 #[cfg(feature = "alloc")]
-lift!([] [A L] Vec<A> => Vec<L>, |it| it.into_iter().map(A::lift).collect());
+lift!([] [A L] Vec<A> => Vec<L>, |it| it.into_iter().map(A::lift).collect(), it.iter().map(A::lift_copy).collect());
 #[cfg(feature = "alloc")]
-lift!([] [A L] Box<[A]> => Box<[L]>, |it| it.into_iter().map(A::lift).collect());
+lift!([] [A L] Box<[A]> => Box<[L]>, |it| it.into_iter().map(A::lift).collect(), it.iter().map(A::lift_copy).collect());
 with_floatless_types!(floatless);
 with_tuples!(tuple);
 
 impl<M: Mode, T> Lift<M, Opaque<T>> for T {
+    const IS_TWIN: bool = true;
     #[inline(always)]
     fn lift(self) -> T {
         self
@@ -73,6 +92,12 @@ impl<M: Mode, T> Lift<M, Opaque<T>> for T {
 }
 
 impl<M: Mode, L: Layout, A: Lift<M, L>> Lift<M, Floats<L>> for A {
+    const IS_TWIN: bool = <A as Lift<M, L>>::IS_TWIN;
+
+    #[inline(always)]
+    fn lift_copy(&self) -> Option<L::Twin<M>> {
+        Lift::<M, L>::lift_copy(self)
+    }
     #[inline(always)]
     fn lift(self) -> L::Twin<M> {
         Lift::<M, L>::lift(self)
@@ -103,9 +128,27 @@ impl<M: Mode, L: Layout<Twin<M>: 'static>, A: Lift<M, L> + Clone + 'static> Shar
     fn share(items: &[A]) -> Held<'_, L::Twin<M>> {
         match same_type(items) {
             Some(twins) => Held::Borrowed(twins),
-            None => Held::collect(items.iter().map(|item| Lift::<M, L>::lift(item.clone()))),
+            None => Held::collect(items.iter().map(stand_in::<M, L, A>)),
         }
     }
+}
+
+/// An active copy, as like the original as can be.
+#[inline(always)]
+pub(super) fn lifted_copy<M: Mode, L: Layout, A: Lift<M, L> + Clone>(original: &A) -> L::Twin<M> {
+    let copy = if const { L::HOLDS_DERIVED } { original.lift_copy() } else { None };
+    copy.unwrap_or_else(|| original.clone().lift())
+}
+
+/// The copy that a twin works on in place of borrowed data, unless that is all active already.
+#[inline(always)]
+pub(super) fn stand_in<M: Mode, L: Layout, A: Lift<M, L> + Clone>(original: &A) -> L::Twin<M> {
+    struct UnlessTwin<M, L, A>(PhantomData<(M, L, A)>);
+    impl<M: Mode, L: Layout, A: Lift<M, L>> Use for UnlessTwin<M, L, A> {
+        const IS_COPY: bool = !A::IS_TWIN;
+    }
+    L::require::<UnlessTwin<M, L, A>>();
+    lifted_copy::<M, L, A>(original)
 }
 
 /// `value` as a `B`, if that is the type it has. The test costs nothing in an optimised build.

@@ -23,13 +23,22 @@ impl<M: Mode, F, T: Target<M, F>> Target<M, F> for Outlined<T> {
         self,
         value: F,
         leaves: [M::Tangent; K],
-        links: &[Link<M>],
+        links: &mut [Link<M>],
     ) -> T::Output {
         self.0.put_retraced::<N, K>(value, leaves, links)
     }
 }
 
-/// [`Origin::read`], as a call.
+/// [`Origin::read`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn read_inlined<M: Mode, R: Layout<Twin<M>: Copy>, O: Origin<M, R>>(
+    origin: O,
+    element: &O::Element,
+) -> R::Twin<M> {
+    origin.read(element)
+}
+
+/// The same as a call.
 #[inline(never)]
 pub fn read_outlined<M: Mode, R: Layout<Twin<M>: Copy>, O: Origin<M, R>>(
     origin: O,

@@ -5,9 +5,10 @@
 use core::marker::PhantomData;
 use core::ops::Deref;
 
-use super::{Floats, Layout, Natural, Opaque, Twin};
+use super::lift::{lifted_copy, stand_in};
+use super::{Copied, Floats, Layout, Natural, Opaque, Twin};
 use crate::mode::Mode;
-use crate::number::Active;
+use crate::number::{Active, Scalar};
 use crate::real::Real;
 
 /// A value of a type that the macro does not know.
@@ -44,9 +45,48 @@ impl<M: Mode, A: Natural<M> + Clone> Probe<M, &A> {
     /// An active copy of the referent, for one statement. It may be a view, which `hold` cannot keep.
     #[inline]
     pub fn lent(self) -> Lent<Twin<A::Layout, M>> {
-        Lent(self.0.clone().lift())
+        Lent(stand_in::<M, A::Layout, A>(self.0))
+    }
+
+    /// A plain copy of the referent, for one statement.
+    #[inline]
+    pub fn lent_plain(self) -> Lent<<A::Layout as Layout>::Plain> {
+        A::Layout::require::<Copied>();
+        Lent(A::Layout::unseed::<M>(lifted_copy::<M, A::Layout, A>(self.0), &mut |_| ()))
     }
 }
+
+impl<T: Clone> Probe<(), &T> {
+    /// A clone of the referent. `C` is its type, which the fallback could not name.
+    #[inline(always)]
+    pub fn try_clone<C: From<T>>(self) -> Option<C> {
+        Some(self.0.clone().into())
+    }
+}
+
+impl<M: Mode, T: Float<M>> Probe<M, &T> {
+    /// The referent as an active number, if it is a float.
+    #[inline(always)]
+    pub fn number(self) -> Option<Active<M, T::Plain>> {
+        Some(self.0.active())
+    }
+}
+
+/// A [`Scalar`] that knows its precision.
+pub trait Float<M: Mode>: Scalar<M, Self::Plain> {
+    /// `f32` or `f64`.
+    type Plain;
+}
+
+macro_rules! float {
+    ($($type:ty),*) => {$(
+        impl<M: Mode, F: Real> Float<M> for $type {
+            type Plain = F;
+        }
+    )*};
+}
+
+float!(F, Active<M, F>);
 
 /// See [`Probe::lent`].
 pub struct Lent<T>(T);
@@ -88,6 +128,26 @@ pub trait Fallback<T>: Sized {
     #[inline(always)]
     fn lent(self) -> T {
         self.lift()
+    }
+
+    #[inline(always)]
+    fn number<N>(self) -> Option<N> {
+        None
+    }
+
+    #[inline(always)]
+    fn lent_plain(self) -> T {
+        self.lift()
+    }
+
+    #[inline(always)]
+    fn detached(self, _is_on_purpose: bool) -> T {
+        self.lift()
+    }
+
+    #[inline(always)]
+    fn try_clone<C>(self) -> Option<C> {
+        None
     }
 
     #[inline(always)]

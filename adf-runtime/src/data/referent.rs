@@ -2,7 +2,7 @@
 
 #[cfg(feature = "alloc")]
 use super::Exclusive;
-use super::{Floats, Held, Layout, List, Opaque};
+use super::{Copied, Floats, Held, Layout, List, Opaque};
 use crate::mode::Mode;
 
 /// [`Floats`] or [`Opaque`].
@@ -40,7 +40,7 @@ impl<L: Layout<Plain: Clone> + 'static> Referent for Floats<L> {
 
     #[inline(always)]
     fn template(plain: &L::Plain) -> Option<L::Plain> {
-        Some(plain.clone())
+        Some(copy::<L>(plain))
     }
 
     #[inline(always)]
@@ -48,7 +48,8 @@ impl<L: Layout<Plain: Clone> + 'static> Referent for Floats<L> {
         plain: &'a [L::Plain],
         next: &mut impl FnMut() -> M::Tangent,
     ) -> Held<'a, L::Twin<M>> {
-        Held::collect(plain.iter().map(|item| L::seed::<M>(item.clone(), next)))
+        L::require::<Copied>();
+        Held::collect(plain.iter().map(|item| L::seed::<M>(copy::<L>(item), next)))
     }
 
     #[cfg(feature = "alloc")]
@@ -57,11 +58,18 @@ impl<L: Layout<Plain: Clone> + 'static> Referent for Floats<L> {
         plain: &'a mut [L::Plain],
         next: &mut impl FnMut() -> M::Tangent,
     ) -> Exclusive<'a, L::Twin<M>, &'a mut [L::Plain]> {
-        Exclusive::Copied(
-            plain.iter().map(|item| L::seed::<M>(item.clone(), next)).collect(),
-            plain,
-        )
+        // The twin gets the original, with all that a copy would lack.
+        let mut take =
+            |item: &mut L::Plain| L::seed::<M>(core::mem::replace(item, copy::<L>(item)), next);
+        Exclusive::Copied(plain.iter_mut().map(&mut take).collect(), plain)
     }
+}
+
+/// A copy that is as like the original as can be.
+#[inline(always)]
+fn copy<L: Layout<Plain: Clone>>(plain: &L::Plain) -> L::Plain {
+    if const { L::HOLDS_DERIVED } { L::copy_plain(plain) } else { None }
+        .unwrap_or_else(|| plain.clone())
 }
 
 impl<T> Referent for Opaque<T> {

@@ -34,9 +34,9 @@ impl<M: Mode, T: Natural<M>> Probe<M, PhantomData<T>> {
 
 /// Holds between a type and itself.
 #[diagnostic::on_unimplemented(
-    message = "this `{T}` comes out of an `Err`, which carries no derivatives",
+    message = "this `{T}` comes out of an `Err` or of text, which carry no derivatives",
     label = "it would pass for a constant",
-    note = "return the value in `Ok`, or wrap it in `adf_runtime::constant!(..)` if it is constant"
+    note = "pass the value on as a number, in `Ok`, or wrap it in `adf_runtime::constant!(..)` if it is constant"
 )]
 pub trait SameAs<T: ?Sized> {}
 

@@ -1,6 +1,7 @@
 //! An active number as a `Float`, so that generic code runs on it as it is.
 
 use core::num::FpCategory;
+use core::panic::Location;
 
 use num_traits::{
     Bounded, Float, FloatConst, FromPrimitive, Inv, MulAdd, Num, NumCast, One, Signed, ToPrimitive,
@@ -52,8 +53,32 @@ impl<M: Mode, F: GenericFloat> Zero for Active<M, F> {
     #[inline]
     #[track_caller]
     fn is_zero(&self) -> bool {
-        *self == Self::zero()
+        let moves_off = self.value.is_zero() && M::varies(self.tangent);
+        !(moves_off && skips_zeros(Location::caller())) && *self == Self::zero()
     }
+}
+
+/// Whether this is library code that tests for zero only to save work. The term that it would
+/// skip has the value 0, but not the derivative 0. Other code may need the true answer.
+#[cold]
+fn skips_zeros(caller: &Location<'_>) -> bool {
+    const FILES: [(&str, &str); 4] = [
+        ("nalgebra", "blas"),
+        ("nalgebra", "componentwise.rs"),
+        ("ndarray", "impl_linalg.rs"),
+        ("num-complex", "lib.rs"),
+    ];
+    let mut parts = caller.file().rsplit(['/', '\\']);
+    let (name, library) = (parts.next(), parts.skip_while(|part| *part != "src").nth(1));
+    let is_release = |library: &str, of| {
+        let version = library.strip_prefix(of).map(|rest| rest.trim_start_matches('-'));
+        version
+            .is_some_and(|it| it.is_empty() || it.starts_with(|first: char| first.is_ascii_digit()))
+    };
+    let listed = |(name, library): (&str, &str)| {
+        FILES.iter().any(|&(of, file)| is_release(library, of) && name.starts_with(file))
+    };
+    name.zip(library).is_some_and(listed)
 }
 
 impl<M: Mode, F: GenericFloat> One for Active<M, F> {
@@ -182,13 +207,15 @@ impl<M: Mode, F: GenericFloat> Signed for Active<M, F> {
     }
 
     #[inline]
+    #[track_caller]
     fn is_positive(&self) -> bool {
-        self.value.is_positive()
+        self.step().compared("is_positive", Self::zero().step()).0.is_positive()
     }
 
     #[inline]
+    #[track_caller]
     fn is_negative(&self) -> bool {
-        self.value.is_negative()
+        self.step().compared("is_negative", Self::zero().step()).0.is_negative()
     }
 }
 

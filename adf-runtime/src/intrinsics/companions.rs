@@ -24,7 +24,13 @@ macro_rules! companion {
             __Plain,
         }
 
-        impl $name { $($member)* }
+        impl $name {
+            pub const fn __local_floats(_depth: u8) -> usize {
+                0
+            }
+
+            $($member)*
+        }
     };
 }
 

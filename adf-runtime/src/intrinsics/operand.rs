@@ -24,6 +24,12 @@ impl Mode for Plain {
     fn combine<const K: usize>(_: [Term<Self>; K]) {}
 
     #[inline(always)]
+    fn any_input((): ()) {}
+
+    fn slope((): (), (): (), _: usize) -> f64 {
+        0.0
+    }
+
     fn tie((): (), (): ()) {}
 }
 

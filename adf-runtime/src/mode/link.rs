@@ -21,6 +21,12 @@ impl Slopes {
         Self { partials, beyond_kink: None, factored: None }
     }
 
+    /// The slopes on one side of a kink. The tip of a cone has no sides, and any slope may stand in.
+    pub(crate) fn side(&self, beyond: bool) -> Self {
+        let partials = self.beyond_kink.filter(|_| beyond).unwrap_or(self.partials);
+        Self::smooth(partials.map(|partial| if partial.is_nan() { 0.0 } else { partial }))
+    }
+
     /// The result's tangent, given those of the operands.
     #[inline]
     pub fn apply<M: Mode>(&self, [a, b]: [M::Tangent; 2]) -> M::Tangent {
@@ -36,25 +42,31 @@ impl Slopes {
     }
 }
 
+/// The position of an operand that is constant: one past all others.
+pub(crate) const NO_OPERAND: u8 = u8::MAX;
+
+/// Which operand, if it is a constant zero, makes the result constant whatever the other does.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Absorbing {
+    Neither,
+    /// As in 0 / y.
+    First,
+    /// As in a product.
+    Either,
+}
+
 /// One operation of a region, for [`Mode::retrace`].
 #[derive(Clone, Copy)]
 pub struct Link<M: Mode> {
-    /// Positions among the region's leaves and then its links; one past them all is a constant.
-    pub operands: [u8; 2],
+    /// Positions among the region's leaves and then its links.
+    pub(crate) operands: [u8; 2],
     /// The first derivatives, unless they are deferred.
-    pub slopes: Slopes,
+    pub(crate) slopes: Slopes,
     /// Only in a fused mode.
-    pub deferred: Option<Deferred>,
+    pub(crate) deferred: Option<Deferred>,
+    pub(crate) absorbing: Absorbing,
     /// What a mode that is not fused kept.
     pub note: M::Note,
-}
-
-impl<M: Mode> Link<M> {
-    /// The first derivatives, deferred or not.
-    #[inline]
-    pub(super) fn exact_slopes(&self) -> Slopes {
-        self.deferred.map_or(self.slopes, |later| (later.rule)(later.operands))
-    }
 }
 
 /// Slopes that are worked out only if their region is retraced.
@@ -64,34 +76,4 @@ pub struct Deferred {
     pub operands: [f64; 2],
     /// Gives the slopes there.
     pub rule: fn([f64; 2]) -> Slopes,
-}
-
-/// The tangent that the region would have had by fusing, if its alarm was a false one.
-///
-/// The usual way tests only what is cheap, and so also gives up at a constant that is extreme.
-#[inline(never)]
-pub(crate) fn swept<M: Mode>(leaves: &[M::Tangent], links: &[Link<M>]) -> Option<M::Tangent> {
-    const POSITIONS: usize = 1 << u8::BITS;
-    let mut varies = [false; POSITIONS];
-    leaves.iter().enumerate().for_each(|(at, &leaf)| varies[at] = M::varies(leaf));
-    for (index, link) in links.iter().enumerate() {
-        let Slopes { partials: [da, db], beyond_kink, factored } = link.exact_slopes();
-        let [a, b] = link.operands.map(|at| varies[usize::from(at)]);
-        if beyond_kink.is_some()
-            || (a && !da.is_finite())
-            || (b && (!db.is_finite() || factored.is_some()))
-        {
-            return None;
-        }
-        varies[leaves.len() + index] = a | b;
-    }
-    let mut adjoints = [0.0; POSITIONS];
-    adjoints[leaves.len() + links.len() - 1] = 1.0;
-    for (index, link) in links.iter().enumerate().rev() {
-        for (at, partial) in link.operands.into_iter().zip(link.exact_slopes().partials) {
-            adjoints[usize::from(at)] += adjoints[leaves.len() + index] * partial;
-        }
-    }
-    let terms = leaves.iter().copied().zip(adjoints);
-    Some(terms.fold(M::CONSTANT, |sum, term| M::combine([(sum, 1.0), term])))
 }

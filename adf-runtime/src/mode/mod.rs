@@ -2,12 +2,16 @@
 
 mod curvature;
 mod link;
+mod singular;
 
 use core::fmt;
 
 pub use self::curvature::Curvature;
-pub(crate) use self::link::swept;
+pub(crate) use self::link::{Absorbing, NO_OPERAND};
 pub use self::link::{Deferred, Link, Slopes};
+#[cfg(feature = "std")]
+pub(crate) use self::singular::Singularities;
+pub(crate) use self::singular::first_order;
 use crate::unrolled::unrolled;
 
 /// One weighted operand of a result: its tangent, and the partial derivative with respect to it.
@@ -88,24 +92,31 @@ pub trait Mode: Copy + 'static {
         Self::combine(terms)
     }
 
+    /// The tangent of one input, which a result with the tangent `like` has room for.
+    fn any_input(like: Self::Tangent) -> Self::Tangent;
+
+    /// How much the mode has recorded so far.
+    #[inline(always)]
+    fn recorded() -> usize {
+        0
+    }
+
+    /// The derivative with respect to an input from [`Mode::any_input`]. What was recorded before
+    /// `since` may be left out, so that the cost is that of the work done since.
+    fn slope(tangent: Self::Tangent, input: Self::Tangent, since: usize) -> f64;
+
     /// The derivative where two branches meet: the common one where they agree, else NaN.
     fn tie(a: Self::Tangent, b: Self::Tangent) -> Self::Tangent;
 
-    /// The tangent of a region's last operation, taken one operation at a time.
+    /// The tangent of a region's last operation, where the region did not fuse.
     ///
     /// `tangents` starts with those of the leaves, and has room for one more for each link.
     #[inline]
     fn retrace<const N: usize>(
         tangents: &mut [Self::Tangent; N],
-        links: &[Link<Self>],
+        links: &mut [Link<Self>],
     ) -> Self::Tangent {
-        let leaves = tangents.len() - links.len();
-        for (index, link) in links.iter().enumerate() {
-            let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(Self::CONSTANT);
-            tangents[leaves + index] =
-                link.exact_slopes().apply::<Self>(link.operands.map(operand));
-        }
-        tangents[tangents.len() - 1]
+        first_order(tangents, links)
     }
 
     /// `tangent` with a second partial added: with respect to `a` and `b`, or twice to `a`.
@@ -135,6 +146,11 @@ pub trait Mode: Copy + 'static {
     #[inline(always)]
     #[track_caller]
     fn on_boundary(_operation: &'static str, _value: f64) {}
+
+    /// Hears that what `at_root` was given as a root leaves this residual.
+    #[inline(always)]
+    #[track_caller]
+    fn on_residual(_residual: f64) {}
 
     /// Prints a tangent after its value. Twins print none, so that their output is the function's.
     #[inline]

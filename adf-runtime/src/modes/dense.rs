@@ -95,6 +95,14 @@ impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
         )
     }
 
+    fn any_input(_: Self) -> Self {
+        Self::unit(0)
+    }
+
+    fn slope(tangent: Self, _: Self, _: usize) -> f64 {
+        tangent.lanes.first().copied().unwrap_or(0.0)
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         Self::new(from_fn(|lane| tied(a.lanes[lane], b.lanes[lane])), a.present | b.present)
     }

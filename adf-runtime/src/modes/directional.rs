@@ -64,6 +64,14 @@ impl<const HASTY: bool> Mode for Directional<HASTY> {
         Self::with_rate(rate, &terms)
     }
 
+    fn any_input(_: Self) -> Self {
+        Self::moving(1.0)
+    }
+
+    fn slope(tangent: Self, _: Self, _: usize) -> f64 {
+        tangent.rate
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         Self::with_rate(tied(a.rate, b.rate), &[(a, 1.0), (b, 1.0)])
     }

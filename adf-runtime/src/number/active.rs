@@ -3,7 +3,7 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::mode::{Mode, TermRef, owned};
+use crate::mode::{Mode, NO_OPERAND, TermRef, owned};
 use crate::real::Real;
 use crate::step::{Step, Target};
 
@@ -84,13 +84,35 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[doc(hidden)]
     pub const NEW: PhantomData<Self> = PhantomData;
 
+    /// A choice as the leaf of what follows, given the number that it takes.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn chosen_by(self, choice: Step<M, F>) -> (Self, Step<M, F>) {
+        let (step, tangent) = choice.chosen(self.tangent);
+        (Self { value: step.value, tangent }, step)
+    }
+
     /// Ends a region of one operation on `self`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn after_unary(self, step: Step<M, F>) -> Self {
         if step.fuses() {
             Self::NEW.put(step.value, [(&self.tangent, step.slopes.partials[0])])
         } else {
-            Self::NEW.put_retraced::<2, 1>(step.value, [self.tangent], &[step.link(0, u8::MAX)])
+            Self::NEW.put_retraced::<2, 1>(
+                step.value,
+                [self.tangent],
+                &mut [step.link(0, NO_OPERAND)],
+            )
+        }
+    }
+
+    /// Ends a region of one choice between `self` and `other`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn after_choice(self, other: Self, step: Step<M, F>) -> Self {
+        match (step.slopes.beyond_kink, step.takes_first()) {
+            (Some(_), _) => self.after_binary(other, step),
+            (None, true) => self.with_value(step.value),
+            (None, false) => other.with_value(step.value),
         }
     }
 
@@ -104,7 +126,7 @@ impl<M: Mode, F: Real> Active<M, F> {
             Self::NEW.put_retraced::<3, 2>(
                 step.value,
                 [self.tangent, other.tangent],
-                &[step.link(0, 1)],
+                &mut [step.link(0, 1)],
             )
         }
     }

@@ -18,11 +18,17 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline(always)]
     #[track_caller]
     pub fn fits(self, pattern: impl Fn(F) -> bool) -> bool {
+        self.fits_as("match", pattern)
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub(super) fn fits_as(self, operation: &'static str, pattern: impl Fn(F) -> bool) -> bool {
         let fits = pattern(self.value);
         if M::varies(self.tangent)
             && (pattern(self.value.next_up()) != fits || pattern(self.value.next_down()) != fits)
         {
-            M::on_boundary("match", self.value.widen());
+            M::on_boundary(operation, self.value.widen());
         }
         fits
     }

@@ -92,6 +92,15 @@ impl<const L: usize> Mode for Inline<L> {
         })
     }
 
+    fn any_input(like: Self) -> Self {
+        Self { derivatives: [1.0; L], len: like.len.min(1), ..like }
+    }
+
+    fn slope(tangent: Self, input: Self, _: usize) -> f64 {
+        let is_input = |entry: &(u32, f64)| input.indices.first() == Some(&entry.0);
+        tangent.entries().find(is_input).map_or(0.0, |entry| entry.1)
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         Self::merge([&a, &b], |[a, b]| tied(a.unwrap_or(0.0), b.unwrap_or(0.0)))
     }

@@ -3,7 +3,7 @@
 use core::num::FpCategory;
 
 use super::{Active, Scalar};
-use crate::mode::{Curvature, Mode, Slopes};
+use crate::mode::Mode;
 use crate::real::Real;
 
 macro_rules! classify {
@@ -12,6 +12,16 @@ macro_rules! classify {
         #[inline]
         pub fn $name(self) -> $result {
             self.value.$name()
+        }
+    )*};
+    (on the edge of a class: $($name:ident -> $result:ty;)*) => {$(
+        #[doc = concat!("Like `f64::", stringify!($name), "`, on the value.")]
+        #[inline]
+        #[track_caller]
+        pub fn $name(self) -> $result {
+            let class = self.value.$name();
+            self.fits_as(stringify!($name), |value| value.$name() == class);
+            class
         }
     )*};
 }
@@ -33,9 +43,13 @@ macro_rules! staircase {
 
 impl<M: Mode, F: Real> Active<M, F> {
     classify! {
-        is_nan -> bool;
-        is_infinite -> bool;
-        is_finite -> bool;
+    is_nan -> bool;
+    is_infinite -> bool;
+    is_finite -> bool;
+    }
+
+    classify! {
+        on the edge of a class:
         is_normal -> bool;
         is_subnormal -> bool;
         classify -> FpCategory;
@@ -131,7 +145,10 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     pub fn clamp(self, low: impl Scalar<M, F>, high: impl Scalar<M, F>) -> Self {
-        self.between::<false>(low.active(), high.active())
+        let (low, high) = (low.active(), high.active());
+        let raised = self.after_choice(low, self.step().at_least(low.step()));
+        let chosen = raised.after_choice(high, raised.step().at_most(high.step()));
+        chosen.with_value(self.value.clamp(low.value, high.value))
     }
 
     #[inline]
@@ -160,18 +177,7 @@ impl<M: Mode, F: Real> Active<M, F> {
         (self - other).choose::<ONE_SIDED>(Self::default(), name, |a, b| if a < b { b } else { a })
     }
 
-    #[inline]
-    #[track_caller]
-    fn between<const ONE_SIDED: bool>(self, low: Self, high: Self) -> Self {
-        let value = self.value.clamp(low.value, high.value);
-        let raised = self.choose::<ONE_SIDED>(low, "clamp", |x, low| if x < low { low } else { x });
-        let chosen =
-            raised.choose::<ONE_SIDED>(high, "clamp", |x, high| if x > high { high } else { x });
-        Self { value, ..chosen }
-    }
-
-    /// Passes on the tangent of the side that `pick` returns. The other side is dropped whole, so
-    /// that no later infinity meets its inputs.
+    /// Passes on the tangent of the side that `pick` returns.
     #[inline(always)]
     #[track_caller]
     pub(crate) fn choose<const ONE_SIDED: bool>(
@@ -181,40 +187,13 @@ impl<M: Mode, F: Real> Active<M, F> {
         pick: impl Fn(F, F) -> F,
     ) -> Self {
         let value = pick(self.value, other.value);
-        if !ONE_SIDED && self.value == other.value {
-            let slopes = Slopes { beyond_kink: Some([0.0, 1.0]), ..Slopes::smooth([1.0, 0.0]) };
-            return self.after_binary(
-                other,
-                self.step().then(other.step(), name, false, value, slopes, || Curvature::FLAT),
-            );
-        }
-        let tangent =
-            if value == self.value || value.is_nan() { self.tangent } else { other.tangent };
-        Self { value, tangent }
+        self.after_choice(other, self.step().choose::<ONE_SIDED>(other.step(), name, value))
     }
 }
 
 /// What the methods with a kink become under `kinks = "one_sided"`.
 #[doc(hidden)]
 impl<M: Mode, F: Real> Active<M, F> {
-    #[inline]
-    #[track_caller]
-    pub fn max_one_sided(self, other: impl Scalar<M, F>) -> Self {
-        self.choose::<true>(other.active(), "max", F::max)
-    }
-
-    #[inline]
-    #[track_caller]
-    pub fn min_one_sided(self, other: impl Scalar<M, F>) -> Self {
-        self.choose::<true>(other.active(), "min", F::min)
-    }
-
-    #[inline]
-    #[track_caller]
-    pub fn clamp_one_sided(self, low: impl Scalar<M, F>, high: impl Scalar<M, F>) -> Self {
-        self.between::<true>(low.active(), high.active())
-    }
-
     #[inline]
     #[track_caller]
     pub fn abs_sub_one_sided(self, other: impl Scalar<M, F>) -> Self {

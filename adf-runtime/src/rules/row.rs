@@ -16,6 +16,8 @@
 //! | `curvature` | the second derivative, or ∂²/∂x², ∂²/∂x∂y and ∂²/∂y²; `None` if it is zero everywhere |
 //! | `singular` | when finite operands may give a slope that is not finite, overflow apart |
 //! | `factored` | binary rows only: `Slopes::factored`, if the second operand depends on an input |
+//! | `absorbs` | binary rows only: which operand, if it is a constant 0, makes the result constant |
+//! | `cone` | binary rows only: when there is no slope, though those all around are bounded |
 //! | `jumps` | when the value is exactly on a discontinuity |
 
 use super::range::rarely;
@@ -93,6 +95,8 @@ macro_rules! binary {
             curvature $curvature:expr;
             $(singular $singular:expr;)?
             $(factored $factored:expr;)?
+            $(absorbs $absorbing:ident;)?
+            $(cone $cone:expr;)?
             $(jumps $jumps:expr;)?
         }
     )*) => {
@@ -106,6 +110,7 @@ macro_rules! binary {
             pub fn $name(self, other: Self) -> Self {
                 let name = [$($symbol,)? stringify!($name)][0];
                 let value = self.value.$name(other.value);
+                let absorbing = [$(Absorbing::$absorbing,)? Absorbing::Neither][0];
                 let operands = (self.value.widen(), other.value.widen());
                 let ($x, $y) = operands;
                 $(let $r = $crate::rules::row::widened(value, move || operands.0.$name(operands.1));)?
@@ -123,13 +128,14 @@ macro_rules! binary {
                         let [x, y] = operands.map($crate::rules::exact::operand);
                         x.$name(y).slopes
                     }
-                    return self.then_usually(other, value, $is_usual, $usual, exactly);
+                    return self.then_usually(other, value, $is_usual, $usual, exactly).absorbing(absorbing);
                 })?
                 let partials: [f64; 2] = $slope;
                 let $d = partials;
                 let factored = None $(.or(if other.varies() { $factored } else { None }))?;
-                let slopes = Slopes { factored, ..Slopes::smooth(partials) };
-                self.then(other, name, false $(|| $singular)?, value, slopes, || Into::into($curvature))
+                let beyond_kink = None $(.or($cone.then_some(partials)))?;
+                let slopes = Slopes { partials, beyond_kink, factored };
+                self.then(other, name, false $(|| $singular)?, value, slopes, || Into::into($curvature)).absorbing(absorbing)
             }
         )*}
 

@@ -9,7 +9,7 @@ use core::ops::{Div, Rem};
 use super::power;
 use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled, spoils_if_huge};
 use super::row::{binary, unary};
-use crate::mode::{Curvature, Mode, Slopes};
+use crate::mode::{Absorbing, Curvature, Mode, Slopes};
 use crate::number::{Active, Scalar};
 use crate::real::Real;
 use crate::step::Step;
@@ -81,7 +81,7 @@ unary! {
 binary! {
     add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature Curvature::FLAT; }
     sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature Curvature::FLAT; }
-    mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; }
+    mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; absorbs Either; }
     div as "/" (x, y) -> r if is_passive {
         hastily {
             let dx = inverse(x, y, r, is_passive);
@@ -99,6 +99,7 @@ binary! {
         singular !is_moderate(y);
         // As in a recurrence that starts from 1e-290 and is normalised at the end.
         factored (!is_moderate(y) && dx.is_finite() && r.is_finite()).then_some(([1.0, -r], dx));
+        absorbs First;
     }
     rem as "%" (x, y) -> r {
         slope _ = remainder_slopes(x, y, r);
@@ -126,6 +127,7 @@ binary! {
             [dxx, dxy, dyy]
         };
         singular true;
+        absorbs First;
     }
     log(x, base) -> r {
         slope [dx, db] = {
@@ -143,6 +145,7 @@ binary! {
         slope [dx, dy] = if r.is_normal() { [x / r, y / r] } else { rarely(move || direction(x, y)) };
         curvature [dy / r * dy, -dx * dy / r, dx / r * dx];
         singular !r.is_normal();
+        cone r == 0.0;
     }
     atan2(y, x) where varies {
         slope [dy, dx] = angle_slopes(y, x);
@@ -265,4 +268,31 @@ impl<M: Mode, F: Real> Step<M, F> {
         let slope = (self.value.widen() + 0.0).signum();
         self.then_unary("abs", false, self.value.abs(), slope, || None)
     }
+}
+
+macro_rules! choices {
+    ($($name:ident, $one_sided:ident as $operation:literal: |$x:ident, $y:ident| $value:expr;)*) => {
+        impl<M: Mode, F: Real> Step<M, F> {$(
+            choices!(@one $name false $operation |$x, $y| $value);
+            choices!(@one $one_sided true $operation |$x, $y| $value);
+        )*}
+        $(super::unfused::unfused!(choice $name);)*
+        $(super::unfused::unfused!(choice $one_sided);)*
+    };
+    (@one $name:ident $is_one_sided:literal $operation:literal |$x:ident, $y:ident| $value:expr) => {
+        #[doc = concat!("A choice of `", $operation, "`.")]
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[track_caller]
+        pub fn $name(self, other: Self) -> Self {
+            let ($x, $y) = (self.value, other.value);
+            self.choose::<$is_one_sided>(other, $operation, $value)
+        }
+    };
+}
+
+choices! {
+    max, max_one_sided as "max": |x, y| x.max(y);
+    min, min_one_sided as "min": |x, y| x.min(y);
+    at_least, at_least_one_sided as "clamp": |x, low| if x < low { low } else { x };
+    at_most, at_most_one_sided as "clamp": |x, high| if x > high { high } else { x };
 }

@@ -22,6 +22,16 @@ macro_rules! unfused {
             }
         }
     };
+    (choice $name:ident) => {
+        impl<M: Mode, F: Real> $crate::rules::Unfused<M, F> {
+            #[doc = concat!("The rule for `", stringify!($name), "`.")]
+            #[inline(never)]
+            #[track_caller]
+            pub fn $name(self, other: Self) -> Self {
+                Self(self.0.after_choice(other.0, self.0.step().$name(other.0.step())))
+            }
+        }
+    };
     (binary $name:ident) => {
         impl<M: Mode, F: Real> $crate::rules::Unfused<M, F> {
             #[doc = concat!("The rule for `", stringify!($name), "`.")]
@@ -52,6 +62,21 @@ impl<M: Mode, F: Real> Unfused<M, F> {
     #[track_caller]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(self.0.mul_add(factor.0, addend.0))
+    }
+
+    /// The rule for `clamp`.
+    #[inline(never)]
+    #[track_caller]
+    pub fn clamp(self, low: Self, high: Self) -> Self {
+        Self(self.0.clamp(low.0, high.0))
+    }
+
+    /// The same with `kinks = "one_sided"`.
+    #[inline(never)]
+    #[track_caller]
+    pub fn clamp_one_sided(self, low: Self, high: Self) -> Self {
+        let value = self.0.value.clamp(low.0.value, high.0.value);
+        Self(self.at_least_one_sided(low).at_most_one_sided(high).0.with_value(value))
     }
 
     /// See [`Step::compared`].

@@ -161,6 +161,8 @@ impl<'a> Analyzer<'a> {
                     let activity = item.activity().max(sought_shape.activity());
                     if item.may_be_active() {
                         self.lift_briefly(sought, &item.lifted(activity).shared())
+                    } else if item.is_float() && sought_shape.shows_active_floats() {
+                        self.act(call.expr, Action::Contains);
                     } else {
                         drop(self.strip(sought))
                     }

@@ -3,7 +3,7 @@
 use syn::{Expr, GenericArgument};
 
 use super::Call;
-use crate::analyze::{Action, Activity, Adjustment, Analyzer, Container, Meeting, Node, Shape};
+use crate::analyze::{Action, Activity, Adjustment, Analyzer, Container, Meeting, Shape};
 
 impl<'a> Analyzer<'a> {
     /// The methods that make one iterator or option of another.
@@ -24,7 +24,11 @@ impl<'a> Analyzer<'a> {
             }
             ("map", [function]) if container == Container::Sequence => {
                 let item = self.buffered(item, call.expr);
+                let is_copy = matches!(item, Shape::Float(_))
+                    && matches!(*call.syntax.receiver, Expr::Path(_));
                 let result = self.callback(function, &[item]).shape;
+                let result =
+                    if is_copy { self.array_element(call.expr, function, result) } else { result };
                 self.buffered(result, call.expr)
             }
             ("map", [function]) => self.callback(function, &[item]).shape,
@@ -62,7 +66,7 @@ impl<'a> Analyzer<'a> {
             },
             ("scan", [initial, function]) => {
                 // The state is changed through a reference, so it is as active as anything near it.
-                let place = Meeting::State(Node::of(call.expr));
+                let place = Meeting::State(self.facts.node(call.expr));
                 let state = self.value(initial).join(&Shape::Unknown(item.activity()));
                 let state = self.meet(place, &state);
                 self.lift(initial, &state);
@@ -78,7 +82,7 @@ impl<'a> Analyzer<'a> {
     /// The methods that run an iterator.
     pub(super) fn consumer(&mut self, call: &Call<'a>) -> Option<Shape> {
         let (item, receiver) = (call.item.clone(), &*call.syntax.receiver);
-        let place = Meeting::State(Node::of(call.expr));
+        let place = Meeting::State(self.facts.node(call.expr));
         Some(match (call.name.as_str(), &call.arguments[..]) {
             ("count", []) => Shape::Discrete,
             ("next" | "next_back" | "last" | "min" | "max", []) | ("nth", [_]) => {
@@ -103,7 +107,9 @@ impl<'a> Analyzer<'a> {
             }
             ("find_map", [function]) => self.callback(function, &[item]).shape,
             ("sum" | "product", []) => {
-                self.facts.repeated_sums.extend((self.depth > 0).then(|| Node::of(call.expr)));
+                self.facts
+                    .repeated_sums
+                    .extend((self.depth > 0).then(|| self.facts.node(call.expr)));
                 let item = match *item.referent() {
                     Shape::Stored(parameter) => {
                         self.adjust(

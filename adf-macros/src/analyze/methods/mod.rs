@@ -7,10 +7,10 @@ mod containers;
 mod iterators;
 mod wrappers;
 
-use syn::{Expr, ExprMethodCall};
+use syn::{Expr, ExprMethodCall, GenericArgument, Type};
 
 use super::intrinsics::{self, COMPARISONS, OPERATORS};
-use super::{Action, Activity, Analyzer, Node, Shape, VariableId};
+use super::{Action, Activity, Analyzer, Shape, VariableId};
 use crate::names::ACTIVE_SELF;
 use crate::parse::{Function, has_word, names_floats};
 
@@ -46,7 +46,7 @@ impl<'a> Analyzer<'a> {
                 .or_else(|| self.scalar_method(&call))
                 .or_else(|| self.container_method(&call))
         };
-        self.facts.standard_calls.extend(known.is_some().then(|| Node::of(expr)));
+        self.facts.standard_calls.extend(known.is_some().then(|| self.facts.node(expr)));
         known.unwrap_or_else(|| {
             let name = call.name.as_str();
             let is_of_every_number =
@@ -104,20 +104,20 @@ impl<'a> Analyzer<'a> {
                 self.note_printed(referent);
                 Shape::Discrete
             }
-            ("parse", [])
-                if self.memory.prints_active
-                    && !self.is_cutting
-                    && may_parse_float(call.syntax) =>
-            {
-                let message = "this text may come from a differentiated value, whose derivative it has lost; \
-                               wrap the call in `adf_runtime::constant!(..)` if the result is constant";
-                self.reject(&call.syntax.method, message)
+            ("parse", []) if self.may_parse_float(call.syntax) => {
+                self.parsed(&call.syntax.method, &call.syntax.receiver)?
             }
+
             ("then", [item]) => self.callback(item, &[]).shape.wrapped(),
             ("then_some", [item]) => self.flowing(item).wrapped(),
             ("then_with", [order]) => self.callback(order, &[]).shape,
             _ => return None,
         })
+    }
+
+    fn may_parse_float(&self, call: &ExprMethodCall) -> bool {
+        let is_float = |argument: &GenericArgument| matches!(argument, GenericArgument::Type(ty) if names_floats(ty) || matches!(ty, Type::Infer(_)));
+        call.turbofish.as_ref().is_none_or(|types| types.args.iter().any(is_float))
     }
 
     fn mixes_precisions(&self) -> bool {
@@ -180,8 +180,4 @@ impl<'a> Analyzer<'a> {
     pub(super) fn analyse_all(&mut self, arguments: &[&'a Expr]) {
         arguments.iter().for_each(|argument| drop(self.value(argument)));
     }
-}
-
-fn may_parse_float(call: &ExprMethodCall) -> bool {
-    call.turbofish.as_ref().is_none_or(names_floats) && !matches!(*call.receiver, Expr::Lit(_))
 }

@@ -1,7 +1,7 @@
 //! The methods of `Option` and `Result`.
 
 use super::Call;
-use crate::analyze::{Activity, Analyzer, Meeting, Node, Shape};
+use crate::analyze::{Activity, Analyzer, Meeting, Shape};
 
 impl<'a> Analyzer<'a> {
     /// The methods of `Option` and `Result` that iterators lack.
@@ -33,7 +33,7 @@ impl<'a> Analyzer<'a> {
                     if call.name == "or_else" { item.wrapped() } else { item },
                     call.expr,
                 );
-                let place = Meeting::State(Node::of(call.expr));
+                let place = Meeting::State(self.facts.node(call.expr));
                 self.meet(place, &own);
                 let joined = self.accumulate(place, None, default, &[error]);
                 self.lift(
@@ -45,14 +45,14 @@ impl<'a> Analyzer<'a> {
             ("map_or", [default, function]) => {
                 self.value(default);
                 self.accumulate(
-                    Meeting::State(Node::of(call.expr)),
+                    Meeting::State(self.facts.node(call.expr)),
                     Some(default),
                     function,
                     &[item],
                 )
             }
             ("map_or_else", [default, function]) => {
-                let place = Meeting::State(Node::of(call.expr));
+                let place = Meeting::State(self.facts.node(call.expr));
                 self.accumulate(place, None, default, &[error]);
                 self.accumulate(place, None, function, &[item])
             }

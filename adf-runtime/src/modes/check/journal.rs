@@ -6,7 +6,7 @@ use core::mem::take;
 use core::panic::Location;
 
 use super::origin::is_foreign;
-use crate::report::{Cause, Finding, Report};
+use crate::report::{Finding, Report};
 
 /// A set of the journal's places. Those past the last bit share it, which can only report more.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -55,7 +55,7 @@ pub(crate) fn keep(caller: &'static Location<'static>, run: impl FnOnce()) -> Re
     locate(caller);
     let Journal { located, confirmed, .. } = JOURNAL.take();
     let matters = |(finding, sites): &(Finding, Sites)| {
-        finding.cause() == Cause::Boundary || sites.meets(confirmed)
+        finding.cause().leaves_finite() || sites.meets(confirmed)
     };
     Report::new(located.into_iter().filter(matters).map(|(finding, _)| finding).collect())
 }
@@ -68,9 +68,9 @@ pub(super) fn note(finding: Finding) -> Sites {
             known.absorb(&finding);
             return *site;
         }
-        // A boundary leaves the derivatives finite, so no tangent needs to name it.
+        // No tangent needs to name a finding that leaves the derivatives finite.
         let mut site = Sites::NONE;
-        if finding.cause() != Cause::Boundary {
+        if !finding.cause().leaves_finite() {
             site = Sites(1 << *next_bit);
             *next_bit = (*next_bit + 1).min(u128::BITS - 1);
         }

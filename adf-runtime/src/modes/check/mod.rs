@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::panic::Location;
 
 use self::journal::Sites;
-use crate::mode::{Curvature, Link, Mode, Note, Operation, PlainSum, Term};
+use crate::mode::{Curvature, Link, Mode, Note, Operation, PlainSum, Term, first_order};
 use crate::modes::Dense;
 use crate::modes::sparse::{Sparse, with_tape};
 use crate::report::{Cause, Finding};
@@ -88,6 +88,26 @@ impl<M: Inspect> Checked<M> {
         }
     }
 
+    /// A region's result as the other calls have it, which see that some singular steps do no harm.
+    #[cold]
+    fn reconsidered(self, tangents: &[Self], links: &[Link<Self>]) -> Self {
+        let mut tangents: Vec<_> = tangents.iter().map(|checked| checked.tangent).collect();
+        let unnoted = |&Link { operands, slopes, absorbing, .. }: &Link<Self>| Link {
+            operands,
+            slopes,
+            deferred: None,
+            absorbing,
+            note: Note::constant(),
+        };
+        let tangent =
+            first_order::<M>(&mut tangents, &mut Vec::from_iter(links.iter().map(unnoted)));
+        let mut result = Self { tangent, ..self };
+        if !result.has_new_spoilt_input([]) {
+            result.spoilt_by = Sites::NONE;
+        }
+        result
+    }
+
     /// Also makes the bound exact.
     fn has_new_spoilt_input<const K: usize>(&mut self, operands: [Self; K]) -> bool {
         let mut known: Vec<_> = operands.into_iter().flat_map(Self::spoilt_inputs).collect();
@@ -152,13 +172,39 @@ impl<M: Inspect> Mode for Checked<M> {
         sum
     }
 
+    fn any_input(like: Self) -> Self {
+        Self::input(M::any_input(like.tangent))
+    }
+
+    fn recorded() -> usize {
+        M::recorded()
+    }
+
+    fn slope(tangent: Self, input: Self, since: usize) -> f64 {
+        M::slope(tangent.tangent, input.tangent, since)
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         Self::derived(M::tie(a.tangent, b.tangent), &[(a, 1.0), (b, 1.0)])
     }
 
     #[inline(always)]
-    fn retrace<const N: usize>(_: &mut [Self; N], links: &[Link<Self>]) -> Self {
-        links[links.len() - 1].note
+    fn retrace<const N: usize>(tangents: &mut [Self; N], links: &mut [Link<Self>]) -> Self {
+        let result = links[links.len() - 1].note;
+        let is_singular = |link: &Link<Self>| {
+            link.slopes.beyond_kink.is_some()
+                || !link.slopes.partials.iter().all(|it| it.is_finite())
+        };
+        // One operation alone has nothing that could make it harmless.
+        match result.spoilt_by != Sites::NONE && links.len() > 1 && links.iter().any(is_singular) {
+            true => result.reconsidered(tangents, links),
+            false => result,
+        }
+    }
+
+    #[track_caller]
+    fn on_residual(residual: f64) {
+        journal::note(Finding::residual(residual, Location::caller()));
     }
 
     #[track_caller]

@@ -68,6 +68,21 @@ impl Graph {
         self.edges[start..].chunk_by(|a, b| a.node == b.node)
     }
 
+    /// The derivative of `id` with respect to column 0, through the nodes from `first` on.
+    pub fn first_slope(&self, id: u32, first: u32) -> f64 {
+        let mut slopes: Vec<Option<f64>> = Vec::new();
+        let of = |slopes: &[Option<f64>], id: u32| match id.checked_sub(first) {
+            Some(index) => slopes[index as usize],
+            None => (id == 0).then_some(1.0),
+        };
+        for edges in self.nodes_from(first) {
+            let terms =
+                edges.iter().filter_map(|edge| Some(edge.weight * of(&slopes, edge.operand)?));
+            slopes.push(terms.reduce(|sum, term| sum + term));
+        }
+        of(&slopes, id).unwrap_or(0.0)
+    }
+
     pub fn edges_of(&self, node: u32) -> &[Edge] {
         self.nodes_from(node).next().unwrap_or_default()
     }

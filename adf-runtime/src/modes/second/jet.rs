@@ -79,6 +79,14 @@ impl<const N: usize> Mode for Jet<N> {
         result
     }
 
+    fn any_input(like: Self) -> Self {
+        Self { gradient: Dense::any_input(like.gradient), ..Self::CONSTANT }
+    }
+
+    fn slope(tangent: Self, input: Self, since: usize) -> f64 {
+        Dense::slope(tangent.gradient, input.gradient, since)
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         let gradient = Dense::tie(a.gradient, b.gradient);
         let mut result =
@@ -92,7 +100,7 @@ impl<const N: usize> Mode for Jet<N> {
     }
 
     #[inline(always)]
-    fn retrace<const STEPS: usize>(tangents: &mut [Self; STEPS], links: &[Link<Self>]) -> Self {
+    fn retrace<const STEPS: usize>(tangents: &mut [Self; STEPS], links: &mut [Link<Self>]) -> Self {
         region::retrace(tangents, links)
     }
 

@@ -3,7 +3,9 @@
 //! In an optimised build a small region's shape is constant, so every `Option` here is decided at
 //! compile time, and what remains is the arithmetic that one would write by hand.
 
-use crate::mode::{Curvature, Link, Mode, Slopes};
+use alloc::vec::Vec;
+
+use crate::mode::{Curvature, Link, Mode, Singularities, Slopes};
 
 /// The most leaves of a region that is reduced in line.
 const SMALL: usize = 4;
@@ -14,6 +16,9 @@ const MEDIUM: usize = 6;
 /// The most leaves of a region that is reduced at all.
 const LARGE: usize = 12;
 
+/// The most kinks of one region whose sides are tried. Each doubles the work.
+const MAX_KINKS: usize = 8;
+
 /// A function of up to `K` operands, to second order. `None` is zero whatever the operands.
 pub struct Quadratic<const K: usize> {
     pub slopes: [Option<f64>; K],
@@ -23,7 +28,7 @@ pub struct Quadratic<const K: usize> {
 
 /// A mode that carries second derivatives.
 pub trait SecondOrder: Mode<Note = Curvature> {
-    /// The chain rule to second order. If any operand varies, one that has a slope must.
+    /// The chain rule to second order.
     fn compose<const K: usize>(
         operands: &[Self::Tangent],
         function: &Quadratic<K>,
@@ -65,7 +70,7 @@ pub(super) fn retrace<M: SecondOrder, const N: usize>(
     };
     match reduced {
         Some(tangent) => tangent,
-        None => link_by_link::<M>(&mut { *tangents }, &copied::<M, N>(links)[..links.len()]),
+        None => singular::<M>(&mut { *tangents }, &mut copied::<M, N>(links)[..links.len()]),
     }
 }
 
@@ -89,7 +94,7 @@ fn compose_large<M: SecondOrder, const N: usize>(
     }
 }
 
-/// The region as one function of its leaves, unless it has a kink or a slope that is not finite.
+/// The region as one function of its leaves, unless it has a kink or a partial that is not finite.
 ///
 /// Its second partials are the sum, over its operations, of each one's adjoint times its
 /// curvature times the gradients of its operands.
@@ -120,6 +125,11 @@ fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
     let mut total = -0.0;
     for slope in function.slopes {
         total += slope.unwrap_or(-0.0);
+    }
+    for row in 0..K {
+        for column in 0..K {
+            total += function.bends[row][column].unwrap_or(-0.0);
+        }
     }
     (is_regular && total.is_finite()).then_some(function)
 }
@@ -211,9 +221,24 @@ impl<const K: usize> Quadratic<K> {
     }
 }
 
-/// The chain rule at each operation, where the answer depends on each operand's total derivative.
+/// A region that has a singular step. A kink with a weight of 0 leaves the first derivatives alone,
+/// but not the second, so the region is taken on each side of each such kink, and the results tied.
 #[cold]
 #[inline(never)]
+fn singular<M: SecondOrder>(tangents: &mut [M::Tangent], links: &mut [Link<M>]) -> M::Tangent {
+    let found = Singularities::of(&tangents[..tangents.len() - links.len()], links);
+    let kinks = found.harmless_kinks(links.len()).take(MAX_KINKS);
+    let kinks: Vec<_> = kinks.map(|index| (index, links[index].slopes)).collect();
+    let pieces = (0..1 << kinks.len()).map(|sides: usize| {
+        for (bit, (index, slopes)) in kinks.iter().enumerate() {
+            links[*index].slopes = slopes.side(sides >> bit & 1 == 1);
+        }
+        link_by_link(tangents, links)
+    });
+    pieces.reduce(M::tie).unwrap_or(M::CONSTANT)
+}
+
+/// The chain rule at each operation, where the answer depends on each operand's total derivative.
 fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) -> M::Tangent {
     let leaves = tangents.len() - links.len();
     for (index, Link { operands, slopes, note, .. }) in links.iter().enumerate() {

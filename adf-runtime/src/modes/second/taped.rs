@@ -89,7 +89,7 @@ impl SecondOrder for Taped {
     #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
     fn compose<const K: usize>(operands: &[Self], function: &Quadratic<K>) -> Self {
         let id = |k: usize| operands.get(k)?.0;
-        if !operands.iter().any(|&operand| Self::varies(operand)) {
+        if !(0..K).any(|k| id(k).is_some() && function.slopes[k].is_some()) {
             return Self::CONSTANT;
         }
         let node = with_recorder(|recorder| recorder.graph.new_node());
@@ -144,12 +144,26 @@ impl Mode for Taped {
         }
     }
 
+    fn any_input(_: Self) -> Self {
+        Self(Some(0))
+    }
+
+    fn recorded() -> usize {
+        with_recorder(|recorder| recorder.graph.len as usize)
+    }
+
+    fn slope(tangent: Self, _: Self, since: usize) -> f64 {
+        tangent.0.map_or(0.0, |id| {
+            with_recorder(|recorder| recorder.graph.first_slope(id, since as u32))
+        })
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         Self(with_recorder(|Recorder { graph, sweep, .. }| tie(graph, sweep, [a.0, b.0])))
     }
 
     #[inline(always)]
-    fn retrace<const N: usize>(tangents: &mut [Self; N], links: &[Link<Self>]) -> Self {
+    fn retrace<const N: usize>(tangents: &mut [Self; N], links: &mut [Link<Self>]) -> Self {
         region::retrace(tangents, links)
     }
 

@@ -233,6 +233,18 @@ impl Mode for Sparse {
         }))
     }
 
+    fn any_input(_: Self) -> Self {
+        Self::single(0)
+    }
+
+    fn recorded() -> usize {
+        with_tape(|tape| tape.nodes.len())
+    }
+
+    fn slope(tangent: Self, _: Self, since: usize) -> f64 {
+        with_tape(|tape| tape.first_slope(tangent, since))
+    }
+
     fn tie(a: Self, b: Self) -> Self {
         with_tape(|tape| tape.tie(a, b))
     }

@@ -20,7 +20,19 @@ impl Tape {
 
     /// Adds the total derivatives of a tangent to a dense row.
     pub fn add_totals(&mut self, tangent: Sparse, row: &mut [f64]) {
-        self.sweep([(tangent, 1.0)].into_iter(), |_, entry| row[entry.id as usize] += entry.weight);
+        self.sweep([(tangent, 1.0)].into_iter(), 0, |_, entry| {
+            row[entry.id as usize] += entry.weight
+        });
+    }
+
+    /// The derivative with respect to column 0, through the nodes from `first_node` on.
+    pub(super) fn first_slope(&mut self, tangent: Sparse, first_node: usize) -> f64 {
+        let (mut slope, debt) = (0.0, self.sweep_debt);
+        self.sweep([(tangent, 1.0)].into_iter(), first_node, |_, entry| {
+            slope += if entry.id == 0 { entry.weight } else { 0.0 };
+        });
+        self.sweep_debt = debt;
+        slope
     }
 
     /// The same tangent with each column once and no nodes inside.
@@ -71,6 +83,7 @@ impl Tape {
         let start = self.entries.len();
         self.sweep(
             terms,
+            0,
             #[inline(always)]
             |tape, entry| tape.merge(start, entry),
         );
@@ -78,11 +91,13 @@ impl Tape {
         start
     }
 
-    /// Hands each contribution of a column to a weighted sum to `take`.
+    /// Hands each contribution of a column to a weighted sum to `take`. Earlier nodes than
+    /// `first_node` count as constants.
     #[inline(always)]
     fn sweep(
         &mut self,
         terms: impl Iterator<Item = Term<Sparse>>,
+        first_node: usize,
         mut take: impl FnMut(&mut Self, Entry),
     ) {
         for term in terms {
@@ -95,6 +110,9 @@ impl Tape {
             let node = &mut self.nodes[index as usize];
             let (entries, adjoint) =
                 (node.entries.clone(), node.adjoint.take().unwrap_or_default());
+            if (index as usize) < first_node {
+                continue;
+            }
             self.sweep_debt += entries.len() as isize;
             for at in entries {
                 let entry = self.entries[at as usize];

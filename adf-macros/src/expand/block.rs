@@ -19,7 +19,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Error, ItemImpl, LitBool, Type};
 
-use crate::expand::{report, transform};
+use super::function::transform;
+use crate::exit::report;
 use crate::parse::{Function, ImplBlock, Options, Owner, names_floats};
 use crate::{emit, parse};
 

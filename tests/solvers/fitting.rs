@@ -2,7 +2,7 @@ use adf_runtime::{LeastSquares, Objective, differentiate};
 use argmin::core::{Executor, Hessian, State};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::newton::NewtonCG;
-use levenberg_marquardt::LevenbergMarquardt;
+use levenberg_marquardt::{LevenbergMarquardt, TerminationReason};
 
 #[differentiate(wrt = x)]
 fn circle_and_line(x: &[f64]) -> [f64; 2] {
@@ -22,7 +22,20 @@ fn least_squares_finds_an_intersection() {
 fn least_squares_fails_where_the_derivative_is_undefined() {
     let problem = LeastSquares::new(&[0.0, 0.0], circle_and_line, circle_and_line::jacobian);
     let (_, report) = LevenbergMarquardt::new().minimize(problem);
-    assert!(!report.termination.was_successful(), "{report:?}");
+    assert_eq!(report.termination, TerminationReason::User("jacobian"));
+}
+
+#[differentiate]
+fn root(x: &[f64]) -> [f64; 1] {
+    [x[0].sqrt() + x[1] - 2.0]
+}
+
+#[test]
+fn least_squares_stops_at_an_infinite_slope() {
+    let problem = LeastSquares::new(&[0.0, 1.0], root, root::jacobian);
+    let (fit, report) = LevenbergMarquardt::new().minimize(problem);
+    assert_eq!(report.termination, TerminationReason::User("jacobian"));
+    assert!(!root::check(fit.parameters()).is_clean());
 }
 
 /// Least at (ln 2, ln 2).

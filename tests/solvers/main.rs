@@ -1,5 +1,6 @@
 //! Each integration, against the real library.
 
+mod argmin_undefined_derivative;
 mod blocks;
 mod fitting;
 mod matrices;

@@ -1,7 +1,7 @@
 //! Minimisation with argmin.
 
-use alloc::vec;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 
 use argmin::core::{CostFunction, Error, Gradient, Hessian};
 use argmin_math::ArgminDot;
@@ -9,6 +9,9 @@ use argmin_math::ArgminDot;
 use crate::Jacobian;
 
 /// A problem for argmin's `Executor`, on `Vec<f64>`. Needs the `argmin` feature.
+///
+/// A gradient or Hessian that is not finite, or that belongs to a cost of NaN, is an error.
+/// argmin's inner loops would never end on it.
 #[derive(Clone)]
 pub struct Objective<C, G, H = ()> {
     cost: C,
@@ -50,7 +53,12 @@ impl<C, G: Fn(&[f64]) -> (f64, Vec<f64>), H> Gradient for Objective<C, G, H> {
     type Gradient = Vec<f64>;
 
     fn gradient(&self, x: &Vec<f64>) -> Result<Vec<f64>, Error> {
-        Ok((self.grad)(x).1)
+        let (cost, gradient) = (self.grad)(x);
+        if let Some((i, slope)) = gradient.iter().enumerate().find(|entry| !entry.1.is_finite()) {
+            return Err(undefined(&format!("entry {i} of the gradient is {slope}"), x));
+        }
+        check_cost(cost, x)?;
+        Ok(gradient)
     }
 }
 
@@ -59,8 +67,30 @@ impl<C, G, H: Fn(&[f64]) -> (f64, Vec<f64>, Jacobian)> Hessian for Objective<C, 
     type Hessian = Jacobian;
 
     fn hessian(&self, x: &Vec<f64>) -> Result<Jacobian, Error> {
-        Ok((self.hessian)(x).2)
+        let (cost, _, hessian) = (self.hessian)(x);
+        if let Some((row, col, value)) = hessian.triplets().find(|entry| !entry.2.is_finite()) {
+            return Err(undefined(&format!("entry ({row}, {col}) of the Hessian is {value}"), x));
+        }
+        check_cost(cost, x)?;
+        Ok(hessian)
     }
+}
+
+/// Not for `cost` itself, where a solver may step back from NaN.
+fn check_cost(cost: f64, x: &[f64]) -> Result<(), Error> {
+    if cost.is_nan() { Err(undefined("the cost is NaN", x)) } else { Ok(()) }
+}
+
+fn undefined(fault: &str, x: &[f64]) -> Error {
+    const SHOWN: usize = 16;
+    let point = match x.get(..SHOWN) {
+        Some(first) if x.len() > SHOWN => format!("a point that begins {first:?}"),
+        _ => format!("{x:?}"),
+    };
+    Error::msg(format!(
+        "{fault} at {point}: call the companion's `check` there, which names the line where a \
+         first derivative is lost"
+    ))
 }
 
 impl ArgminDot<Vec<f64>, Vec<f64>> for Jacobian {

@@ -7,6 +7,9 @@ use nalgebra_lm::{DMatrix, DVector, Dyn};
 use crate::Jacobian;
 
 /// A problem for `LevenbergMarquardt::minimize`. Needs the `levenberg-marquardt` feature.
+///
+/// A Jacobian that is not finite ends the fit with `TerminationReason::User("jacobian")`. The
+/// companion's `check` at [`parameters`](Self::parameters) then names the line.
 #[derive(Clone)]
 pub struct LeastSquares<R, J> {
     parameters: DVector<f64>,
@@ -58,6 +61,7 @@ where
         let (_, jacobian) = (self.jacobian)(self.parameters());
         let mut dense = DMatrix::zeros(jacobian.nrows(), jacobian.ncols());
         jacobian.triplets().for_each(|(row, col, value)| dense[(row, col)] = value);
-        Some(dense)
+        // The solver's own test is off under its feature `minpack-compat`, and it reports success.
+        dense.iter().all(|value| value.is_finite()).then_some(dense)
     }
 }

@@ -9,7 +9,7 @@ use core::ops::Range;
 use diffsol::matrix::sparsity::MatrixSparsity;
 use diffsol::{FaerSparseMat, Matrix};
 
-use super::RhsJacobian;
+use super::model::Model;
 use crate::Jacobian;
 
 /// ∂f/∂y, followed by ∂f/∂p if the function has `wrt(y, p)`.
@@ -33,12 +33,12 @@ impl Linearisation {
         y: &[f64],
         p: &[f64],
         t: f64,
-        evaluate: &RhsJacobian<'_>,
+        model: &Model<'_>,
     ) -> Result<(), String> {
         self.point.clear();
         self.dy.clear();
         self.dy.resize(y.len(), 0.0);
-        evaluate(y, p, t, &mut self.dy, &mut self.jacobian);
+        (model.jacobian)(y, p, t, &mut self.dy, &mut self.jacobian);
 
         let (nrows, ncols) = (self.jacobian.nrows(), self.jacobian.ncols());
         let (states, parameters) = (y.len(), p.len());
@@ -59,8 +59,12 @@ impl Linearisation {
         self.point.iter().copied().eq(bits(y, p, &t))
     }
 
+    pub fn jacobian(&self) -> &Jacobian {
+        &self.jacobian
+    }
+
     pub fn states(&self) -> Columns<'_> {
-        Columns { jacobian: &self.jacobian, range: 0..self.dy.len() }
+        Columns::states(&self.jacobian)
     }
 
     pub fn parameters(&self, count: usize) -> Columns<'_> {
@@ -78,20 +82,32 @@ fn bits<'a>(y: &'a [f64], p: &'a [f64], t: &'a f64) -> impl Iterator<Item = u64>
     [t].into_iter().chain(y).chain(p).map(|value| value.to_bits())
 }
 
-impl Columns<'_> {
+impl<'a> Columns<'a> {
+    pub fn states(jacobian: &'a Jacobian) -> Self {
+        Self { jacobian, range: 0..jacobian.nrows() }
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.triplets().map(|(row, col, _)| (row, col))
+    }
+
     fn triplets(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         let inside = self.jacobian.triplets().filter(|entry| self.range.contains(&entry.1));
         inside.map(|(row, col, value)| (row, col - self.range.start, value))
     }
 
+    /// All NaN, unless all is finite: diffsol stops controlling the error of a parameter's
+    /// sensitivities once one is NaN, so the others could be finite and wrong.
     pub fn mul_vec(&self, v: &[f64], product: &mut [f64]) {
         product.fill(0.0);
         self.triplets().for_each(|(row, col, value)| product[row] += value * v[col]);
+        if !v.iter().chain(&*product).all(|x| x.is_finite()) {
+            product.fill(f64::NAN);
+        }
     }
 
     pub fn sparsity<M: Matrix>(&self) -> Option<M::Sparsity> {
-        let positions = self.triplets().map(|(row, col, _)| (row, col));
-        sparsity::<M>(self.jacobian.nrows(), self.range.len(), positions)
+        sparsity::<M>(self.jacobian.nrows(), self.range.len(), self.positions())
     }
 
     pub fn to_matrix<M: Matrix<T = f64>>(&self, context: M::C) -> M {

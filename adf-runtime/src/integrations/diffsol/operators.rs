@@ -7,7 +7,7 @@ use diffsol::{
 };
 
 use super::DiffsolEquations;
-use super::linearisation::sparsity;
+use super::linearisation::{Columns, sparsity};
 use crate::jacobian::products::check_length;
 
 /// The type that diffsol wants named for an operator that the equations do not have.
@@ -77,7 +77,7 @@ impl<M: Matrix<T = f64>> NonLinearOp for DiffsolEquations<'_, M> {
         self.statistics.borrow_mut().increment_call();
         dy.for_each_batch_host([y], |dy, [y], _| {
             dy.fill(0.0);
-            (self.rhs)(y, &self.p, t, dy);
+            (self.model.rhs)(y, &self.p, t, dy);
         });
     }
 }
@@ -86,12 +86,24 @@ impl<M: Matrix<T = f64>> NonLinearOpJacobian for DiffsolEquations<'_, M> {
     fn jac_mul_inplace(&self, y: &M::V, t: f64, v: &M::V, product: &mut M::V) {
         self.statistics.borrow_mut().increment_jac_mul();
         product.for_each_batch_host([y, v], |product, [y, v], _| {
-            self.linearised(y, t).states().mul_vec(v, product);
+            // No parameter has moved the state yet, so its slopes do not matter, even if infinite.
+            // Later, a zero may hide a change of second order, which an infinite slope brings out.
+            if t == self.t0 && v.iter().all(|&v| v == 0.0) {
+                product.fill(0.0);
+            } else {
+                self.linearised(y, t).states().mul_vec(v, product);
+            }
         });
     }
 
+    /// Finite, and not always exact: diffsol uses this matrix only to iterate. The equations of the
+    /// sensitivities come from `jac_mul_inplace`.
     fn jacobian_inplace(&self, y: &M::V, t: f64, matrix: &mut M) {
-        if let Err((row, col)) = self.linearise(&y.clone_as_vec(), t).states().copy_to(matrix) {
+        let y = y.clone_as_vec();
+        let linearisation = self.linearise(&y, t);
+        let exact = linearisation.jacobian();
+        let tamed = self.tame(exact, &y, t);
+        if let Err((row, col)) = Columns::states(tamed.as_ref().unwrap_or(exact)).copy_to(matrix) {
             panic!(
                 "at t = {t} the Jacobian gained entry ({row}, {col}), but diffsol keeps the pattern \
                  that it started with: before making the solver, call `problem.eqn.probe(y, t)` \
@@ -102,20 +114,22 @@ impl<M: Matrix<T = f64>> NonLinearOpJacobian for DiffsolEquations<'_, M> {
 
     fn jacobian_sparsity(&self) -> Option<M::Sparsity> {
         // Evaluated again, because the parameters may have been set since.
-        self.linearise(&self.y0, self.t0).states().sparsity::<M>()
+        let (start, probed) = (self.linearise(&self.y0, self.t0), self.probed.borrow());
+        let states = self.y0.len();
+        sparsity::<M>(states, states, start.states().positions().chain(probed.iter().copied()))
     }
 }
 
 impl<M: Matrix<T = f64>> NonLinearOpSens for DiffsolEquations<'_, M> {
     fn sens_mul_inplace(&self, y: &M::V, t: f64, v: &M::V, product: &mut M::V) {
         product.for_each_batch_host([y, v], |product, [y, v], _| {
-            self.linearised(y, t).parameters(self.p.len()).mul_vec(v, product);
+            self.parameters(&self.linearised(y, t)).mul_vec(v, product);
         });
     }
 
     fn sens_inplace(&self, y: &M::V, t: f64, matrix: &mut M) {
         let linearisation = self.linearise(&y.clone_as_vec(), t);
-        let columns = linearisation.parameters(self.p.len());
+        let columns = self.parameters(&linearisation);
         // This matrix is never factorised, so its pattern is free to grow.
         if columns.copy_to(matrix).is_err() {
             *matrix = columns.to_matrix(self.context.clone());
@@ -123,7 +137,7 @@ impl<M: Matrix<T = f64>> NonLinearOpSens for DiffsolEquations<'_, M> {
     }
 
     fn sens_sparsity(&self) -> Option<M::Sparsity> {
-        self.linearise(&self.y0, self.t0).parameters(self.p.len()).sparsity::<M>()
+        self.parameters(&self.linearise(&self.y0, self.t0)).sparsity::<M>()
     }
 }
 

@@ -62,6 +62,8 @@ mod unrolled;
 pub use adf_macros::Differentiable;
 #[doc = include_str!("differentiate.md")]
 pub use adf_macros::differentiate;
+#[cfg(feature = "std")]
+pub use calls::Comparison;
 pub use data::{Differentiable, DualOf};
 #[cfg(feature = "argmin")]
 pub use integrations::argmin::Objective;

@@ -13,4 +13,5 @@ mod repeats;
 mod scales;
 mod slow_paths;
 mod undefined;
+mod verify;
 mod widths;

@@ -25,4 +25,5 @@ pages! {
     types
     #[cfg(feature = "vectors")]
     vectors
+    verify
 }

@@ -39,6 +39,7 @@ impl Emitter<'_> {
         ];
         let is_free = |entry: &Entry| !self.function.neighbours.contains(&self.member(entry.name));
         let entries = entries.into_iter().flatten().filter(is_free).map(|entry| self.entry(entry));
+        let entries = entries.chain(self.verify());
         let (tangent, slow_paths) = (self.tangent(), self.slow_paths());
         quote! {
             #private::with_std! { #runner #(#entries)* }
@@ -55,7 +56,7 @@ impl Emitter<'_> {
         })
     }
 
-    fn entry(
+    pub(super) fn entry(
         &self,
         Entry { name, summary, extra_parameters, result, bound, body }: Entry,
     ) -> TokenStream {

@@ -13,6 +13,7 @@ mod runner;
 mod slow_paths;
 mod stack;
 mod twin;
+mod verify;
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};

@@ -7,6 +7,7 @@ mod hessian;
 mod jacobian;
 mod jvp;
 mod vectorised;
+mod verify;
 
 pub use call::{Call, Calling, Driver, Widths, few_columns, fits_stack, width};
 pub use check::{dense_check, sparse_check};
@@ -14,3 +15,4 @@ pub use gradient::{Gradient, dense_gradient, sparse_gradient, templates};
 pub use hessian::{dense_hessian, second_order_lanes, sparse_hessian};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
 pub use jvp::{allows_haste, hasty_jvp, jvp};
+pub use verify::*;

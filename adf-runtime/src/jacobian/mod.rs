@@ -6,7 +6,7 @@ mod formats;
 mod matrix_market;
 mod picture;
 pub(crate) mod products;
-mod verify;
+pub(crate) mod verify;
 
 use alloc::vec::Vec;
 use core::fmt;

@@ -1,6 +1,7 @@
 //! Checking a hand-written Jacobian against the exact one.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::fmt;
 
 use super::Jacobian;
@@ -77,10 +78,7 @@ impl Jacobian {
             });
             mismatches.extend(pairs.filter(|pair| !pair.is_within(rtol, atol)));
         }
-        mismatches.sort_by(|a, b| {
-            let (a, b) = (a.severity(), b.severity());
-            b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1))
-        });
+        mismatches.sort_by(Mismatch::worst_first);
         Verification { mismatches }
     }
 
@@ -131,6 +129,11 @@ impl Verification {
 }
 
 impl Mismatch {
+    pub(crate) fn worst_first(&self, other: &Self) -> Ordering {
+        let (a, b) = (self.severity(), other.severity());
+        b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1))
+    }
+
     fn values(&self) -> (f64, f64) {
         (self.given.unwrap_or(0.0), self.exact.unwrap_or(0.0))
     }
@@ -183,13 +186,23 @@ impl fmt::Display for Verification {
             1 => formatter.write_str("1 entry differs:")?,
             _ => write!(formatter, "{count} entries differ, worst first:")?,
         }
-        let shown = if formatter.alternate() { count } else { count.min(20) };
-        for mismatch in &self.mismatches[..shown] {
-            write!(formatter, "\n  {mismatch}")?;
-        }
-        if shown < count {
-            write!(formatter, "\n  and {} more", count - shown)?;
-        }
-        Ok(())
+        write_first(formatter, 20, self.mismatches.iter())
     }
+}
+
+/// Lists the first `most` findings and counts the others, or lists all for `{:#}`.
+pub(crate) fn write_first(
+    formatter: &mut fmt::Formatter<'_>,
+    most: usize,
+    findings: impl ExactSizeIterator<Item: fmt::Display>,
+) -> fmt::Result {
+    let count = findings.len();
+    let shown = if formatter.alternate() { count } else { count.min(most) };
+    for finding in findings.take(shown) {
+        write!(formatter, "\n  {finding}")?;
+    }
+    if shown < count {
+        write!(formatter, "\n  and {} more", count - shown)?;
+    }
+    Ok(())
 }

@@ -81,11 +81,6 @@ fn borrowed<'a>(x: &[f64], name: &'a mut String, unit: Option<&str>) -> (f64, &'
     (x[0] * x[0], name)
 }
 
-#[differentiate(wrt = x)]
-unsafe fn unchecked(x: f64) -> f64 {
-    x * x
-}
-
 #[test]
 fn other_signatures() {
     let (spring, mut next, mut name) = (Spring { stiffness: 2.0 }, 1..9, String::new());
@@ -93,6 +88,7 @@ fn other_signatures() {
     assert_clean(generic::verify(&[2.0], 3u8, |i| i as f64, &mut next));
     assert_clean(any_float::verify(&[2f32], 3.0));
     assert_clean(borrowed::verify(&[2.0], &mut name, Some("m")));
+
     assert_eq!((next.start, &name[..]), (2, "m"));
 }
 

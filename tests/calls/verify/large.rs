@@ -98,3 +98,18 @@ fn one_warm_cell() {
     let expected = ["d out[123] / d t[123]", "is 1.0, but differences give 7.0"];
     assert_says(cached::verify(&t, &last, &mut vec![0.0; 1000]), &expected);
 }
+
+#[differentiate(wrt = x)]
+fn offset_squares(x: &[f64], offset: f64, is_lagged: bool) -> f64 {
+    let mut sum = 0.0;
+    for i in 0..x.len() {
+        sum += if is_lagged { x[i] * constant!(x[i]) } else { x[i] * x[i] };
+    }
+    offset + sum
+}
+
+#[test]
+fn errors_that_show_only_together() {
+    assert_clean(offset_squares::verify(&[1.0; 5000], 1e12, false));
+    assert_says(offset_squares::verify(&[1.0; 5000], 1e12, true), &["traced no further"]);
+}

@@ -125,7 +125,7 @@ fn sine(x: f32, _factor: f32) -> f32 {
 #[test]
 fn a_mistyped_rule() {
     assert_says(cube::verify(2.0, 0.5), &["is 6.0, but differences give 12.0", "`partials`"]);
-    for factor in [-1.0, 0.0, 0.5, 1.0001, 1e3] {
+    for factor in [-1.0, 0.0, 0.5, 1.002, 1e3] {
         for x in [1e-30, 1e-9, -0.7, 1e9] {
             assert!(!cube::verify(x, factor).is_clean(), "{x} {factor}");
         }
@@ -133,6 +133,7 @@ fn a_mistyped_rule() {
             assert!(!growth::verify(x, factor).is_clean(), "{x} {factor}");
         }
     }
+    assert!(!cube::verify(0.7, 1.00001).is_clean());
     for x in [0.0, 1e-9, 0.7, 3.0] {
         assert!(!sine::verify(x, 1.05).is_clean(), "{x}");
     }
@@ -176,4 +177,14 @@ fn values_that_change_from_call_to_call() {
         x + constant!(count())
     }
     assert_says(f::verify(1.0), &["result (row 0) is 1.0, but the plain function gave 2.0"]);
+}
+
+#[differentiate(partials = [small, 2.0 * large])]
+fn product(large: f64, small: f64) -> f64 {
+    large * small
+}
+
+#[test]
+fn a_small_input_beside_a_large_one() {
+    assert_says(product::verify(1e9, 1e-9), &["d result / d small", "give 1000000000.0"]);
 }

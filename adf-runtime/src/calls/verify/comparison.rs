@@ -29,6 +29,8 @@ pub struct Comparison {
     pub(super) undefined: Vec<(usize, usize, f64)>,
     /// The rows that disagree when many inputs move together, with no one input found to blame.
     pub(super) untraced: BTreeSet<usize>,
+    /// Whether one of those is certainly wrong, by entries too small to measure one at a time.
+    pub(super) has_diffuse_error: bool,
     /// The rows with a slope that differences could not measure.
     pub(super) unknown: BTreeSet<usize>,
     /// The number of inputs that did not move with the others, for an undefined entry.
@@ -69,6 +71,7 @@ impl Comparison {
             && self.values.is_empty()
             && self.faults.is_empty()
             && self.undefined.is_empty()
+            && !self.has_diffuse_error
     }
 
     pub(super) fn sort(&mut self) {
@@ -105,11 +108,11 @@ impl Comparison {
         if self.other_row_count.is_some() || !self.values.is_empty() {
             advice.push("the function gives other values when it runs again: it may keep state outside its arguments, or draw random numbers");
         }
-        if !self.faults.is_empty() {
+        if !self.faults.is_empty() || self.has_diffuse_error {
             advice.push("a loop that starts at its solution, or bisects, gives the root no slope: pass the root through `at_root`");
             advice.push("a cache that is still warm returns a value with no slope: clear it before a derivative call");
         }
-        if has(|fault| !matches!(fault.symptom, Symptom::Window(_))) {
+        if self.has_diffuse_error || has(|fault| !matches!(fault.symptom, Symptom::Window(_))) {
             advice.push("a branch such as `if x == 0.0` gives the slope of that branch alone: `check` names the line, and `partials` can state the slope");
             advice
                 .push("a custom rule may be mistyped: `verify` each function that has `partials`");

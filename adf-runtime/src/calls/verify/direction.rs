@@ -20,6 +20,8 @@ const WINDOW_TOLERANCE: f64 = 1e-3;
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
     Agrees,
+    /// The Jacobian predicts no change, and none shows above rounding.
+    Still,
     /// Rounding or the domain hides the slope.
     Unknown,
     /// The slope is another. If the gap closes, that holds only if the row also [`jumps`].
@@ -28,8 +30,30 @@ pub(super) enum Verdict {
     Diverges,
 }
 
-/// The verdicts of `rows`, in their order.
+/// The verdict of each of `rows`, and the least bound on the error of its slope.
 pub(super) fn compare(
+    sampler: &mut Sampler<'_, '_>,
+    direction: &Direction,
+    rows: &[usize],
+) -> Vec<(Verdict, f64)> {
+    let mut verdicts = compare_once(sampler, direction, rows);
+    // Rounding errors can line up by chance, but hardly for other steps as well.
+    let is_doubtful =
+        |&at: &usize| matches!(verdicts[at].0, Verdict::Differs(gap) if !gap.is_beyond_doubt());
+    let doubtful: Vec<_> = (0..rows.len()).filter(is_doubtful).collect();
+    if !doubtful.is_empty() {
+        let longer: Vec<_> = direction.iter().map(|&(column, rate)| (column, 1.3 * rate)).collect();
+        let rows: Vec<_> = doubtful.iter().map(|&at| rows[at]).collect();
+        for (at, (again, _)) in doubtful.into_iter().zip(compare_once(sampler, &longer, &rows)) {
+            if !matches!(again, Verdict::Differs(_)) {
+                verdicts[at].0 = Verdict::Unknown;
+            }
+        }
+    }
+    verdicts
+}
+
+fn compare_once(
     sampler: &mut Sampler<'_, '_>,
     direction: &Direction,
     rows: &[usize],
@@ -50,7 +74,8 @@ pub(super) fn compare(
             (None, Some(gap)) => one_side(gap, one),
             _ if one.diverges() && (other.diverges() || other.taken == 0) => Verdict::Diverges,
             _ if other.diverges() && one.taken == 0 => Verdict::Diverges,
-            _ if one.confirms(precision) || other.confirms(precision) => Verdict::Agrees,
+            _ if scales[row].total == 0.0 && bound.is_finite() => Verdict::Still,
+            _ if bound <= precision.tolerance.sqrt() * scales[row].entry => Verdict::Agrees,
             _ => Verdict::Unknown,
         };
         let is_slight =
@@ -65,10 +90,13 @@ pub(super) fn compare(
 
 fn both_sides(one: Gap, other: Gap) -> Verdict {
     let better = if one.error <= other.error { one } else { other };
+    let is_one_slope = (one.size - other.size).abs() <= better.size.abs() / 4.0;
     match (one.closes, other.closes) {
-        (false, false) => Verdict::Differs(better),
+        (false, false) if is_one_slope || better.is_beyond_doubt() => Verdict::Differs(better),
+        // Rounding errors that happened to line up.
+        (false, false) => Verdict::Unknown,
         // A cache hides one slope. Two different ones lie beyond two kinks.
-        _ if (one.size - other.size).abs() > better.size.abs() / 4.0 => Verdict::Agrees,
+        _ if !is_one_slope => Verdict::Agrees,
         _ if better.closes => Verdict::Differs(better),
         _ => Verdict::Differs(if one.closes { one } else { other }),
     }
@@ -91,8 +119,12 @@ fn scales(sampler: &Sampler<'_, '_>, direction: &Direction) -> Vec<Scale> {
             sums[row] = (sums[row].0 + (entry * rate).abs(), sums[row].1 + 1.0);
         }
     }
-    let scale = |(total, count): (f64, f64)| Scale { total, entry: total / count.max(1.0) };
-    sums.into_iter().map(scale).collect()
+    let scale = |(row, (total, count)): (_, (f64, f64))| Scale {
+        total,
+        entry: total / count.max(1.0),
+        hidden: sampler.hidden_rounding(row),
+    };
+    sums.into_iter().enumerate().map(scale).collect()
 }
 
 /// Shrinks the step on one side until each row is decided, or the inputs no longer move.

@@ -14,6 +14,8 @@ const SPAN: usize = 5;
 const MARGIN: f64 = 8.0;
 /// The same, where nothing else backs it up.
 const WIDE_MARGIN: f64 = 300.0;
+/// How many times the hidden rounding error a change must be, for its loss to count.
+const LOSS_MARGIN: f64 = 1e5;
 
 /// The size of what the Jacobian predicts for a row.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +24,8 @@ pub(super) struct Scale {
     pub total: f64,
     /// The mean term of that sum, since one wrong entry must show among many.
     pub entry: f64,
+    /// The rounding error that terms which cancel may add to a change.
+    pub hidden: f64,
 }
 
 /// A plateau away from the Jacobian.
@@ -54,6 +58,8 @@ pub(super) struct Ladder {
     filled: usize,
     /// The number of steps inside the function's domain.
     pub taken: usize,
+    /// The largest change of the row so far.
+    largest_change: f64,
     /// For how many steps the excess has grown, clear of rounding.
     growing: usize,
     /// The least bound on the Jacobian's error, from any plateau that can be trusted.
@@ -67,18 +73,22 @@ impl Ladder {
     pub fn new(scale: Scale) -> Self {
         let recent = [Quotient::default(); SPAN];
         let bound = f64::INFINITY;
-        Self { scale, recent, filled: 0, taken: 0, growing: 0, bound, gap: None, is_done: false }
+        Self {
+            scale,
+            recent,
+            filled: 0,
+            taken: 0,
+            largest_change: 0.0,
+            growing: 0,
+            bound,
+            gap: None,
+            is_done: false,
+        }
     }
 
     /// Whether the quotients grew without limit, as they do at a jump or an infinite slope.
     pub fn diverges(&self) -> bool {
         self.growing > SPAN && self.growing + 3 >= self.taken
-    }
-
-    /// Whether the Jacobian is right to within a small part of an entry.
-    pub fn confirms(&self, precision: Precision) -> bool {
-        let is_unpredicted = self.scale.total == 0.0 && self.bound.is_finite();
-        is_unpredicted || self.bound <= precision.tolerance.sqrt() * self.scale.entry
     }
 
     /// Takes the quotient of the next step.
@@ -91,7 +101,10 @@ impl Ladder {
         self.recent.copy_within(1.., 0);
         self.recent[SPAN - 1] = quotient;
         (self.filled, self.taken) = (self.filled + 1, self.taken + 1);
-        if quotient.excess.abs() > 100.0 * quotient.noise {
+        self.largest_change = self.largest_change.max((quotient.chord * quotient.step).abs());
+        if quotient.excess.abs() > 100.0 * quotient.noise
+            && self.largest_change > LOSS_MARGIN * self.scale.hidden
+        {
             let grows = self.filled > 1 && quotient.excess / before.excess > 1.01;
             self.growing = if grows { self.growing + 1 } else { 0 };
         }
@@ -120,10 +133,10 @@ impl Ladder {
         let (bound, slope) = (size.abs() + error, size + e.chord - e.excess);
 
         // Long steps that leave a narrow feature behind agree with any small slope, so a bound is
-        // trusted only if it is small beside the slopes, or could be rounding in terms of order 1.
+        // trusted only if it is small beside the slopes, or could be mere rounding.
         let is_accurate = bound <= 1e-2 * self.scale.total.max(a.chord.abs());
         if is_accurate
-            || bound * e.step.abs() <= 100.0 * precision.epsilon
+            || bound * e.step.abs() <= 100.0 * self.scale.hidden
             || bound <= 3.0 * e.noise
         {
             self.bound = self.bound.min(bound);
@@ -133,19 +146,22 @@ impl Ladder {
             return;
         }
 
-        let is_flat = self.recent.iter().all(|quotient| quotient.chord == 0.0);
+        let is_flat = [c, d, e].iter().all(|quotient| quotient.chord == 0.0);
         let gap = Gap { size, error, step: c.step, is_flat, last_seen: e.step, closes: false };
         let is_clear = size.abs() > MARGIN * error + precision.tolerance * self.scale.entry;
         // Chords that still grow have not reached the scale of the function.
-        let is_early =
-            scatter > e.noise.max(0.03 * slope.abs()) && e.chord.abs() > 1.5 * a.chord.abs();
+        let [long, short] = [[a, b], [d, e]].map(|[a, b]| a.chord.abs() + b.chord.abs());
+        let is_early = short > 1.5 * long
+            && scatter > 0.03 * slope.abs()
+            && (short * e.step).abs() > 100.0 * precision.epsilon;
         // Cancellation makes false plateaus: at short steps, or where a tiny change is lost whole.
-        let is_rounding = self.bound < size.abs() / 4.0
-            || (is_flat && (size * a.step).abs() < 1e5 * precision.epsilon.min(1e-9));
+        let is_lost =
+            self.largest_change > 0.0 || (size * a.step).abs() < LOSS_MARGIN * self.scale.hidden;
+        let is_rounding = self.bound < size.abs() / 4.0 || (is_flat && is_lost);
         if is_clear && !is_early && !is_rounding {
             let is_better = |old: Gap| {
                 let has_moved = (size - old.size).abs() > MARGIN * (error + old.error);
-                !is_flat && (error < old.error || (has_moved && gap.is_beyond_doubt()))
+                error < old.error || (has_moved && gap.is_beyond_doubt())
             };
             if self.gap.is_none_or(is_better) {
                 self.gap = Some(gap);

@@ -51,24 +51,30 @@ pub(super) struct Sampler<'a, 'b> {
     are_single: &'a [bool],
     /// Σ |J x| of each row: how far rounding its inputs could move it, over epsilon.
     terms: Vec<f64>,
+    /// The size of the largest input in each row's pattern.
+    pub largest: Vec<f64>,
 }
 
 impl<'a, 'b> Sampler<'a, 'b> {
     pub fn new(run: &'a mut Run<'b>, plain: &'a Trial, jacobian: &'a Jacobian) -> Self {
         let (point, values) = (&plain.inputs.values, plain.rows());
-        let (mut columns, mut terms) = (vec![Vec::new(); point.len()], vec![0.0; values.len()]);
-        for (row, column, entry) in jacobian.triplets() {
-            columns[column].push((row, entry));
-            let term = (entry * point[column]).abs();
-            terms[row] += if term.is_finite() { term } else { 0.0 };
-        }
         let floats = [&plain.inputs, &plain.outputs, &plain.result];
         let precision = match floats.iter().any(|floats| floats.are_single.contains(&true)) {
             true => Precision { epsilon: f32::EPSILON.into(), tolerance: 1e-3 },
             false => Precision { epsilon: f64::EPSILON, tolerance: 1e-6 },
         };
+        let (mut columns, mut terms) = (vec![Vec::new(); point.len()], vec![0.0; values.len()]);
+        let mut largest = vec![0f64; values.len()];
+        for (row, column, entry) in jacobian.triplets() {
+            columns[column].push((row, entry));
+            let term = (entry * point[column]).abs();
+            if term.is_finite() {
+                terms[row] += term;
+                largest[row] = largest[row].max(point[column].abs());
+            }
+        }
         let are_single = &plain.inputs.are_single;
-        Self { run, jacobian, columns, point, values, precision, are_single, terms }
+        Self { run, jacobian, columns, point, values, precision, are_single, terms, largest }
     }
 
     /// The error to expect in the difference between a row's own value and `other`.
@@ -81,6 +87,12 @@ impl<'a, 'b> Sampler<'a, 'b> {
             f64::MIN_POSITIVE
         };
         ULPS * self.precision.epsilon * size.max(least)
+    }
+
+    /// A guess at the rounding error from terms that cancel, which neither a row's value nor its
+    /// entries show.
+    pub fn hidden_rounding(&self, row: usize) -> f64 {
+        self.precision.epsilon * self.largest[row].max(1.0)
     }
 
     /// Takes a step, which is negative for the other side.
@@ -103,6 +115,15 @@ impl<'a, 'b> Sampler<'a, 'b> {
             values = vec![f64::NAN; self.values.len()];
         }
         Sample { step, values, predicted }
+    }
+
+    /// The Jacobian after one input has changed, unless the twin panics there.
+    pub fn jacobian_beside(&mut self, column: usize, change: f64) -> Option<Jacobian> {
+        let (mut moved, mut jacobian) = (self.point.to_vec(), Jacobian::default());
+        moved[column] += change;
+        let run = || (self.run)(&mut Trial::at(moved), Some(&mut jacobian));
+        catch_unwind(AssertUnwindSafe(run)).ok()?;
+        (jacobian.nrows() == self.values.len()).then_some(jacobian)
     }
 
     /// `None` outside the function's domain.

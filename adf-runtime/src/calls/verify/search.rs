@@ -28,7 +28,9 @@ pub(super) fn compare_entries(sampler: &mut Sampler<'_, '_>, comparison: &mut Co
         (0..sampler.point.len()).filter(|&column| sampler.point[column].is_finite()).collect();
     let mut search = Search { sampler, comparison, rows };
     if columns.len() <= FEW {
-        columns.into_iter().for_each(|column| search.column(column));
+        for column in columns {
+            search.column(column);
+        }
         return;
     }
     // Inputs of like size go together, or a wrong entry of a small one would be lost.
@@ -76,74 +78,106 @@ impl Search<'_, '_, '_> {
     /// of short ones, as it does in `exp(x) - 1` at 1e-20.
     fn outcomes(&mut self, columns: &[usize], rows: &[usize]) -> Vec<Outcome> {
         let (narrow, wide) = (self.direction(columns, false), self.direction(columns, true));
-        let first = rows.iter().zip(compare(self.sampler, &narrow, rows));
-        let (mut outcomes, bounds): (Vec<_>, Vec<_>) = first
-            .filter(|(_, (verdict, _))| !matches!(verdict, Verdict::Agrees))
-            .map(|(&row, (verdict, bound))| (Outcome { row, verdict, is_wide: false }, bound))
-            .unzip();
         let widening = narrow.iter().zip(&wide).map(|(narrow, wide)| wide.1 / narrow.1);
         let widening = widening.fold(f64::INFINITY, f64::min);
+        let may_hide_entry = widening * self.sampler.precision.epsilon > 1e-12;
+        let is_open = |verdict| match verdict {
+            Verdict::Agrees => false,
+            Verdict::Still => may_hide_entry,
+            _ => true,
+        };
+        let (mut outcomes, bounds): (Vec<_>, Vec<_>) = (rows.iter())
+            .zip(compare(self.sampler, &narrow, rows))
+            .filter(|(_, (verdict, _))| is_open(*verdict))
+            .map(|(&row, (verdict, bound))| (Outcome { row, verdict, is_wide: false }, bound))
+            .unzip();
         if widening > RATIO && !outcomes.is_empty() {
             let rows: Vec<_> = outcomes.iter().map(|outcome| outcome.row).collect();
             let second = compare(self.sampler, &wide, &rows).into_iter().zip(bounds);
-            for (outcome, ((verdict, wide_bound), bound)) in outcomes.iter_mut().zip(second) {
-                let is_overruled = match (outcome.verdict, verdict) {
-                    (Verdict::Differs(gap), Verdict::Agrees | Verdict::Unknown) => {
-                        wide_bound / widening < gap.size.abs() / 4.0
-                    }
-                    (Verdict::Differs(gap), Verdict::Differs(wide)) => {
-                        gap.is_flat && !wide.is_flat && !wide.closes
-                    }
-                    (Verdict::Unknown, Verdict::Differs(wide)) => {
-                        bound > wide.size.abs() / widening / 4.0
-                    }
-                    (_, verdict) => matches!(verdict, Verdict::Agrees),
-                };
-                if is_overruled {
-                    (outcome.verdict, outcome.is_wide) = (verdict, true);
+            for (outcome, (wide, bound)) in outcomes.iter_mut().zip(second) {
+                if overrules(wide, (outcome.verdict, bound), widening) {
+                    (outcome.verdict, outcome.is_wide) = (wide.0, true);
                 }
             }
-            outcomes.retain(|outcome| !matches!(outcome.verdict, Verdict::Agrees));
         }
+        outcomes.retain(|outcome| !matches!(outcome.verdict, Verdict::Agrees | Verdict::Still));
         outcomes
     }
 
-    /// Compares one column, and reports its faults.
-    fn column(&mut self, column: usize) {
-        let entry = |row| self.sampler.jacobian.get(row, column);
-        let rows: Vec<_> =
-            self.rows.iter().copied().filter(|&row| entry(row).is_finite()).collect();
-        let (mut tests, mut has_jump) = (0, false);
+    /// Compares one column and reports its faults. Returns the rows whose slope stays unknown.
+    fn column(&mut self, column: usize) -> Vec<usize> {
+        let mut unknown = Vec::new();
+        let jacobian = self.sampler.jacobian;
+        let is_defined = |&row: &usize| jacobian.get(row, column).is_finite();
+        let rows: Vec<_> = self.rows.iter().copied().filter(is_defined).collect();
+        let (mut jump_tests, mut has_jump, mut beside) = (0, false, None);
         for Outcome { row, verdict, is_wide } in self.outcomes(&[column], &rows) {
             let direction = self.direction(&[column], is_wide);
-            let (rate, entry) = (direction[0].1, self.sampler.jacobian.get(row, column));
-            let symptom = match verdict {
-                Verdict::Agrees => continue,
-                Verdict::Unknown => {
-                    self.comparison.unknown.insert(row);
-                    continue;
-                }
-                Verdict::Diverges => Symptom::NoSlope,
+            let entry =
+                jacobian.matrix.find(row, column as u32).map(|at| jacobian.matrix.values[at]);
+            let (rate, predicted) = (direction[0].1, entry.unwrap_or(0.0));
+            let mut fault = Fault {
+                row,
+                column,
+                entry,
+                slope: f64::INFINITY,
+                error: 0.0,
+                symptom: Symptom::NoSlope,
+            };
+            if let Verdict::Differs(gap) = verdict {
+                (fault.slope, fault.error) =
+                    (predicted + gap.size / rate, (gap.error / rate).abs());
+                fault.symptom = match gap.closes {
+                    true => Symptom::Window((gap.last_seen * rate).abs()),
+                    false => Symptom::Slope,
+                };
+            }
+            let is_proven = match verdict {
+                Verdict::Differs(gap) if self.has_cancelled(&fault, gap, rate) => false,
+                // Wide steps may have crossed a kink. Then the Jacobian beyond it is right.
+                Verdict::Differs(gap) if is_wide => beside
+                    .get_or_insert_with(|| self.sampler.jacobian_beside(column, gap.step * rate))
+                    .as_ref()
+                    .is_some_and(|beside| {
+                        let drift = (beside.get(row, column) - predicted).abs();
+                        drift < (fault.slope - predicted).abs() / 2.0 && !gap.closes
+                    }),
                 Verdict::Differs(gap) if gap.closes => {
-                    if tests < JUMP_TESTS {
-                        (tests, has_jump) =
-                            (tests + 1, has_jump || jumps(self.sampler, &direction, row, gap));
-                    }
+                    jump_tests += 1;
+                    has_jump = has_jump
+                        || (jump_tests <= JUMP_TESTS && jumps(self.sampler, &direction, row, gap));
                     if !has_jump {
                         continue;
                     }
-                    Symptom::Window((gap.last_seen * rate).abs())
+                    true
                 }
-                Verdict::Differs(_) => Symptom::Slope,
+                verdict => !matches!(verdict, Verdict::Unknown),
             };
-            let (slope, error) = match verdict {
-                Verdict::Differs(gap) => (entry + gap.size / rate, (gap.error / rate).abs()),
-                _ => (f64::INFINITY, 0.0),
-            };
-            let is_stored =
-                self.sampler.columns[column].binary_search_by_key(&row, |it| it.0).is_ok();
-            let entry = is_stored.then_some(entry);
-            self.comparison.faults.push(Fault { row, column, entry, slope, error, symptom });
+            if is_proven {
+                self.comparison.faults.push(fault);
+            } else {
+                unknown.push(row);
+            }
+        }
+        self.comparison.unknown.extend(&unknown);
+        unknown
+    }
+
+    /// Whether terms that cancel explain a fault, as they do for `(a + b) - a - b`.
+    fn has_cancelled(&self, fault: &Fault, gap: Gap, rate: f64) -> bool {
+        let (sampler, row) = (&self.sampler, fault.row);
+        match fault.entry {
+            // They cancel exactly, but one of them lost the step to a far larger input.
+            Some(0.0) => {
+                (gap.step * rate).abs() < 16.0 * sampler.precision.epsilon * sampler.largest[row]
+            }
+            // They leave their rounding error where 0 belongs.
+            Some(entry) => {
+                (entry * rate).abs() < 16.0 * sampler.hidden_rounding(row)
+                    && fault.slope.abs() < entry.abs() / 2.0
+                    && (gap.is_flat || !gap.is_beyond_doubt())
+            }
+            None => false,
         }
     }
 
@@ -170,7 +204,13 @@ impl Search<'_, '_, '_> {
                     bisections += 1;
                     let column = self.bisect(&self.direction(&columns, is_wide), row, gap);
                     let known = self.comparison.faults.len();
-                    self.column(column);
+                    if self.column(column).contains(&row)
+                        && gap.is_beyond_doubt()
+                        && !gap.closes
+                        && !is_wide
+                    {
+                        self.comparison.has_diffuse_error = true;
+                    }
                     self.comparison.faults[known..]
                         .iter()
                         .for_each(|it| is_explained[it.row] = true);
@@ -178,6 +218,8 @@ impl Search<'_, '_, '_> {
                 }
                 if is_explained[row] {
                     rows.push(row);
+                } else if is_wide {
+                    self.comparison.unknown.insert(row);
                 } else if !gap.closes {
                     self.comparison.untraced.insert(row);
                 }
@@ -211,6 +253,19 @@ impl Search<'_, '_, '_> {
             let sample = self.sampler.sample(direction, step);
             self.sampler.quotient(&sample, row).unwrap_or_default()
         }))
+    }
+}
+
+/// Whether wide steps know better than narrow ones. Each side has a verdict and a bound.
+fn overrules(wide: (Verdict, f64), narrow: (Verdict, f64), widening: f64) -> bool {
+    use Verdict::{Agrees, Differs, Diverges, Still, Unknown};
+    match (narrow.0, wide.0) {
+        (Differs(gap), Agrees | Still | Unknown) => {
+            gap.is_flat || wide.1 / widening < gap.size.abs() / 4.0
+        }
+        (Unknown | Still, Differs(gap)) => narrow.1 > gap.size.abs() / widening / 4.0,
+        (Unknown | Diverges, Agrees | Still) => true,
+        _ => false,
     }
 }
 

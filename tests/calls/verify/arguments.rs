@@ -143,11 +143,12 @@ fn objects(x: f64, text: &mut dyn Write, mut tick: impl FnMut(), last: Box<dyn F
 }
 
 #[differentiate(wrt = x)]
-fn tied<'a>(x: &[f64], name: &'a mut String, names: &mut Vec<&'a str>) -> f64 {
+fn tied<'a>(x: &[f64], name: &'a mut str, names: &mut Vec<&'a str>) -> f64 {
     names.push(name);
     x[0]
 }
 
+#[expect(clippy::needless_lifetimes, reason = "their bounds differ in nothing else")]
 #[differentiate(wrt = x)]
 fn two_lifetimes<'a, 'b, T>(
     x: f64,

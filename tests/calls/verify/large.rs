@@ -103,7 +103,7 @@ fn one_warm_cell() {
 fn offset_squares(x: &[f64], offset: f64, is_lagged: bool) -> f64 {
     let mut sum = 0.0;
     for i in 0..x.len() {
-        sum += if is_lagged { x[i] * constant!(x[i]) } else { x[i] * x[i] };
+        sum += if is_lagged { x[i] * constant!(x[i]) } else { x[i].powi(2) };
     }
     offset + sum
 }

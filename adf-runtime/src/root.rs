@@ -47,8 +47,8 @@ impl<F: Real, const N: usize> Root for [F; N] {}
 #[doc(hidden)]
 #[allow(non_camel_case_types)]
 pub enum at_root {
-/// Tells callers that the function is generic.
-__Plain,
+    /// Tells callers that the function is generic.
+    __Plain,
 }
 
 impl at_root {

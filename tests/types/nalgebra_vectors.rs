@@ -112,3 +112,35 @@ fn matrices_flatten_by_column_also_in_a_struct() {
         &[2.0, 0.0, 3.0, 0.0],
     );
 }
+
+/// nalgebra skips a term whose weight `is_zero`, and its slope must not go with it.
+mod zero_weights {
+    use adf_runtime::differentiate;
+    use nalgebra::{Matrix2, Vector2};
+
+    #[differentiate(wrt = t)]
+    fn blend(from: &Vector2<f64>, to: &Vector2<f64>, t: f64) -> Vector2<f64> {
+        let mut point = *from;
+        point.axpy(t, to, 1.0 - t);
+        point
+    }
+
+    #[differentiate(wrt = beta)]
+    fn shifted(a: &Matrix2<f64>, x: &Vector2<f64>, beta: f64) -> Vector2<f64> {
+        let mut y = *x;
+        y.gemv(1.0, a, x, beta);
+        y
+    }
+
+    #[test]
+    fn axpy_keeps_the_slope_of_a_weight_that_is_zero() {
+        let (_, jacobian) = blend::jacobian(&Vector2::new(1.0, 2.0), &Vector2::new(4.0, 8.0), 1.0);
+        assert_eq!(jacobian.to_dense(), [[3.0], [6.0]]);
+    }
+
+    #[test]
+    fn gemv_keeps_the_slope_of_a_weight_that_is_zero() {
+        let (_, jacobian) = shifted::jacobian(&Matrix2::identity(), &Vector2::new(1.0, 2.0), 0.0);
+        assert_eq!(jacobian.to_dense(), [[1.0], [2.0]]);
+    }
+}

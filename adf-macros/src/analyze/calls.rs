@@ -104,7 +104,7 @@ impl<'a> Analyzer<'a> {
                 self.value(text);
                 self.parsed(name, text).unwrap_or(Shape::UNKNOWN)
             }
-            ("Vec", "from", [items]) => self.brief(items).item().sequence(),
+            ("Vec" | "VecDeque", "from", [items]) => self.brief(items).item().sequence(),
             ("Box", "new", [inner])
             | ("" | "hint", "black_box", [inner])
             | ("mem", "take", [inner]) => {

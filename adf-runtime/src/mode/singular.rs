@@ -107,7 +107,7 @@ fn absorbs<M: Mode>(link: &Link<M>, varies: [bool; 2]) -> bool {
     let [da, db] = link.slopes.partials;
     match (link.absorbing, varies) {
         // The partial itself may have underflowed.
-(Absorbing::First, [false, true]) => link.slopes.factored.map_or(db, |it| it.0[1]) == 0.0,
+        (Absorbing::First, [false, true]) => link.slopes.factored.map_or(db, |it| it.0[1]) == 0.0,
         (Absorbing::Either, [false, true]) => db == 0.0 && da.is_finite(),
         (Absorbing::Either, [true, false]) => da == 0.0 && db.is_finite(),
         _ => false,

@@ -20,7 +20,9 @@ macro_rules! classify {
         #[track_caller]
         pub fn $name(self) -> $result {
             let class = self.value.$name();
-            self.fits_as(stringify!($name), |value| value.$name() == class);
+            // The subnormal numbers are too few to count as a neighbourhood of 0.
+            let is_zero = self.value == F::default();
+            self.fits_as(stringify!($name), |value| if is_zero { value == self.value } else { value.$name() == class });
             class
         }
     )*};

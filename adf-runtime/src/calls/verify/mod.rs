@@ -19,7 +19,7 @@ mod trial;
 
 pub use self::comparison::Comparison;
 pub use self::spare::{Pointee, Reusable, Spare, Unverifiable};
-pub use self::trial::{Copied, Trial};
+pub use self::trial::{Trial, TrialCopy};
 use self::{sample::Sampler, trial::Run};
 use crate::jacobian::Jacobian;
 

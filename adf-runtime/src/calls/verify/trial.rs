@@ -71,7 +71,7 @@ impl Trial {
         &mut self,
         name: &'static str,
         items: &'a [R::Plain],
-    ) -> Copied<'a, R::Plain> {
+    ) -> TrialCopy<'a, R::Plain> {
         let mut copied = self.copy::<R>(items);
         let items = copied.copy.as_deref_mut().unwrap_or_default();
         match &mut self.next {
@@ -87,12 +87,12 @@ impl Trial {
     }
 
     /// Copies a parameter, if it holds floats.
-    pub fn copy<'a, R: Referent>(&self, items: &'a [R::Plain]) -> Copied<'a, R::Plain> {
-        Copied { original: items, copy: items.iter().map(R::template).collect() }
+    pub fn copy<'a, R: Referent>(&self, items: &'a [R::Plain]) -> TrialCopy<'a, R::Plain> {
+        TrialCopy { original: items, copy: items.iter().map(R::template).collect() }
     }
 
     /// Reads a parameter that the run has written.
-    pub fn output<R: Layout>(&mut self, name: &'static str, copied: &mut Copied<'_, R::Plain>) {
+    pub fn output<R: Layout>(&mut self, name: &'static str, copied: &mut TrialCopy<'_, R::Plain>) {
         self.outputs.read::<R>(name, copied.vec_mut(), self.next.is_none());
     }
 
@@ -103,12 +103,12 @@ impl Trial {
 }
 
 /// The items of a parameter, for one run. A parameter that is no sequence has one.
-pub struct Copied<'a, T> {
+pub struct TrialCopy<'a, T> {
     original: &'a [T],
     copy: Option<Vec<T>>,
 }
 
-impl<T> Copied<'_, T> {
+impl<T> TrialCopy<'_, T> {
     /// Tries another way to copy the items, if they hold no floats.
     pub fn or(mut self, copy: impl FnOnce() -> Option<Box<[T]>>) -> Self {
         self.copy = self.copy.or_else(|| copy().map(Vec::from));

@@ -41,13 +41,13 @@ fn each_way_off_it_is_reported() {
             out[i] *= x[i]; // read back
             sums[i % 2] += x[i]; // listed
         }
-        cube(sums[0]) + cube(sums[1]) // unknown
+        cube(cube(sums[0]) - cube(sums[1])) // unknown
     }
     let expected = [
         ("read back", "`out` goes through a buffer"),
         ("listed", "each addition goes through a list"),
         ("unknown", "this operator is not preaccumulated"),
     ];
-    assert_eq!(f(&[1.0, 2.0], &mut [0.0; 2]), 9.0);
+    assert_eq!(f(&[1.0, 2.0], &mut [0.0; 2]), -343.0);
     assert_reports(f::slow_paths(), &expected);
 }

@@ -101,3 +101,23 @@ fn a_cell_beside_the_inputs_is_the_callers() {
     let calls = Cell::new(1);
     assert_eq!((f::grad(5.0, &calls), calls.get()), ((10.0, 2.0), 2));
 }
+
+#[differentiate]
+impl Walker {
+    fn spread(&self) -> f64 {
+        self.position * f64::from(self.draws)
+    }
+}
+
+#[test]
+fn the_change_is_there_for_the_next_operand() {
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let step = |draws| {
+            let mut walker = Walker { position: x, draws };
+            constant!(walker.noise()) * walker.spread()
+        };
+        step(0) + step(1)
+    }
+    assert_eq!(f::grad(2.0), (10.0, 5.0));
+}

@@ -71,3 +71,37 @@ fn an_operand_changes_a_variable_that_was_read() {
     }
     assert_eq!(f::grad(&[5.0, 7.0]), (70.0, vec![14.0, 10.0]));
 }
+
+#[test]
+fn a_product_of_borrowed_fields() {
+    #[derive(Clone, Copy, Differentiable)]
+    enum Shape {
+        Disc(f64),
+    }
+    #[differentiate]
+    impl Shape {
+        fn excess(&self, k: f64) -> f64 {
+            match self {
+                Self::Disc(r) => r * r - k,
+            }
+        }
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        Shape::Disc(x).excess(x)
+    }
+    assert_eq!(f::grad(3.0), (6.0, 5.0));
+}
+
+#[test]
+fn a_borrowed_closure_among_the_arguments_of_an_operand() {
+    #[differentiate]
+    fn apply(a: f64, g: &dyn Fn(f64) -> f64) -> f64 {
+        g(a)
+    }
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        2.0 * apply(x, &|t: f64| t * x)
+    }
+    assert_eq!(f::grad(3.0), (18.0, 12.0));
+}

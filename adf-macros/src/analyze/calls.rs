@@ -292,7 +292,14 @@ impl<'a> Analyzer<'a> {
         let activity = |argument: &&'a Expr| match closure_literal(argument) {
             Some(closure) => {
                 let shape = self.closure_argument(closure);
-                self.facts.shapes.insert(self.facts.node(*argument), shape.clone());
+                let layers = std::iter::successors(Some(*argument), |layer| match layer {
+                    Expr::Reference(syn::ExprReference { expr, .. })
+                    | Expr::Paren(syn::ExprParen { expr, .. }) => Some(&**expr),
+                    _ => None,
+                });
+                for layer in layers {
+                    self.facts.shapes.insert(self.facts.node(layer), shape.clone());
+                }
                 shape.activity()
             }
             None => self.flowing(argument).activity(),

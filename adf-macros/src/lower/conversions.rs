@@ -66,6 +66,7 @@ impl Lowerer<'_> {
                 let deref = is_reference.then(|| quote_spanned!(span=> *));
                 match is_mutable {
                     true => {
+                        self.detached += 1;
                         quote_spanned!(span=> *__adf::Probe::<__M, _>::new(&mut #deref #value).detached(#is_on_purpose))
                     }
                     false => {

@@ -81,6 +81,7 @@ pub fn build(function: &mut Function, facts: &Facts) -> Kernel {
         destinations: HashMap::new(),
         lowered: HashMap::new(),
         locals: 0,
+        detached: 0,
     };
     let body = lowerer.code(|this| {
         let rebound: TokenStream =
@@ -122,6 +123,8 @@ struct Lowerer<'a> {
     /// The replacements of expressions that were lowered before their turn.
     lowered: HashMap<Node, TokenStream>,
     locals: usize,
+    /// The number of receivers so far that a method may change through a plain copy.
+    detached: usize,
 }
 
 impl Lowerer<'_> {
@@ -195,7 +198,7 @@ impl VisitMut for Lowerer<'_> {
         self.kernel.has_long_runs |=
             matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_));
         let adjustments = facts.adjustments(expr);
-        let is_in_library = self.hands_to_library(expr);
+        let (is_in_library, detached) = (self.hands_to_library(expr), self.detached);
         let user_method = self.user_method(expr);
         let is_open_sum = matches!(expr, Expr::MethodCall(_)) && self.is_inferred(expr);
         if let Some(replacement) = self.destined(expr) {
@@ -219,6 +222,13 @@ impl VisitMut for Lowerer<'_> {
             && let Some(invocation) = macros::close(call)
         {
             *expr = invocation;
+            // The copy goes back into its twin when it is dropped, which must not wait for the statement's end.
+            if self.detached > detached
+                && matches!(expr, Expr::Macro(it) if matches!(macros::known(&it.mac), Some(macros::Known::Constant)))
+            {
+                let value = self.fresh("value");
+                *expr = Expr::Verbatim(quote_spanned!(span=> ({ let #value = #expr; #value })));
+            }
         }
         // A sum without a type gets the active one if that is certain, and else that of its place.
         let is_active_sum = is_open_sum && *facts.shape(expr) == Shape::Float(Activity::Active);

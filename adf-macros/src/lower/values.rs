@@ -204,7 +204,9 @@ impl Lowerer<'_> {
                 let (#are_floats, #(#names),*) = match (#((#factors),)*) {
                     (#(#names,)*) => match (#(__adf::Probe::<__M, _>::new(&#names).number(),)*) {
                         (#(#option::Some(#names),)*) => (true, #(#names),*),
-                        _ => (false, __adf::Scalar::<__M, _>::active(&(#first #(#operators #others)*)), #(#ones),*),
+                        _ => match [__adf::Scalar::<__M, _>::active(&(#first #(#operators #others)*)), #(#ones),*] {
+                            [#(#names),*] => (false, #(#names),*),
+                        },
                     },
                 };
             }

@@ -86,7 +86,7 @@ macro_rules! float {
     )*};
 }
 
-float!(F, Active<M, F>);
+float!(F, Active<M, F>, &Active<M, F>);
 
 /// See [`Probe::lent`].
 pub struct Lent<T>(T);

@@ -1,12 +1,13 @@
 //! The macros of adf. Depend on `adf-runtime`, which re-exports and documents them.
 //!
-//! A function passes through four stages: [`parse`] reads the options and the signature and
-//! simplifies the syntax, [`analyze`] finds what depends on the inputs, [`lower`] rewrites the
-//! body, and [`emit`] wraps it in the companion. Only the first two report errors.
+//! A function passes through five stages. [`parse`] reads the options and the signature,
+//! [`activity`] finds what depends on the inputs, [`rewrite`] turns scalar code into an IR and
+//! changes other Rust in place, [`kernel`] optimises and prints that IR, and [`emit`] wraps the
+//! result in the companion. Only the first two report errors.
 
 #![allow(rustdoc::private_intra_doc_links)]
 
-mod analyze;
+mod activity;
 
 #[cfg(test)]
 mod corpus;
@@ -15,11 +16,13 @@ mod emit;
 mod exit;
 mod expand;
 mod kernel;
-mod lower;
 mod names;
 mod parse;
 #[cfg(test)]
 mod refusals;
+mod rewrite;
+#[cfg(test)]
+mod snapshots;
 
 use proc_macro::TokenStream;
 

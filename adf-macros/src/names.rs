@@ -4,11 +4,11 @@ use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use syn::ext::IdentExt;
 
-/// The twin in a function's companion.
-pub const TWIN: &str = "__differentiated";
+/// The tangent function in a function's companion.
+pub const TANGENT_FN: &str = "__differentiated";
 
-/// The member of a companion that says whether its function is repeatable.
-pub const REPEATABLE: &str = "__is_repeatable";
+/// The member of a companion that says whether its function is pure.
+pub const IS_PURE: &str = "__is_pure";
 
 pub const ACTIVE_SELF: &str = "__adf_self";
 
@@ -22,13 +22,13 @@ pub fn storage(parameter: usize) -> Ident {
     local("storage", parameter)
 }
 
-/// The twin of a method. It is spelt to explain itself in rustc's "no method named" error.
-pub fn method_twin(method: &Ident) -> Ident {
+/// The tangent function of a method. It is spelt to explain itself in rustc's "no method named" error.
+pub fn method_tangent_fn(method: &Ident) -> Ident {
     format_ident!("{}__with_differentiate_attribute", method.unraw(), span = method.span())
 }
 
-/// The twin of an associated function, or of a method that is called by its path.
-pub fn function_twin(function: &Ident) -> Ident {
+/// The tangent function of an associated function, or of a method that is called by its path.
+pub fn function_tangent_fn(function: &Ident) -> Ident {
     format_ident!("{}__marked_with_differentiate", function.unraw(), span = function.span())
 }
 
@@ -37,13 +37,13 @@ pub fn marked(method: &Ident) -> Ident {
     format_ident!("{}__is_marked", method.unraw(), span = method.span())
 }
 
-/// The sibling that says whether a method is repeatable.
-pub fn repeatable(method: &Ident) -> Ident {
-    format_ident!("{}{REPEATABLE}", method.unraw(), span = Span::call_site())
+/// The sibling that says whether a method is pure.
+pub fn purity(method: &Ident) -> Ident {
+    format_ident!("{}{IS_PURE}", method.unraw(), span = Span::call_site())
 }
 
-/// The twin of a type that has the derive.
-pub fn type_twin(plain: &Ident) -> Ident {
+/// The active type of a type that has the derive.
+pub fn active_type(plain: &Ident) -> Ident {
     format_ident!("{}AdfTwin", plain.unraw(), span = plain.span())
 }
 
@@ -72,7 +72,7 @@ pub fn results() -> Ident {
     local("results", 0)
 }
 
-/// What `self` is called in the twin when it is in `wrt`.
+/// What `self` is called in the tangent function when it is in `wrt`.
 pub fn active_self(span: Span) -> Ident {
     Ident::new(ACTIVE_SELF, span)
 }

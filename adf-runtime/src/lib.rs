@@ -30,41 +30,30 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod aside;
+// `tests/layers.rs` has their order, from the bottom up.
 #[cfg(feature = "std")]
 mod assembly;
-mod callee;
+mod chain_rule;
+mod convert;
 #[cfg(feature = "std")]
-mod calls;
-#[cfg(feature = "alloc")]
-mod csr;
-mod data;
+mod drivers;
 mod integrations;
 pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
-mod lookup;
-mod macros;
-mod mode;
 mod modes;
 mod number;
-mod real;
-
-#[cfg(feature = "std")]
-mod report;
-mod root;
+mod resolve;
 mod rules;
-mod shortcut;
-mod step;
-mod type_of;
-mod unrolled;
+mod slices;
+mod support;
 
 pub use adf_macros::Differentiable;
 #[doc = include_str!("differentiate.md")]
 pub use adf_macros::differentiate;
+pub use convert::{Differentiable, DualOf};
 #[cfg(feature = "std")]
-pub use calls::Comparison;
-pub use data::{Differentiable, DualOf};
+pub use drivers::Comparison;
 #[cfg(feature = "argmin")]
 pub use integrations::argmin::Objective;
 #[cfg(feature = "diffsol")]
@@ -75,12 +64,12 @@ pub use integrations::faer::PatternMismatch;
 pub use integrations::levenberg_marquardt::LeastSquares;
 #[cfg(feature = "rayon")]
 pub use integrations::rayon::Blocks;
+pub use intrinsics::root::at_root;
 #[cfg(feature = "alloc")]
 pub use jacobian::{Band, CscParts, CsrParts, Fillin, Jacobian, Mismatch, Verification};
-pub use number::Dual;
 #[cfg(feature = "std")]
-pub use report::{Cause, Finding, Report};
-pub use root::at_root;
+pub use modes::check::report::{Cause, Finding, Report};
+pub use number::Dual;
 
 /// What generated code and the tests of the rules call. It may change in any release.
 #[doc(hidden)]
@@ -101,21 +90,22 @@ pub mod __private {
     pub use crate::__same_method as same_method;
     pub use crate::__with_libm as with_libm;
     pub use crate::__with_std as with_std;
-    pub use crate::aside::seldom;
-    pub use crate::callee::*;
+    pub use crate::chain_rule::{ChainRule, Evaluation, Mode, Note, PlainSum, SecondPartials};
+    pub use crate::chain_rule::{Operation, Target};
+    pub use crate::convert::*;
     #[cfg(feature = "std")]
-    pub use crate::calls::*;
-    pub use crate::data::*;
-    pub use crate::mode::{Curvature, Mode, Note, Operation, PlainSum};
+    pub use crate::drivers::*;
+    pub use crate::modes::speculation::{Again, NotCopy, Speculation, Speculative};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
-    pub use crate::real::Real;
-    pub use crate::rules::{Unfused, require_first_order, rule_names, stated};
-    pub use crate::shortcut::{Again, Hasty, NotCopy, Shortcut};
-    pub use crate::step::{Step, Target};
-    pub use crate::type_of::{Answers, TypeOf, Unshared, cannot_store, with_type};
+    pub use crate::resolve::callee::*;
+    pub use crate::resolve::type_of::{Answers, TypeOf, Unshared, cannot_store, with_type};
+    pub use crate::rules::{OutOfLine, require_first_order, rule_list, stated};
+    pub use crate::slices::*;
+    pub use crate::support::Real;
+    pub use crate::support::cold_path;
     pub use crate::{__derived as derived, __underived as underived};
 
     pub mod lookup {
-        pub use crate::lookup::*;
+        pub use crate::resolve::lookup::*;
     }
 }

@@ -21,4 +21,4 @@ mod outputs;
 mod results;
 mod rules;
 mod short_sums;
-mod shortcuts;
+mod speculation;

@@ -4,7 +4,7 @@ use adf_runtime::__private::Real;
 use adf_runtime::differentiate;
 
 use crate::catalogue::{RULES, Second, dual, step};
-use crate::probe::curvature;
+use crate::probe::second_partials;
 
 struct Reference {
     line: &'static str,
@@ -89,7 +89,7 @@ fn check_curvatures<F: Real>(tolerance: f64) {
             if slopes.iter().any(|slope| slope.is_infinite()) {
                 continue;
             }
-            let got = curvature(step::<F>(rule, x, y));
+            let got = second_partials(step::<F>(rule, x, y));
             for (entry, (got, want)) in got.into_iter().zip(curvatures).enumerate() {
                 let near = (got - want).abs() <= tolerance * want.abs().max(swing) + 1e-300;
                 if !((near && want.is_finite()) || got == want || (got.is_nan() && want.is_nan())) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adf_runtime::__private::{Real, Step, rule_names};
+use adf_runtime::__private::{Operation, Real, rule_list};
 use adf_runtime::Dual;
 
 use crate::probe::{Probe, leaf};
@@ -23,8 +23,8 @@ macro_rules! catalogue {
             $((stringify!($binary), Second::Float),)*
         ];
 
-        /// The rule as a fused region applies it.
-        pub fn step<F: Real>(rule: &str, x: f64, y: f64) -> Step<Probe, F> {
+        /// The rule as a region applies it.
+        pub fn step<F: Real>(rule: &str, x: f64, y: f64) -> Operation<Probe, F> {
             match rule {
                 $(stringify!($unary) => leaf(x).$unary(),)*
                 $(stringify!($ordered) => leaf(x).$ordered(y as i32),)*
@@ -58,7 +58,8 @@ catalogue! {
 #[test]
 fn every_row_of_the_tables_is_listed_here() {
     let listed: BTreeSet<_> = RULES.iter().map(|rule| rule.0).collect();
-    let missing: Vec<_> = rule_names().filter(|name| !listed.contains(name)).collect();
+    let missing: Vec<_> =
+        rule_list().map(|(_, name, _)| name).filter(|name| !listed.contains(name)).collect();
     assert!(missing.is_empty(), "add {missing:?} to the catalogue and to reference.py");
 }
 
@@ -108,4 +109,17 @@ fn every_method_of_f64_gives_the_same_value_and_the_slope_of_a_difference_quotie
         passive!(is_nan is_infinite is_finite is_subnormal is_normal classify is_sign_positive is_sign_negative);
         assert_eq!(dual.total_cmp(0.0), x.total_cmp(&0.0));
     }
+}
+
+/// The macro cannot depend on the runtime, so it has a copy of the names. `SNAPSHOTS=overwrite` renews it.
+#[test]
+fn the_macro_knows_every_rule() {
+    let rows = rule_list().map(|(library, name, arity)| format!("{library} {name} {arity}\n"));
+    let list = String::from("# Generated from the runtime's tables by tests/rules/catalogue.rs.\n")
+        + &rows.collect::<String>();
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/adf-macros/src/activity/rules.txt");
+    if std::env::var("SNAPSHOTS").is_ok_and(|it| it == "overwrite") {
+        std::fs::write(path, &list).unwrap();
+    }
+    assert_eq!(std::fs::read_to_string(path).unwrap(), list);
 }

@@ -1,8 +1,10 @@
-//! A mode that shows what one rule hands to the others: slopes, curvature and boundaries.
+//! A mode that shows what one rule hands to the others: slopes, second partial and boundaries.
 
 use std::cell::RefCell;
 
-use adf_runtime::__private::{Active, Mode, Note, Operation, PlainSum, Real, Step, Target};
+use adf_runtime::__private::{
+    Active, ChainRule, Evaluation, Mode, Note, Operation, PlainSum, Real, Target,
+};
 
 /// The tangent says only whether a number varies.
 #[derive(Clone, Copy)]
@@ -10,19 +12,16 @@ pub struct Probe;
 
 /// The second derivatives of the last operation.
 #[derive(Clone, Copy)]
-pub struct Curvature(pub [f64; 3]);
+pub struct SecondPartials(pub [f64; 3]);
 
 thread_local! {
     static BOUNDARIES: RefCell<Vec<&'static str>> = const { RefCell::new(Vec::new()) };
 }
 
-impl Mode for Probe {
+impl ChainRule for Probe {
     type Tangent = bool;
-    type Note = Curvature;
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: bool = false;
-    const FUSED: bool = false;
 
     fn varies(tangent: bool) -> bool {
         tangent
@@ -49,30 +48,36 @@ impl Mode for Probe {
     }
 }
 
-impl Note<Probe> for Curvature {
+impl Mode for Probe {
+    type Note = SecondPartials;
+    type Sum = PlainSum<Self>;
+    const PREACCUMULATES: bool = false;
+}
+
+impl Note<Probe> for SecondPartials {
     fn leaf(_: bool) -> Self {
         Self([0.0; 3])
     }
 
-    fn step(
-        _: Operation,
-        curvature: impl FnOnce() -> adf_runtime::__private::Curvature,
+    fn after(
+        _: Evaluation,
+        second: impl FnOnce() -> adf_runtime::__private::SecondPartials,
         _: [Self; 2],
     ) -> Self {
-        Self(curvature().0.map(|partial| partial.unwrap_or(0.0)))
+        Self(second().0.map(|partial| partial.unwrap_or(0.0)))
     }
 }
 
-pub fn leaf<F: Real>(value: f64) -> Step<Probe, F> {
-    Step::leaf(F::narrow(value), true)
+pub fn leaf<F: Real>(value: f64) -> Operation<Probe, F> {
+    Operation::leaf(F::narrow(value), true)
 }
 
 pub fn input(value: f64) -> Active<Probe> {
     Active::NEW.put(value, [(&true, 1.0)])
 }
 
-pub fn curvature<F: Real>(step: Step<Probe, F>) -> [f64; 3] {
-    step.link(0, 1).note.0
+pub fn second_partials<F: Real>(step: Operation<Probe, F>) -> [f64; 3] {
+    step.entry(0, 1).note.0
 }
 
 /// The operations that reported a boundary while `run` ran.

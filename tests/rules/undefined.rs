@@ -1,10 +1,10 @@
 //! Poles, kinks, jumps and the outside of domains, where the answer is exact or there is none.
 
-use adf_runtime::__private::Unfused;
+use adf_runtime::__private::OutOfLine;
 use adf_runtime::Dual;
 
 use crate::catalogue::{RULES, Second, dual, step};
-use crate::probe::{boundaries, curvature, input};
+use crate::probe::{boundaries, input, second_partials};
 
 const NAN: f64 = f64::NAN;
 const INF: f64 = f64::INFINITY;
@@ -57,7 +57,8 @@ fn unary_rules_at_the_ends_of_their_domains() {
         ("y1", 0.0, [INF, -INF]),
     ];
     for (rule, x, want) in table {
-        let got = [dual::<f64>(rule, x, 0.0).deriv(0), curvature(step::<f64>(rule, x, 0.0))[0]];
+        let got =
+            [dual::<f64>(rule, x, 0.0).deriv(0), second_partials(step::<f64>(rule, x, 0.0))[0]];
         assert_same(got, want, &format!("{rule}({x})"));
     }
 }
@@ -78,7 +79,7 @@ fn powers_of_zero() {
     for (y, want) in table {
         for x in [0.0, -0.0] {
             let step = step::<f64>("powf", x, y);
-            let ([dx, dy], [dxx, dxy, dyy]) = (step.slopes.partials, curvature(step));
+            let ([dx, dy], [dxx, dxy, dyy]) = (step.slopes.partials, second_partials(step));
             assert_same([dx, dy, dxx, dxy, dyy], want, &format!("{x}^{y}"));
         }
     }
@@ -91,7 +92,7 @@ fn powers_of_zero() {
         (40, [0.0; 2]),
     ] {
         let step = step::<f64>("powi", 0.0, n.into());
-        assert_same([step.slopes.partials[0], curvature(step)[0]], want, &format!("0^{n}"));
+        assert_same([step.slopes.partials[0], second_partials(step)[0]], want, &format!("0^{n}"));
     }
 }
 
@@ -118,7 +119,7 @@ fn a_slope_that_is_not_finite_stops_fusing() {
     for (rule, _, x, y) in awkward_points() {
         let step = step::<f64>(rule, x, y);
         let finite = step.slopes.partials.iter().all(|slope| slope.is_finite());
-        assert!(finite || !step.fuses(), "{rule}({x}, {y}) must be marked singular");
+        assert!(finite || !step.preaccumulates(), "{rule}({x}, {y}) must be marked singular");
     }
 }
 
@@ -149,12 +150,12 @@ fn kinks_are_nan_where_the_sides_differ() {
 #[test]
 fn one_sided_kinks_follow_the_receiver() {
     let [x, y, z] = inputs([-0.0, 2.0, 2.0]);
-    assert_slopes(Unfused(y).max_one_sided(Unfused(z)).0, [0.0, 1.0, 0.0]);
-    assert_slopes(Unfused(z).min_one_sided(Unfused(y)).0, [0.0, 0.0, 1.0]);
-    assert_slopes(Unfused(y).clamp_one_sided(Unfused(x), Unfused(z)).0, [0.0, 1.0, 0.0]);
+    assert_slopes(OutOfLine(y).max_one_sided(OutOfLine(z)).0, [0.0, 1.0, 0.0]);
+    assert_slopes(OutOfLine(z).min_one_sided(OutOfLine(y)).0, [0.0, 0.0, 1.0]);
+    assert_slopes(OutOfLine(y).clamp_one_sided(OutOfLine(x), OutOfLine(z)).0, [0.0, 1.0, 0.0]);
     assert_slopes(y.abs_sub_one_sided(z), [0.0, 1.0, -1.0]);
     assert_slopes(x.copysign_one_sided(-y), [-1.0, 0.0, 0.0]);
-    assert_eq!(x.step().abs_one_sided().slopes.partials[0], 1.0);
+    assert_eq!(x.operand().abs_one_sided().slopes.partials[0], 1.0);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The runtime's `Accepts` between a type and its twin, field by field.
+//! The runtime's `Accepts` between a type and its active type, field by field.
 //!
 //! The plain side may have other type arguments, because a function generic over its floats runs
 //! on `Point<Active<M, T>>`, where all other code has `PointAdfTwin<M, T>`.
@@ -11,22 +11,22 @@ use super::model::{Field, Model};
 use crate::names::{self, local};
 use crate::parse::{mentions, predicates, replace_word};
 
-/// The type with its own type arguments, with other ones, or its twin.
+/// The type with its own type arguments, with other ones, or its active type.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Plain,
     Other,
-    Twin,
+    Active,
 }
 
 impl Model {
     pub(super) fn conversions(&self) -> TokenStream {
         let mut pairs = vec![(Form::Plain, Form::Other)];
         if self.holds_floats() {
-            pairs.extend([(Form::Twin, Form::Twin), (Form::Other, Form::Twin)]);
+            pairs.extend([(Form::Active, Form::Active), (Form::Other, Form::Active)]);
         }
         if !self.varied().is_empty() {
-            pairs.push((Form::Twin, Form::Other));
+            pairs.push((Form::Active, Form::Other));
         }
         pairs.into_iter().map(|(from, to)| self.conversion(from, to)).collect()
     }
@@ -51,7 +51,7 @@ impl Model {
         let (private, value) = (&self.types.private, local("value", 0));
         let has = |form| from == form || to == form;
         let mut generics =
-            if has(Form::Twin) { self.twin_generics() } else { self.generics.clone() };
+            if has(Form::Active) { self.active_generics() } else { self.generics.clone() };
         if has(Form::Other) {
             for parameter in self.declared.type_params().filter(|it| self.is_varied(&it.ident)) {
                 let other = self.other(parameter);
@@ -67,7 +67,7 @@ impl Model {
         let type_in = |form, field: &Field| match form {
             Form::Plain => field.ty.to_token_stream(),
             Form::Other => self.other(&field.ty),
-            Form::Twin => self.twin_of(field),
+            Form::Active => self.active_of(field),
         };
         let mut arms = TokenStream::new();
         for variant in &self.variants {
@@ -75,16 +75,16 @@ impl Model {
                 let (source, target, layout) =
                     (type_in(from, field), type_in(to, field), &field.layout);
                 let (bound, converted) = match (from, to) {
-                    (Form::Twin, Form::Twin) => (None, quote!(#binding)),
+                    (Form::Active, Form::Active) => (None, quote!(#binding)),
                     _ if self.is_varied(&field.ty) => (
                         Some(quote!(#target: #private::Accepts<#source>)),
                         quote!(#private::Accepts::<#source>::accept(#binding)),
                     ),
-                    (_, Form::Twin) => {
+                    (_, Form::Active) => {
                         (None, quote!(#private::Lift::<__M, #layout>::lift(#binding)))
                     }
                     // It holds only if the field has no floats, which would lose their derivatives.
-                    (Form::Twin, _) => (
+                    (Form::Active, _) => (
                         Some(quote!(for<'__deferred> #source: #private::Fit<#target>)),
                         quote!(#private::Fit::<#target>::fit(#binding)),
                     ),
@@ -99,7 +99,11 @@ impl Model {
                 .predicates
                 .extend(bounds.map(|bound| -> syn::WherePredicate { parse_quote!(#bound) }));
             let name = |form| {
-                if form == Form::Twin { names::type_twin(&self.name) } else { self.name.clone() }
+                if form == Form::Active {
+                    names::active_type(&self.name)
+                } else {
+                    self.name.clone()
+                }
             };
             let (pattern, built) = (
                 variant.pattern(&name(from)),
@@ -110,7 +114,7 @@ impl Model {
         let [from, to] = [from, to].map(|form| match form {
             Form::Plain => self.plain(),
             Form::Other => self.other(&self.plain()),
-            Form::Twin => self.twin(),
+            Form::Active => self.active(),
         });
         let (generics, _, bounds) = generics.split_for_impl();
         quote! {

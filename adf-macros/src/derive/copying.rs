@@ -11,7 +11,7 @@ use crate::parse::{has_word, mentions};
 
 impl Model {
     pub(super) fn copying(&self) -> TokenStream {
-        let (private, twin, value) = (&self.types.private, self.twin(), local("value", 0));
+        let (private, active, value) = (&self.types.private, self.active(), local("value", 0));
         let option = quote!(#private::core::option::Option);
         let copy = |owner: &syn::Ident, function: TokenStream| {
             let arms = self.variants.iter().map(|variant| {
@@ -22,10 +22,10 @@ impl Model {
                 let pattern = variant.pattern(owner);
                 quote!(#pattern => #copy)
             });
-            quote!(#[allow(unused_imports)] use #private::Fallback as _; #option::Some(match #value { #(#arms,)* }))
+            quote!(#[allow(unused_imports)] use #private::Floatless as _; #option::Some(match #value { #(#arms,)* }))
         };
         let plain_copy = copy(&self.name, quote!(copy_plain));
-        let twin_copy = copy(&names::type_twin(&self.name), quote!(copy_twin::<__M>));
+        let active_copy = copy(&names::active_type(&self.name), quote!(copy_active::<__M>));
         let requirements = self.fields().map(|field| self.requirements(field));
         quote! {
             const HOLDS_DERIVED: #private::core::primitive::bool = true;
@@ -38,7 +38,7 @@ impl Model {
             #[inline]
             fn copy_plain(#value: &Self) -> #option<Self> { #plain_copy }
             #[inline]
-            fn copy_twin<__M: #private::Mode>(#value: &#twin) -> #option<#twin> { #twin_copy }
+            fn copy_active<__M: #private::Mode>(#value: &#active) -> #option<#active> { #active_copy }
         }
     }
 

@@ -19,7 +19,7 @@ struct Walks {
 
 impl Model {
     pub(super) fn layout(&self) -> TokenStream {
-        let (plain, twin) = (&self.name, &names::type_twin(&self.name));
+        let (plain, active) = (&self.name, &names::active_type(&self.name));
         let (value, visit) = (local("value", 0), local("visit", 0));
         let converted = |from, to, function: TokenStream| {
             let arms = self.variants.iter().map(|variant| {
@@ -44,20 +44,20 @@ impl Model {
             };
         let walks = Walks {
             count: visited(quote!(0), &|layout, field| quote!(+ #layout::count(#field))),
-            seed: converted(plain, twin, quote!(seed)),
-            unseed: converted(twin, plain, quote!(unseed)),
+            seed: converted(plain, active, quote!(seed)),
+            unseed: converted(active, plain, quote!(unseed)),
             overwrite: visited(
                 quote!(),
                 &|layout, field| quote!(#layout::overwrite(#field, #visit);),
             ),
             others: self.copying(),
         };
-        let twin = self.twin();
-        let (plain, lifting) = (self.plain_impls(&twin, walks), self.lifting(true));
+        let active = self.active();
+        let (plain, lifting) = (self.plain_impls(&active, walks), self.lifting(true));
         quote!(#plain #lifting)
     }
 
-    /// A type without floats is its own twin.
+    /// A type without floats is its own active type.
     pub(super) fn floatless_layout(&self) -> TokenStream {
         let value = local("value", 0);
         let (seed, unseed) = (quote!(#value), quote!(#value));
@@ -73,7 +73,7 @@ impl Model {
         quote_spanned!(field.ty.span()=> <#layout as #private::Layout>)
     }
 
-    fn plain_impls(&self, twin: &TokenStream, walks: Walks) -> TokenStream {
+    fn plain_impls(&self, active: &TokenStream, walks: Walks) -> TokenStream {
         let Walks { count, seed, unseed, overwrite, others } = walks;
         let (runtime, private, plain) = (&self.runtime, &self.types.private, self.plain());
         let (generics, _, bounds) = self.generics.split_for_impl();
@@ -81,7 +81,7 @@ impl Model {
             (local("value", 0), local("visit", 0), self.holds_floats());
         let (primitive, callback) =
             (quote!(#private::core::primitive), quote!(&mut impl #private::core::ops::FnMut));
-        let tangent = quote!(<__M as #private::Mode>::Tangent);
+        let tangent = quote!(<__M as #private::ChainRule>::Tangent);
         let lifting = self.lifting(false);
 
         quote! {
@@ -96,16 +96,16 @@ impl Model {
             #[automatically_derived]
             impl #generics #private::Layout for #plain #bounds {
                 type Plain = Self;
-                type Twin<__M: #private::Mode> = #twin;
+                type Active<__M: #private::Mode> = #active;
                 const HOLDS_FLOATS: #primitive::bool = #holds_floats;
                 #others
 
                 #[inline]
                 fn count(#value: &Self) -> #primitive::usize { #count }
                 #[inline]
-                fn seed<__M: #private::Mode>(#value: Self, #visit: #callback() -> #tangent) -> #twin { #seed }
+                fn seed<__M: #private::Mode>(#value: Self, #visit: #callback() -> #tangent) -> #active { #seed }
                 #[inline]
-                fn unseed<__M: #private::Mode>(#value: #twin, #visit: #callback(#tangent)) -> Self { #unseed }
+                fn unseed<__M: #private::Mode>(#value: #active, #visit: #callback(#tangent)) -> Self { #unseed }
                 #[inline]
                 fn overwrite(#value: &mut Self, #visit: #callback(#primitive::f64) -> #primitive::f64) { #overwrite }
             }
@@ -114,31 +114,32 @@ impl Model {
         }
     }
 
-    fn lifting(&self, is_twin: bool) -> TokenStream {
-        let (private, plain, generics) = (&self.types.private, self.plain(), self.twin_generics());
+    fn lifting(&self, is_active_type: bool) -> TokenStream {
+        let (private, plain, generics) =
+            (&self.types.private, self.plain(), self.active_generics());
         let (generics, _, bounds) = generics.split_for_impl();
         let (layout, option) =
             (quote!(<#plain as #private::Layout>), quote!(#private::core::option::Option));
-        let (from, lifted, copied) = match is_twin {
-            true => (self.twin(), quote!(self), quote!(#layout::copy_twin::<__M>(self))),
+        let (from, lifted, copied) = match is_active_type {
+            true => (self.active(), quote!(self), quote!(#layout::copy_active::<__M>(self))),
             false => (
                 plain.clone(),
-                quote!(#layout::seed::<__M>(self, &mut || <__M as #private::Mode>::CONSTANT)),
+                quote!(#layout::seed::<__M>(self, &mut || <__M as #private::ChainRule>::CONSTANT)),
                 quote!(#layout::copy_plain(self).map(<Self as #private::Lift<__M, Self>>::lift)),
             ),
         };
         quote! {
                     #[automatically_derived]
                     impl #generics #private::Lift<__M, #plain> for #from #bounds {
-                        const IS_TWIN: #private::core::primitive::bool = #is_twin;
+                        const IS_ACTIVE: #private::core::primitive::bool = #is_active_type;
                         #[inline]
-                        fn lift(self) -> #private::Twin<#plain, __M> { #lifted }
+                        fn lift(self) -> #private::ActiveOf<#plain, __M> { #lifted }
                         #[inline]
-                        fn lift_copy(&self) -> #option<#private::Twin<#plain, __M>> { #copied }
+                        fn lift_copy(&self) -> #option<#private::ActiveOf<#plain, __M>> { #copied }
                     }
 
         #[automatically_derived]
-                    impl #generics #private::Natural<__M> for #from #bounds {
+                    impl #generics #private::HasLayout<__M> for #from #bounds {
                         type Layout = #plain;
                     }
                 }

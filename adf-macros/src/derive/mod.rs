@@ -1,15 +1,15 @@
-//! `#[derive(Differentiable)]`: a twin type generic over the mode, and the traits that lead to it.
+//! `#[derive(Differentiable)]`: an active type generic over the mode, and the traits that lead to it.
 //!
 //! ```text
-//! struct PointAdfTwin<__M: Mode> { x: <f64 as Layout>::Twin<__M>, .. }
-//! impl Layout for Point { type Twin<__M: Mode> = PointAdfTwin<__M>; .. }
+//! struct PointAdfTwin<__M: Mode> { x: <f64 as Layout>::Active<__M>, .. }
+//! impl Layout for Point { type Active<__M: Mode> = PointAdfTwin<__M>; .. }
 //! ```
 
+mod active;
 mod conversions;
 mod copying;
 mod layout;
 mod model;
-mod twin;
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -23,8 +23,8 @@ pub fn differentiable(item: TokenStream) -> TokenStream {
         Err(error) => return crate::exit::report(error),
     };
     let (private, visibility) = (&model.types.private, &model.visibility);
-    let (twin, impls) = if model.holds_floats() {
-        let (definition, name) = (model.twin_definition(), names::type_twin(&model.name));
+    let (active, impls) = if model.holds_floats() {
+        let (definition, name) = (model.active_definition(), names::active_type(&model.name));
         let answer = quote!(#[doc(hidden)] #[allow(unused_imports)] #visibility use #private::derived as #name;);
         (
             quote!(#definition #answer),
@@ -35,7 +35,7 @@ pub fn differentiable(item: TokenStream) -> TokenStream {
     };
     let conversions = model.conversions();
     quote! {
-        #twin
+        #active
 
         #[allow(private_bounds, private_interfaces, deprecated, non_snake_case, unused_qualifications)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]

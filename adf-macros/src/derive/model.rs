@@ -173,14 +173,14 @@ impl Model {
         quote!(#name #arguments)
     }
 
-    /// The twin in the mode `__M`.
-    pub fn twin(&self) -> TokenStream {
-        let (name, generics) = (names::type_twin(&self.name), self.twin_generics());
+    /// The active type in the mode `__M`.
+    pub fn active(&self) -> TokenStream {
+        let (name, generics) = (names::active_type(&self.name), self.active_generics());
         let (_, arguments, _) = generics.split_for_impl();
         quote!(#name #arguments)
     }
 
-    pub fn twin_generics(&self) -> Generics {
+    pub fn active_generics(&self) -> Generics {
         let (private, mut generics) = (&self.types.private, self.generics.clone());
         generics.params.insert(0, parse_quote!(__M: #private::Mode));
         generics

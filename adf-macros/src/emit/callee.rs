@@ -1,4 +1,4 @@
-//! What a companion tells the twins that call it, besides its own twin.
+//! What a companion tells the tangent functions that call it, besides its own tangent function.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -32,7 +32,7 @@ impl Emitter<'_> {
 
     /// The members that override those of the runtime's `Companion`.
     pub(super) fn callee_members(&self) -> TokenStream {
-        let (private, head, via) = (self.private, self.head(), self.owner_check());
+        let (private, head, site) = (self.private, self.head(), self.owner_check());
         let (visibility, constant_reads) = (&self.function.visibility, self.facts.constant_reads);
         let declared = |Parameter { ty, passing, .. }: &Parameter| {
             if matches!(passing, Passing::Value)
@@ -50,7 +50,7 @@ impl Emitter<'_> {
         let (types, values): (Vec<_>, Vec<_>) =
             self.function.parameters.iter().map(declared).unzip();
         quote! {
-            #via
+            #site
             #[doc(hidden)]
             #[allow(dead_code)]
             #visibility const __CONSTANT_READS: #private::core::primitive::u64 = #constant_reads;

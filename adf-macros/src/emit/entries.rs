@@ -48,7 +48,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// Whether the user's own arguments are enough to run the twin.
+    /// Whether the user's own arguments are enough to run the tangent function.
     fn is_callable(&self) -> bool {
         let mut parameters = self.function.parameters.iter().enumerate();
         parameters.all(|(index, parameter)| {
@@ -131,7 +131,7 @@ impl Emitter<'_> {
         )
     }
 
-    /// A closure that runs the twin under any driver.
+    /// A closure that runs the tangent function under any driver.
     pub(super) fn run(&self) -> TokenStream {
         let (call, runner, generics, (_, own)) =
             (local("call", 0), self.member("__run"), self.generic_arguments(), self.receiver());
@@ -243,14 +243,14 @@ impl Emitter<'_> {
         let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
         let (v, jv, float) =
             (hygienic("v"), hygienic("jv"), quote!(#private::core::primitive::f64));
-        let hasty = self.hasty_jvp(&widths, [&v, &jv]);
+        let speculative = self.speculative_jvp(&widths, [&v, &jv]);
         Entry {
             name: "jvp",
             summary: "and writes the product of its Jacobian with `v` to `jv`. Panics if either has the wrong length.",
             extra_parameters: quote!(#v: &[#float], #jv: &mut [#float]),
             result: self.function.result.to_token_stream(),
             bound: None,
-            body: quote!(#binding #hasty #private::jvp(#widths, #v, #jv, #run)),
+            body: quote!(#binding #speculative #private::jvp(#widths, #v, #jv, #run)),
         }
     }
 
@@ -281,14 +281,14 @@ impl Emitter<'_> {
             || has_word(&function.signature, "L");
         let width = Ident::new(if is_taken { "__L" } else { "L" }, Span::call_site());
         let mode = quote!(#private::Inline<{ #width }>);
-        let generics: Generics = self.twin_generics(parse_quote!(const #width: usize), &mode);
+        let generics: Generics = self.tangent_fn_generics(parse_quote!(const #width: usize), &mode);
         let names: Vec<_> = function.parameters.iter().map(|parameter| &parameter.name).collect();
         let types = (0..names.len()).map(|index| self.active_type(index, &mode));
         let (bounds, (receiver, own), result) =
-            (&generics.where_clause, self.receiver(), self.twin_result(&mode));
-        let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
+            (&generics.where_clause, self.receiver(), self.tangent_fn_result(&mode));
+        let (tangent_fn, generic_arguments) = (self.tangent_fn_name(), self.generic_arguments());
         let mention = self.mention_in_tangent();
-        let body = self.trusted(&quote!(#mention Self::#twin::<#mode, #generic_arguments>(#own #private::Via::new(()), #(#names),*)));
+        let body = self.trusted(&quote!(#mention Self::#tangent_fn::<#mode, #generic_arguments>(#own #private::CallSite::new(()), #(#names),*)));
         let summary = self.summary("on `Dual` numbers that the caller has seeded.");
         quote! {
             #[doc = #summary]

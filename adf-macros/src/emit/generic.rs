@@ -1,4 +1,4 @@
-//! The twin of a function that is generic over its floats: the function itself, on active numbers.
+//! The tangent function of a function that is generic over its floats: the function itself, on active numbers.
 //!
 //! ```text
 //! fn __differentiated<__M: Mode, T: Float + GenericFloat>(via, x: impl Lift<__M, T>, k: T) -> Active<__M, T> {
@@ -65,7 +65,7 @@ impl Emitter<'_> {
     }
 
     /// A passive parameter shares the type parameter, so its floats become active constants. The
-    /// twin of a struct becomes the struct itself, with active numbers for its parameter.
+    /// active type of a struct becomes the struct itself, with active numbers for its parameter.
     /// `copies` gets the statements that make a mutable copy, and those that write it back.
     fn generic_argument(
         &self,

@@ -1,4 +1,4 @@
-//! Callers find a twin by name. This is what lets them make sure that it is the right one.
+//! Callers find a tangent function by name. This is what lets them make sure that it is the right one.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -52,13 +52,13 @@ impl Emitter<'_> {
         })
     }
 
-    /// A call under the other name would be to another method, so no call may reach the twin.
+    /// A call under the other name would be to another method, so no call may reach the tangent function.
     pub(super) fn is_renamed_method(&self) -> bool {
         let function = self.function;
         function.is_associated && *function.companion_name() != function.signature.ident
     }
 
-    /// Checks that a function is the plain one, given the `__called` that a twin passes.
+    /// Checks that a function is the plain one, given the `__called` that a tangent function passes.
     pub(super) fn owner_check(&self) -> Option<TokenStream> {
         let (private, head) = (self.private, self.head());
         let Some(own) = self.instance_of_plain() else { return self.generic_owner_check() };
@@ -67,14 +67,14 @@ impl Emitter<'_> {
             #[doc(hidden)]
             #[inline(always)]
             #[track_caller]
-            #head __via<__M, __P: 'static #(+ #bound)*>(_: #private::Via<__M, ()>, __called: &__P) -> #private::Via<__M, ()> {
+            #head __call_site<__M, __P: 'static #(+ #bound)*>(_: #private::CallSite<__M, ()>, __called: &__P) -> #private::CallSite<__M, ()> {
                 #private::check_owner(__called, #own);
-                #private::Via::new(())
+                #private::CallSite::new(())
             }
         })
     }
 
-    /// The check for a function with type parameters that only a call can give values: those of its twin.
+    /// The check for a function with type parameters that only a call can give values: those of its tangent function.
     fn generic_owner_check(&self) -> Option<TokenStream> {
         let (private, head, (bound, shared)) = (self.private, self.head(), self.shared_instance()?);
         let generics = &self.function.signature.generics;
@@ -85,17 +85,17 @@ impl Emitter<'_> {
             #[doc(hidden)]
             #[inline(always)]
             #[track_caller]
-            #head __via<__M, #(#declared,)* __P: #bound>(_: #private::Via<__M, ()>, __called: &__P)
-                -> #private::Via<__M, #private::Instance<(#(#private::core::marker::PhantomData<#shared>,)*)>> where #(#bounds,)*
+            #head __call_site<__M, #(#declared,)* __P: #bound>(_: #private::CallSite<__M, ()>, __called: &__P)
+                -> #private::CallSite<__M, #private::Instance<(#(#private::core::marker::PhantomData<#shared>,)*)>> where #(#bounds,)*
             {
                 #private::check_path::<__P, Self>(__called);
-                #private::Via::new(#private::Instance(#private::core::marker::PhantomData))
+                #private::CallSite::new(#private::Instance(#private::core::marker::PhantomData))
             }
         })
     }
 
-    /// The bound of what the twin's `Via` holds.
-    pub(super) fn via_bound(&self) -> TokenStream {
+    /// The bound of what the tangent function's `CallSite` holds.
+    pub(super) fn site_bound(&self) -> TokenStream {
         let private = self.private;
         match self.shared_instance() {
             Some((_, shared)) => {
@@ -105,7 +105,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The `Fn` bound of an instance that has some type arguments in common with the twin, and their names.
+    /// The `Fn` bound of an instance that has some type arguments in common with the tangent function, and their names.
     fn shared_instance(&self) -> Option<(TokenStream, Vec<Ident>)> {
         let (function, generics) = (self.function, &self.function.signature.generics);
         let is_plain = !function.is_associated
@@ -121,7 +121,7 @@ impl Emitter<'_> {
             .type_params()
             .map(ToTokens::to_token_stream)
             .chain(predicates(generics).map(ToTokens::to_token_stream));
-        // A closure's bound may name active floats in the twin.
+        // A closure's bound may name active floats in the tangent function.
         let stands_alone = declared.filter(of_shared).all(|it| {
             !has_others(&it) && !["Fn", "FnMut", "FnOnce"].iter().any(|name| has_word(&it, name))
         });

@@ -1,6 +1,6 @@
-//! Lets method syntax reach a twin, whether the receiver is plain or is itself a twin.
+//! Lets method syntax reach a tangent function, whether the receiver is plain or active.
 //!
-//! With `self` an input, the twin of `dot` takes it as an ordinary parameter, and gets forwarders:
+//! With `self` an input, the tangent function of `dot` takes it as an ordinary parameter, and gets forwarders:
 //!
 //! ```text
 //! impl Vec3 { fn dot__with_differentiate_attribute(&self, via, other) }
@@ -16,27 +16,27 @@ use syn::{
 };
 
 use super::{Emitter, with_first};
-use crate::analyze::Facts;
+use crate::activity::Facts;
 use crate::names;
 use crate::parse::{
     Function, Owner, is_cfg, is_differentiate, receiver_type, replace_self, returns_borrow,
     ungrouped,
 };
 
-/// The name of the twin that the derive would give a type.
-pub fn twin_name(ty: &Type) -> Option<Ident> {
+/// The name of the active type that the derive would give a type.
+pub fn active_name(ty: &Type) -> Option<Ident> {
     let Type::Path(path) = ungrouped(ty) else { return None };
-    Some(names::type_twin(&path.path.segments.last()?.ident))
+    Some(names::active_type(&path.path.segments.last()?.ident))
 }
 
-/// The twin of a type that has the derive, by its name, as the header of an `impl` needs it.
-pub(super) fn named_twin(ty: &Type) -> Option<TokenStream> {
+/// The active type of a type that has the derive, by its name, as the header of an `impl` needs it.
+pub(super) fn named_active_type(ty: &Type) -> Option<TokenStream> {
     let Type::Path(path) = ungrouped(ty) else { return None };
     let arguments: Vec<&GenericArgument> = match &path.path.segments.last()?.arguments {
         PathArguments::AngleBracketed(list) => list.args.iter().collect(),
         _ => Vec::new(),
     };
-    let name = twin_name(ty);
+    let name = active_name(ty);
     Some(quote!(#name<__M, #(#arguments),*>))
 }
 
@@ -52,31 +52,31 @@ pub fn with_real_floats(owner: &Owner, runtime: &Path) -> Generics {
     generics
 }
 
-/// An `impl` for the twin of the block's type.
-pub fn twin_block(
+/// An `impl` for the active type of the block's type.
+pub fn active_impl(
     owner: &Owner,
     runtime: &Path,
     implemented: Option<&Path>,
     items: &TokenStream,
 ) -> TokenStream {
     let mode = parse_quote!(__M: #runtime::__private::Mode);
-    let (generics, twin) =
-        (with_first(with_real_floats(owner, runtime), mode), named_twin(&owner.self_type));
+    let (generics, active) =
+        (with_first(with_real_floats(owner, runtime), mode), named_active_type(&owner.self_type));
     let ((generics, _, bounds), implemented) = (generics.split_for_impl(), implemented.iter());
     quote! {
         #[allow(dead_code, missing_docs, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        impl #generics #(#implemented for)* #twin #bounds { #items }
+        impl #generics #(#implemented for)* #active #bounds { #items }
     }
 }
 
-/// A method that only reaches into `self` reads the same on the twin.
+/// A method that only reaches into `self` reads the same on the active type.
 pub fn accessor(method: &ItemFn, owner: &Owner, runtime: &Path) -> TokenStream {
     let mut copy = method.clone();
     copy.attrs.retain(is_cfg);
     copy.sig.constness = None;
     if let ReturnType::Type(_, result) = &mut copy.sig.output {
         let types = owner.types(runtime, &method.sig.generics);
-        **result = Type::Verbatim(types.twin(result, &quote!(__M)));
+        **result = Type::Verbatim(types.active(result, &quote!(__M)));
     }
     copy.into_token_stream()
 }
@@ -99,11 +99,11 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
         }
     }
     let implemented = block.trait_.as_ref().map(|(path, _)| path);
-    twin_block(owner, runtime, implemented, &quote!(#(#items)*))
+    active_impl(owner, runtime, implemented, &quote!(#(#items)*))
 }
 
-/// The methods that the twin of the block's type gets for one of the type's own.
-pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
+/// The methods that the active type of the block's type gets for one of the type's own.
+pub fn active_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
     let emitter = Emitter::new(function, facts, None);
     let Some(receiver) = function.signature.receiver() else { return TokenStream::new() };
     let (private, own) = (emitter.private, receiver.self_token);
@@ -116,43 +116,43 @@ pub fn twin_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenS
         ReceiverKind::Reference(..) => quote!(&#private::plain_stand_in::<__M, Self>(#own)),
         _ => quote!(#private::Layout::unseed::<__M>(#own, &mut |_| ())),
     };
-    let twin = names::method_twin(function.companion_name());
-    let via = quote!(#receiver, _: #private::Via<__N, impl #private::core::marker::Sized>,);
+    let tangent_fn = names::method_tangent_fn(function.companion_name());
+    let site = quote!(#receiver, _: #private::CallSite<__N, impl #private::core::marker::Sized>,);
     let (mut generics, mode) =
-        (emitter.twin_generics(parse_quote!(__N), &quote!(__M)), quote!(__M));
+        (emitter.tangent_fn_generics(parse_quote!(__N), &quote!(__M)), quote!(__M));
     if !is_input {
         let clone = quote!(#private::core::clone::Clone);
         generics
             .make_where_clause()
             .predicates
-            .push(parse_quote!(#private::Twin<Self, #mode>: #clone));
+            .push(parse_quote!(#private::ActiveOf<Self, #mode>: #clone));
     }
-    let with_via = emitter.forwarder(&twin, &generics, &via, &argument);
+    let with_site = emitter.forwarder(&tangent_fn, &generics, &site, &argument);
     let is_added = |parameter: &syn::GenericParam| matches!(parameter, syn::GenericParam::Type(it) if it.ident == "__N");
     generics.params =
         generics.params.into_iter().filter(|parameter| !is_added(parameter)).collect();
     let as_written =
         emitter.forwarder(&function.signature.ident, &generics, &quote!(#receiver,), &argument);
-    let marked = emitter.marked(&named_twin(plain).unwrap_or_default());
-    replace_self(quote!(#marked #with_via #as_written), &plain.to_token_stream())
+    let marked = emitter.marked(&named_active_type(plain).unwrap_or_default());
+    replace_self(quote!(#marked #with_site #as_written), &plain.to_token_stream())
 }
 
 impl Emitter<'_> {
-    /// A twin is called as a method or by its path, and the forwarder gives it the other form.
+    /// A tangent function is called as a method or by its path, and the forwarder gives it the other form.
     pub(super) fn plain_forwarder(&self) -> Option<TokenStream> {
         let (function, private) = (self.function, self.private);
         let receiver = function.signature.receiver().filter(|_| !self.is_renamed_method())?;
         let name = &function.signature.ident;
-        let generics = self.twin_generics(parse_quote!(__M: #private::Mode), &quote!(__M));
-        let via = quote!(_: #private::Via<__M, impl #private::core::marker::Sized>,);
+        let generics = self.tangent_fn_generics(parse_quote!(__M: #private::Mode), &quote!(__M));
+        let site = quote!(_: #private::CallSite<__M, impl #private::core::marker::Sized>,);
         match (&function.passive_receiver, &receiver.kind) {
             (Some(_), _) if returns_borrow(&function.signature) => None,
             (Some(_), _) => {
                 let (own, ty) = (names::local("receiver", 0), receiver_type(receiver));
                 Some(self.forwarder(
-                    &names::function_twin(name),
+                    &names::function_tangent_fn(name),
                     &generics,
-                    &quote!(#via #own: #ty,),
+                    &quote!(#site #own: #ty,),
                     &quote!(#own),
                 ))
             }
@@ -161,9 +161,9 @@ impl Emitter<'_> {
             (None, _) => {
                 let own = receiver.self_token.to_token_stream();
                 Some(self.forwarder(
-                    &names::method_twin(name),
+                    &names::method_tangent_fn(name),
                     &generics,
-                    &quote!(#receiver, #via),
+                    &quote!(#receiver, #site),
                     &own,
                 ))
             }
@@ -171,7 +171,7 @@ impl Emitter<'_> {
     }
 
     /// In a trait's `impl` each sibling is an error that names it, so the first one gives advice.
-    /// In a trait an `impl` could override the method and inherit its twin, so that is refused.
+    /// In a trait an `impl` could override the method and inherit its tangent function, so that is refused.
     pub(super) fn advice_for_traits(&self) -> Option<TokenStream> {
         let (function, private) = (self.function, self.private);
         let may_be_in_trait =
@@ -193,14 +193,15 @@ impl Emitter<'_> {
         let (function, private, head) = (self.function, self.private, self.head());
         let is_input = function.passive_receiver.is_none();
         let others = usize::from(is_input)..function.parameters.len();
-        let parameters = others.clone().map(|index| self.twin_parameter(index).0);
+        let parameters = others.clone().map(|index| self.tangent_fn_parameter(index).0);
         let arguments = others.map(|index| &function.parameters[index].name);
-        let first = quote!(#private::Via::<__M, _>::new(()));
+        let first = quote!(#private::CallSite::<__M, _>::new(()));
         let first = if is_input { quote!(#first, #own) } else { quote!(#own, #first) };
-        let (twin, generic_arguments) = (self.twin_name(), self.generic_arguments());
-        let call =
-            self.trusted(&quote!(Self::#twin::<__M, #generic_arguments>(#first, #(#arguments),*)));
-        let result = self.twin_result(&quote!(__M));
+        let (tangent_fn, generic_arguments) = (self.tangent_fn_name(), self.generic_arguments());
+        let call = self.trusted(
+            &quote!(Self::#tangent_fn::<__M, #generic_arguments>(#first, #(#arguments),*)),
+        );
+        let result = self.tangent_fn_result(&quote!(__M));
         let (mut name, bounds) = (name.clone(), &generics.where_clause);
         name.set_span(proc_macro2::Span::call_site());
         quote! {

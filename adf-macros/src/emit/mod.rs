@@ -1,4 +1,4 @@
-//! Stage 4: wraps the lowered body in a twin, and the twin in the calls that users make.
+//! Stage 4: wraps the rewritten body in a tangent function, and the tangent function in the calls that users make.
 
 mod callee;
 mod entries;
@@ -7,12 +7,12 @@ mod gradient;
 mod identity;
 mod methods;
 mod operators;
-mod repeated;
 mod rule;
 mod runner;
 mod slow_paths;
+mod speculation;
 mod stack;
-mod twin;
+mod tangent;
 mod verify;
 
 use proc_macro2::{Span, TokenStream};
@@ -22,24 +22,24 @@ use syn::{GenericParam, Generics, Ident, Meta};
 
 pub use self::identity::require_unhidden;
 pub use self::methods::{
-    accessor, indexing, twin_block, twin_methods, twin_name, with_real_floats,
+    accessor, active_impl, active_methods, active_name, indexing, with_real_floats,
 };
 pub use self::operators::operator;
-use crate::analyze::Facts;
-use crate::lower::Body;
+use crate::activity::Facts;
 use crate::names;
 use crate::parse::{Function, generic_names};
+use crate::rewrite::Body;
 
 /// The companion of a function, or the siblings of a method. Without a `body`, as after an error,
 /// only their signatures are real.
 pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> TokenStream {
     let emitter = Emitter::new(function, facts, body.as_ref());
-    let (twin, entries) = (emitter.twin(), emitter.entries());
+    let (tangent_fn, entries) = (emitter.tangent_fn(), emitter.entries());
     let local_floats = emitter.local_floats();
     if function.is_associated {
         let (advice, forwarder) = (emitter.advice_for_traits(), emitter.plain_forwarder());
         let marked = emitter.marked(&quote!(Self));
-        return quote!(#advice #marked #twin #forwarder #local_floats #entries);
+        return quote!(#advice #marked #tangent_fn #forwarder #local_floats #entries);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -64,15 +64,15 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> Toke
         #alias
 
         #conditions
-        impl #name { #twin #members #local_floats #entries }
+        impl #name { #tangent_fn #members #local_floats #entries }
     }
 }
 
-/// The twin of a method that has no inputs, for callers that cannot tell.
-pub fn twin_alone(function: &Function, facts: &Facts, body: Option<Body>) -> TokenStream {
+/// The tangent function of a method that has no inputs, for callers that cannot tell.
+pub fn tangent_fn_alone(function: &Function, facts: &Facts, body: Option<Body>) -> TokenStream {
     let emitter = Emitter::new(function, facts, body.as_ref());
-    let (marked, twin) = (emitter.marked(&quote!(Self)), emitter.twin());
-    quote!(#marked #twin)
+    let (marked, tangent_fn) = (emitter.marked(&quote!(Self)), emitter.tangent_fn());
+    quote!(#marked #tangent_fn)
 }
 
 struct Emitter<'a> {

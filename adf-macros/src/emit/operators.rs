@@ -1,15 +1,15 @@
-//! An operator's `impl` again for each mix of plain and active operands, all calling one twin.
+//! An operator's `impl` again for each mix of plain and active operands, all calling one tangent function.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{ItemImpl, Path, PathArguments, ReturnType, Type, parse_quote};
 
-use super::methods::named_twin;
+use super::methods::named_active_type;
 use super::{Emitter, with_first};
-use crate::analyze::Facts;
-use crate::lower::Body;
+use crate::activity::Facts;
 use crate::names::local;
 use crate::parse::{Function, Kind, Role};
+use crate::rewrite::Body;
 
 /// One way to write an operand's type.
 struct Operand {
@@ -27,7 +27,7 @@ pub fn operator(
     body: Option<Body>,
 ) -> TokenStream {
     let emitter = Emitter::new(function, facts, body.as_ref());
-    let mut tokens = emitter.twin();
+    let mut tokens = emitter.tangent_fn();
     let rights = match function.parameters.len() {
         1 => vec![None],
         _ => emitter.operands(1).into_iter().map(Some).collect(),
@@ -60,10 +60,10 @@ impl Emitter<'_> {
         let plain = (!parameter.is_output()).then(|| operand(ty.to_token_stream(), false));
         let active = match types.kind(ty) {
             _ if parameter.role == Role::Passive => None,
-            Kind::Float => Some(types.twin(ty, &quote!(__M))),
-            _ if types.is_derived(ty) => named_twin(ty),
-            // An alias, whose twin may be the type itself: two impls could be one.
-            _ => return vec![operand(types.twin(ty, &quote!(__M)), false)],
+            Kind::Float => Some(types.active(ty, &quote!(__M))),
+            _ if types.is_derived(ty) => named_active_type(ty),
+            // An alias, whose active type may be the type itself: two impls could be one.
+            _ => return vec![operand(types.active(ty, &quote!(__M)), false)],
         };
         plain.into_iter().chain(active.map(|ty| operand(ty, true))).collect()
     }
@@ -82,8 +82,11 @@ impl Emitter<'_> {
         }
         let generics = with_first(block.generics.clone(), parse_quote!(__M: #private::Mode));
         let (generics, _, bounds) = generics.split_for_impl();
-        let (name, twin, result) =
-            (&function.signature.ident, self.twin_name(), self.twin_result(&quote!(__M)));
+        let (name, tangent_fn, result) = (
+            &function.signature.ident,
+            self.tangent_fn_name(),
+            self.tangent_fn_result(&quote!(__M)),
+        );
         let (output, receiver) = match function.signature.output {
             ReturnType::Default => (None, quote!(&mut self)),
             ReturnType::Type(..) => (Some(quote!(type Output = #result;)), quote!(self)),
@@ -99,7 +102,7 @@ impl Emitter<'_> {
 
                 #[inline]
                 fn #name(#receiver, #parameter) -> #result {
-                    #twin::<__M, #generic_arguments>(#private::Via::new(()), self, #other)
+                    #tangent_fn::<__M, #generic_arguments>(#private::CallSite::new(()), self, #other)
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The twin's body for a function that states its own derivatives.
+//! The tangent function's body for a function that states its own derivatives.
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -26,7 +26,7 @@ impl Emitter<'_> {
         let second_partials = match &function.options.second_partials {
             Some(rule) => {
                 let all = evaluate(rule, unless_zero);
-                quote!(if <__M as __adf::Mode>::SECOND_ORDER { &#all } else { &[] })
+                quote!(if <__M as __adf::ChainRule>::SECOND_ORDER { &#all } else { &[] })
             }
             None => quote_spanned!(span=> {
                 const { __adf::require_first_order::<__M>() };

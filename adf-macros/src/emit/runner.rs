@@ -1,4 +1,4 @@
-//! The one function that converts the user's arguments, runs the twin and collects its rows.
+//! The one function that converts the user's arguments, runs the tangent function and collects its rows.
 //!
 //! ```text
 //! fn __run<D: Driver>(call: &mut Call<D>, y: &[f64], dy: &mut [f64]) -> f64 {
@@ -46,10 +46,10 @@ impl Emitter<'_> {
         let generics = self.generics_with(parse_quote!(__D: #private::Driver));
         let (bounds, (receiver, own), output) =
             (&generics.where_clause, self.receiver(), &function.result);
-        let (name, twin, generic_arguments) =
-            (self.member("__run"), self.twin_name(), self.generic_arguments());
+        let (name, tangent_fn, generic_arguments) =
+            (self.member("__run"), self.tangent_fn_name(), self.generic_arguments());
         let (values, fills_rows) =
-            (local("values", 0), are_all_sinks && !self.facts.fillings.is_empty());
+            (local("values", 0), are_all_sinks && !self.facts.result_writes.is_empty());
         let finished = if fills_rows {
             quote!(#call.close_results(#values.take(), #result))
         } else if function.returns_floats() {
@@ -71,13 +71,14 @@ impl Emitter<'_> {
             .implemented
             .is_none()
             .then(|| quote!(if false { let _ = #plain(#own #(#names),*); loop {} }));
-        // Naming the driver gives each call a twin of its own, which is then inlined and sees its seeds.
-        let via = quote!(#private::Via::new(#private::core::marker::PhantomData::<__D>) #results);
+        // Naming the driver gives each call a tangent function of its own, which is then inlined and sees its seeds.
+        let site =
+            quote!(#private::CallSite::new(#private::core::marker::PhantomData::<__D>) #results);
         let body = self.trusted(&quote! {
             #mention
             #(#before)*
             #room
-            let #result = Self::#twin::<__D::Mode, #generic_arguments>(#own #via, #(#arguments),*);
+            let #result = Self::#tangent_fn::<__D::Mode, #generic_arguments>(#own #site, #(#arguments),*);
             #(#after)*
             #finished
         });
@@ -92,7 +93,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// `are_all_sinks` says whether the rows so far are known before the twin runs.
+    /// `are_all_sinks` says whether the rows so far are known before the tangent function runs.
     fn conversion(&self, index: usize, are_all_sinks: &mut bool) -> Conversion {
         let (private, types, parameter) =
             (self.private, &self.function.types, &self.function.parameters[index]);

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 
 use super::Emitter;
-use crate::analyze::SlowPath;
+use crate::activity::SlowPath;
 
 impl Emitter<'_> {
     pub(super) fn slow_paths(&self) -> TokenStream {

@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
-use crate::lower::local_floats;
 use crate::names::local;
 use crate::parse::{generic_names, has_word};
+use crate::rewrite::local_floats;
 
 /// How many levels of helpers count. The count of a recursive one must end.
 const DEPTH: u8 = 4;

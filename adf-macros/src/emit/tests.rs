@@ -1,9 +1,10 @@
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{File, Item};
+use syn::visit::Visit;
+use syn::{File, ImplItemFn, Item, Macro};
 
 use super::companion;
-use crate::analyze::Facts;
+use crate::activity::Facts;
 use crate::parse::tests::{function, text};
 
 /// The companion around an empty body, or around none as after an error.
@@ -28,9 +29,27 @@ fn the_companion_has_the_functions_name_and_visibility() {
     }
 }
 
+/// The names of the companion's public calls.
+fn calls(item: TokenStream, has_body: bool) -> Vec<String> {
+    struct Public(Vec<String>);
+    impl Visit<'_> for Public {
+        fn visit_impl_item_fn(&mut self, call: &ImplItemFn) {
+            self.0.push(call.sig.ident.to_string());
+        }
+
+        fn visit_macro(&mut self, with_std: &Macro) {
+            let items = &with_std.tokens;
+            syn::parse2(quote!(impl T { #items })).iter().for_each(|it| self.visit_item_impl(it));
+        }
+    }
+    let mut public = Public(Vec::new());
+    public.visit_file(&syn::parse2(emitted(quote!(), item, has_body)).unwrap());
+    public.0.into_iter().filter(|name| !name.starts_with("__")).collect()
+}
+
 #[test]
 fn only_a_function_that_returns_one_float_has_a_gradient() {
-    let has_gradient = |item| text(&emitted(quote!(), item, true)).contains("fngrad");
+    let has_gradient = |item| calls(item, true).iter().any(|call| call == "grad");
     assert!(has_gradient(quote!(
         fn f(x: f64) -> f64 {}
     )));
@@ -43,17 +62,11 @@ fn only_a_function_that_returns_one_float_has_a_gradient() {
 }
 
 #[test]
-fn after_an_error_the_calls_keep_their_signatures() {
-    let code = text(&emitted(
-        quote!(),
-        quote!(
-            fn f(x: f64) -> f64 {}
-        ),
-        false,
-    ));
-    assert!(
-        ["fnjacobian(x:f64", "fnjvp(x:f64", "fngrad(x:f64"].iter().all(|call| code.contains(call))
+fn after_an_error_the_calls_are_still_there() {
+    let item = quote!(
+        fn f(x: f64) -> f64 {}
     );
+    assert_eq!(calls(item.clone(), false), calls(item, true));
 }
 
 #[test]

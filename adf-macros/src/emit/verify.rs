@@ -102,13 +102,13 @@ impl Emitter<'_> {
         };
         let (plain, into, generics) =
             (self.plain_or_trait_method(), self.member("jacobian_into"), self.generic_arguments());
-        let twin_run = read(quote!(Self::#into::<#generics>(#(#arguments,)* #matrix)));
+        let tangent_fn_run = read(quote!(Self::#into::<#generics>(#(#arguments,)* #matrix)));
         let plain_run = read(quote!(#plain(#(#arguments),*)));
         let (own, names) = (self.receiver().1, function.parameters.iter().map(|it| &it.name));
         quote! {
             let #report = #private::verify(&mut |#trial, #matrix| {
                 #(#before)*
-                if let #private::core::option::Option::Some(#matrix) = #matrix #twin_run else #plain_run
+                if let #private::core::option::Option::Some(#matrix) = #matrix #tangent_fn_run else #plain_run
                 #(#after)*
             });
             let _ = #plain(#own #(#names),*);

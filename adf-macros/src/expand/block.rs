@@ -1,7 +1,7 @@
 //! Runs the stages on the methods of an `impl` block.
 //!
 //! What they need depends on whether the block's type has `#[derive(Differentiable)]`, which a
-//! macro cannot see. So the derive leaves a macro under the name of the twin, and the block asks:
+//! macro cannot see. So the derive leaves a macro under the name of the active type, and the block asks:
 //!
 //! ```text
 //! const _: () = {
@@ -55,16 +55,16 @@ fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStr
     let shared = Options::parse(options.clone(), &mut errors);
     let (subjects, runtime) = (block.subjects(), shared.runtime());
     let private = quote!(#runtime::__private);
-    if let Some(mut twin) = subjects.get(answers.len()).and_then(emit::twin_name) {
+    if let Some(mut active) = subjects.get(answers.len()).and_then(emit::active_name) {
         // An import looks in the enclosing scopes only since the 2018 edition, which this span has.
-        twin.set_span(Span::call_site());
+        active.set_span(Span::call_site());
         return quote! {
             #[allow(unused_imports, dead_code, non_snake_case)]
             const _: () = {
                 use #private::underived as __answer;
-                fn #twin() {}
+                fn #active() {}
                 const _: () = {
-                    use #twin as __answer;
+                    use #active as __answer;
                     const _: () = { __answer! { [#(#answers)*] (#options) #item } };
                 };
             };
@@ -74,7 +74,7 @@ fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStr
     for (subject, &is_derived) in subjects.into_iter().zip(answers) {
         match is_derived {
             true => derived.push(subject),
-            false => tokens.extend(require_twin_in_scope(&subject, item, &private)),
+            false => tokens.extend(require_active_type_in_scope(&subject, item, &private)),
         }
     }
     let owner = block.owner(derived);
@@ -89,10 +89,14 @@ fn proceed(answers: &[bool], options: &TokenStream, item: &ItemImpl) -> TokenStr
 }
 
 /// A type that has the derive must not pass for one that has not, or `self` would be left out.
-fn require_twin_in_scope(ty: &Type, item: &ItemImpl, private: &TokenStream) -> Option<TokenStream> {
-    let twin = emit::twin_name(ty).filter(|_| item.generics.params.is_empty())?;
+fn require_active_type_in_scope(
+    ty: &Type,
+    item: &ItemImpl,
+    private: &TokenStream,
+) -> Option<TokenStream> {
+    let active = emit::active_name(ty).filter(|_| item.generics.params.is_empty())?;
     let message = format!(
-        "this block needs the twin that `#[derive(Differentiable)]` put beside its type: import `{twin}` too"
+        "this block needs the active type that `#[derive(Differentiable)]` put beside its type: import `{active}` too"
     );
     let assertion = quote_spanned!(ty.span()=> #private::core::assert!(!<#private::Derivation<#ty>>::IS_DERIVED, #message));
     Some(quote! {
@@ -125,7 +129,7 @@ fn methods(
             format!("no method of this block has a parameter `{name}`"),
         ));
     }
-    let (mut siblings, mut twin_methods) = (TokenStream::new(), TokenStream::new());
+    let (mut siblings, mut active_methods) = (TokenStream::new(), TokenStream::new());
     for method in block.methods.iter().filter(|method| takes_all || method.options.is_some()) {
         let item = &method.item;
         let types = owner.types(&runtime, &item.sig.generics);
@@ -135,7 +139,7 @@ fn methods(
         });
         if is_accessor {
             siblings.extend(unhidden.clone());
-            twin_methods.extend(emit::accessor(item, owner, &runtime));
+            active_methods.extend(emit::accessor(item, owner, &runtime));
         }
         if (takes_all || is_accessor) && parse::returns_borrow(&item.sig) {
             continue;
@@ -164,33 +168,33 @@ fn methods(
             continue;
         }
         siblings.extend(match takes_all && function.inputs.is_empty() {
-            true => emit::twin_alone(&function, &facts, body),
+            true => emit::tangent_fn_alone(&function, &facts, body),
             false => emit::companion(&function, &facts, body),
         });
         siblings.extend(unhidden.filter(|_| !is_accessor && function.options.name.is_none()));
         let needs_no_self = || parse::is_floatless(&item.sig, &item.block, &types);
         if owner.is_derived() && !is_accessor && (function.types.self_is_active || needs_no_self())
         {
-            twin_methods.extend(emit::twin_methods(&function, &facts, owner));
+            active_methods.extend(emit::active_methods(&function, &facts, owner));
         }
         errors.append(&mut own_errors);
     }
     let generics = emit::with_real_floats(owner, &runtime);
     let (generics, _, bounds) = generics.split_for_impl();
-    let twin_block =
-        owner.is_derived().then(|| emit::twin_block(owner, &runtime, None, &twin_methods));
+    let active_impl =
+        owner.is_derived().then(|| emit::active_impl(owner, &runtime, None, &active_methods));
     quote! {
         #[allow(dead_code)]
         impl #generics #self_type #bounds { #siblings }
-        #twin_block
+        #active_impl
     }
 }
 
 /// Whether the function returns the block's type, which has nowhere to keep a derivative.
 fn builds_underived(function: &Function, owner: &Owner) -> bool {
-    let own = emit::twin_name(&owner.self_type);
+    let own = emit::active_name(&owner.self_type);
     let is_own = |ty: &Type| {
-        matches!(ty, Type::Path(path) if path.path.is_ident("Self")) || emit::twin_name(ty) == own
+        matches!(ty, Type::Path(path) if path.path.is_ident("Self")) || emit::active_name(ty) == own
     };
     !owner.is_derived() && function.types.any(&function.result, &is_own)
 }

@@ -3,11 +3,11 @@
 use proc_macro2::TokenStream;
 use syn::{Error, ItemFn};
 
-use crate::analyze::Facts;
+use crate::activity::Facts;
 use crate::exit::report;
-use crate::lower::Body;
 use crate::parse::{Function, Options};
-use crate::{analyze, emit, lower};
+use crate::rewrite::Body;
+use crate::{activity, emit, rewrite};
 
 /// What goes beside one function. On an error it has no body, so that its users still compile.
 pub fn companion(options: TokenStream, item: ItemFn) -> TokenStream {
@@ -20,9 +20,9 @@ pub fn companion(options: TokenStream, item: ItemFn) -> TokenStream {
     tokens
 }
 
-/// The facts, and the twin's body unless there are errors.
+/// The facts, and the tangent function's body unless there are errors.
 pub fn transform(function: &mut Function, errors: &mut Vec<Error>) -> (Facts, Option<Body>) {
-    let facts = analyze::analyze(function, errors);
-    let body = errors.is_empty().then(|| lower::lower(function, &facts));
+    let facts = activity::analyze(function, errors);
+    let body = errors.is_empty().then(|| rewrite::rewrite(function, &facts));
     (facts, body)
 }

@@ -1,4 +1,4 @@
-//! The steps of all regions. A result's region is all that it depends on, back to its leaves.
+//! The vertices of all regions. A result's region is all that it depends on, back to its leaves.
 
 use std::collections::BTreeSet;
 
@@ -7,20 +7,20 @@ use proc_macro2::{Ident, TokenStream};
 use super::{Call, Code, Operand, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct StepId(pub(super) usize);
+pub struct VertexId(pub(super) usize);
 
-/// A value as steps.
+/// A value as vertices.
 #[derive(Clone)]
 pub struct Region {
-    /// The steps that are evaluated here, in order. The result may also use those of earlier `let`s.
-    pub(super) steps: Vec<StepId>,
-    pub(super) result: StepId,
-    /// Whether its helpers wait for the other steps, and are first tried on dense lanes.
+    /// The vertices that are evaluated here, in order. The result may also use those of earlier `let`s.
+    pub(super) vertices: Vec<VertexId>,
+    pub(super) result: VertexId,
+    /// Whether its helpers wait for the other vertices, and are first tried on dense lanes.
     pub(super) speculates: bool,
 }
 
-pub(super) enum Step {
-    /// Statements that later steps need.
+pub(super) enum Vertex {
+    /// Statements that later vertices need.
     Rust(Code),
     Constant(Operand),
     /// An active operand. Leaves with one key are the same number.
@@ -30,15 +30,15 @@ pub(super) enum Step {
         is_borrowed: bool,
     },
     /// The result of a region that has grown too large, as the leaf of the next.
-    Result(StepId),
-    /// A helper's result. Each hole of the invocation is an argument's step.
-    Call(Call, Vec<StepId>),
+    Result(VertexId),
+    /// A helper's result. Each hole of the invocation is an argument's vertex.
+    Call(Call, Vec<VertexId>),
     Operation(Operation),
 }
 
 pub(super) struct Operation {
     pub rule: Ident,
-    pub operands: [Option<StepId>; 2],
+    pub operands: [Option<VertexId>; 2],
     /// The rule's other arguments.
     pub arguments: Vec<TokenStream>,
     /// The value, if it is not the rule's own.
@@ -67,7 +67,7 @@ pub(super) struct Key(pub Vec<Word>, pub Option<usize>);
 
 #[derive(Default)]
 pub(super) struct Graph {
-    steps: Vec<Step>,
+    vertices: Vec<Vertex>,
 }
 
 /// How far back a walk from a result goes.
@@ -81,52 +81,52 @@ pub(super) enum Reach {
     Arguments,
 }
 
-/// The active steps that a result depends on.
+/// The active vertices that a result depends on.
 pub(super) struct Cone {
     /// In order of evaluation.
-    pub operations: Vec<StepId>,
+    pub operations: Vec<VertexId>,
     /// The leaves, grouped by key.
-    pub leaves: Vec<Vec<StepId>>,
+    pub leaves: Vec<Vec<VertexId>>,
 }
 
 impl Graph {
-    pub fn push(&mut self, step: Step) -> StepId {
-        self.steps.push(step);
-        StepId(self.steps.len() - 1)
+    pub fn push(&mut self, vertex: Vertex) -> VertexId {
+        self.vertices.push(vertex);
+        VertexId(self.vertices.len() - 1)
     }
 
-    /// The step that comes next.
-    pub fn next(&self) -> StepId {
-        StepId(self.steps.len())
+    /// The vertex that comes next.
+    pub fn next(&self) -> VertexId {
+        VertexId(self.vertices.len())
     }
 
-    pub fn step(&self, id: StepId) -> &Step {
-        &self.steps[id.0]
+    pub fn vertex(&self, id: VertexId) -> &Vertex {
+        &self.vertices[id.0]
     }
 
-    pub fn is_constant(&self, id: StepId) -> bool {
+    pub fn is_constant(&self, id: VertexId) -> bool {
         matches!(
-            self.step(id),
-            Step::Constant(_) | Step::Operation(Operation { is_constant: true, .. })
+            self.vertex(id),
+            Vertex::Constant(_) | Vertex::Operation(Operation { is_constant: true, .. })
         )
     }
 
-    /// The steps that a walk goes on to from this one; `None` where it ends.
-    fn sources(&self, id: StepId, reach: Reach) -> Option<Vec<StepId>> {
-        match self.step(id) {
-            Step::Operation(it) if it.is_constant || (it.is_choice() && reach == Reach::Hot) => {
+    /// The vertices that a walk goes on to from this one; `None` where it ends.
+    fn sources(&self, id: VertexId, reach: Reach) -> Option<Vec<VertexId>> {
+        match self.vertex(id) {
+            Vertex::Operation(it) if it.is_constant || (it.is_choice() && reach == Reach::Hot) => {
                 None
             }
-            Step::Operation(it) => Some(it.operands.into_iter().flatten().collect()),
-            Step::Call(_, arguments) if reach == Reach::Arguments && !arguments.is_empty() => {
+            Vertex::Operation(it) => Some(it.operands.into_iter().flatten().collect()),
+            Vertex::Call(_, arguments) if reach == Reach::Arguments && !arguments.is_empty() => {
                 Some(arguments.clone())
             }
             _ => None,
         }
     }
 
-    /// A result and the steps that it depends on.
-    pub fn ancestors(&self, result: StepId, reach: Reach) -> BTreeSet<StepId> {
+    /// A result and the vertices that it depends on.
+    pub fn ancestors(&self, result: VertexId, reach: Reach) -> BTreeSet<VertexId> {
         let (mut seen, mut pending) = (BTreeSet::new(), vec![result]);
         while let Some(id) = pending.pop() {
             if seen.insert(id) {
@@ -136,14 +136,14 @@ impl Graph {
         seen
     }
 
-    pub fn cone(&self, result: StepId, reach: Reach) -> Cone {
+    pub fn cone(&self, result: VertexId, reach: Reach) -> Cone {
         let active = self.ancestors(result, reach).into_iter().filter(|id| !self.is_constant(*id));
         let (operations, leaves): (Vec<_>, Vec<_>) =
             active.partition(|id| self.sources(*id, reach).is_some());
-        let key = |id: StepId| {
-            if let Step::Read { key, .. } = self.step(id) { key.as_ref() } else { None }
+        let key = |id: VertexId| {
+            if let Vertex::Read { key, .. } = self.vertex(id) { key.as_ref() } else { None }
         };
-        let mut groups: Vec<Vec<StepId>> = Vec::new();
+        let mut groups: Vec<Vec<VertexId>> = Vec::new();
         for id in leaves {
             match groups.iter_mut().find(|group| key(id).is_some() && key(group[0]) == key(id)) {
                 Some(group) => group.push(id),
@@ -153,23 +153,23 @@ impl Graph {
         Cone { operations, leaves: groups }
     }
 
-    /// The active operands of a step.
-    pub fn operands(&self, id: StepId) -> [Option<StepId>; 2] {
-        let Step::Operation(operation) = self.step(id) else { return [None; 2] };
+    /// The active operands of a vertex.
+    pub fn operands(&self, id: VertexId) -> [Option<VertexId>; 2] {
+        let Vertex::Operation(operation) = self.vertex(id) else { return [None; 2] };
         operation.operands.map(|operand| operand.filter(|operand| !self.is_constant(*operand)))
     }
 
-    /// Whether the step has an active number beside it.
-    pub fn has_leaf(&self, id: StepId) -> bool {
+    /// Whether the vertex has an active number beside it.
+    pub fn has_leaf(&self, id: VertexId) -> bool {
         !self.is_constant(id)
-            && !matches!(self.step(id), Step::Rust(_))
+            && !matches!(self.vertex(id), Vertex::Rust(_))
             && self.sources(id, Reach::Hot).is_none()
     }
 }
 
-impl StepId {
+impl VertexId {
     pub(super) fn name(self) -> Ident {
-        crate::names::local("step", self.0)
+        crate::names::local("vertex", self.0)
     }
 
     pub(super) fn leaf(self) -> Ident {

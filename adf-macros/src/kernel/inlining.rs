@@ -26,7 +26,7 @@ pub enum Length {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Inlining {
     pub length: Length,
-    /// Whether the twin is always inlined, so that the compiler knows the tangents of its arguments.
+    /// Whether the tangent function is always inlined, so that the compiler knows the tangents of its arguments.
     pub is_small: bool,
 }
 

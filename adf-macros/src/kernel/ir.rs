@@ -22,7 +22,7 @@ pub struct Kernel {
     pub updates: HashMap<VariableId, usize>,
     /// Whether helpers may wait for the rest of their statement, to be tried on dense lanes.
     pub may_speculate: bool,
-    /// Whether opaque Rust has a loop or calls a twin.
+    /// Whether opaque Rust has a loop or calls a tangent function.
     pub has_long_runs: bool,
 }
 

@@ -31,7 +31,7 @@ pub use self::print::inferred_as_active;
 /// The most lanes on which helpers run speculatively.
 pub const MAX_LANES: usize = 12;
 
-/// The twin's statements, and how they are inlined.
+/// The tangent function's statements, and how they are inlined.
 pub fn compile(mut kernel: Kernel) -> (TokenStream, Inlining) {
     let inlining = Inlining::of(&mut kernel);
     unroll::unroll(&mut kernel, inlining.length != Length::VeryLong);

@@ -1,4 +1,4 @@
-//! Turns each value into steps. Those between one result and its leaves are a *region*, which computes
+//! Turns each value into vertices. Those between one result and its leaves are a *region*, which computes
 //! plain partial derivatives, and does tangent work once. It goes on through the `let`s that feed it.
 
 use std::collections::{BTreeSet, HashMap};
@@ -7,7 +7,7 @@ use std::mem::{replace, take};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
-use super::graph::{Graph, Key, Operation, Reach, Region, Step, StepId};
+use super::graph::{Graph, Key, Operation, Reach, Region, Vertex, VertexId};
 
 use super::{
     Application, Call, Code, Effect, Index, Kernel, Let, MAX_LANES, Operand, Place, Slot,
@@ -15,12 +15,12 @@ use super::{
 };
 use crate::names::local;
 
-/// A region ends where it has more steps or distinct leaves than these. The runtime numbers them in a byte.
-const MAX_STEPS: usize = 100;
+/// A region ends where it has more vertices or distinct leaves than these. The runtime numbers them in a byte.
+const MAX_OPERATIONS: usize = 100;
 const MAX_LEAVES: usize = 12;
 
 /// A variable that is read more than once repeats its backward sweep at each use, so only a short one is worth it.
-const MAX_SHARED_STEPS: usize = 16;
+const MAX_SHARED_OPERATIONS: usize = 16;
 
 /// The variable that an update's place is borrowed into.
 pub(super) fn updated_place() -> Ident {
@@ -46,7 +46,7 @@ pub(super) fn preaccumulate(kernel: &mut Kernel) -> Graph {
 
 struct Pass<'a> {
     graph: Graph,
-    slots: HashMap<Slot, StepId>,
+    slots: HashMap<Slot, VertexId>,
     escaped: BTreeSet<VariableId>,
     shared: &'a BTreeSet<VariableId>,
     may_speculate: bool,
@@ -58,9 +58,9 @@ struct Pass<'a> {
 /// The region that is being built.
 #[derive(Default)]
 struct Open {
-    steps: Vec<StepId>,
+    vertices: Vec<VertexId>,
     speculates: bool,
-    /// Whether helpers are steps with arguments, and not opaque.
+    /// Whether helpers are vertices with arguments, and not opaque.
     sees_calls: bool,
     /// Whether every variable stays as it is until the result is stored.
     borrows: bool,
@@ -73,18 +73,18 @@ impl Pass<'_> {
 
     fn statement(&mut self, statement: &mut Statement) {
         match statement {
-            Statement::Number(value) => self.region(value, self.waiting(value), |_, step| step),
+            Statement::Number(value) => self.region(value, self.waiting(value), |_, vertex| vertex),
             Statement::Compare(_, sides) => {
                 sides
                     .iter_mut()
-                    .for_each(|side| self.region(side, Open::default(), |_, step| step));
+                    .for_each(|side| self.region(side, Open::default(), |_, vertex| vertex));
             }
             Statement::Store { value, minus, destination } => {
                 let is_still = value.changes_nothing()
                     && !value.has_calls()
                     && destination.effect != Effect::Any;
                 let open = Open { borrows: is_still, ..self.waiting(value) };
-                self.region(value, open, |this, step| this.negated_if(*minus, step));
+                self.region(value, open, |this, vertex| this.negated_if(*minus, vertex));
                 self.code(&mut destination.code);
             }
             Statement::Update(update) => self.update(update),
@@ -95,7 +95,7 @@ impl Pass<'_> {
                     None => vec![Index::Whole],
                 };
                 let region = |index| Region {
-                    steps: Vec::new(),
+                    vertices: Vec::new(),
                     result: self.slots[&Slot(binding.variable, index)],
                     speculates: false,
                 };
@@ -120,26 +120,26 @@ impl Pass<'_> {
         &mut self,
         value: &mut Value,
         open: Open,
-        finish: impl FnOnce(&mut Self, StepId) -> StepId,
+        finish: impl FnOnce(&mut Self, VertexId) -> VertexId,
     ) {
-        let none = Region { steps: Vec::new(), result: self.graph.next(), speculates: false };
+        let none = Region { vertices: Vec::new(), result: self.graph.next(), speculates: false };
         let (tree, outer) = (replace(value, Value::Region(none)), replace(&mut self.open, open));
         self.time += 1;
-        let step = self.value(tree);
-        let result = finish(self, step);
-        let Open { steps, speculates, .. } = replace(&mut self.open, outer);
+        let vertex = self.value(tree);
+        let result = finish(self, vertex);
+        let Open { vertices, speculates, .. } = replace(&mut self.open, outer);
         let speculates =
             speculates && self.graph.cone(result, Reach::Arguments).leaves.len() <= MAX_LANES;
-        *value = Value::Region(Region { steps, result, speculates });
+        *value = Value::Region(Region { vertices, result, speculates });
     }
 
     fn local(&mut self, Let { slot, value, .. }: &mut Let) {
         let is_shared = self.shared.contains(&slot.0);
         let mut result = self.graph.next();
-        self.region(value, Open::default(), |this, step| {
-            let is_long =
-                is_shared && this.graph.cone(step, Reach::Hot).operations.len() > MAX_SHARED_STEPS;
-            result = if is_long { this.push(Step::Result(step)) } else { step };
+        self.region(value, Open::default(), |this, vertex| {
+            let is_long = is_shared
+                && this.graph.cone(vertex, Reach::Hot).operations.len() > MAX_SHARED_OPERATIONS;
+            result = if is_long { this.push(Vertex::Result(vertex)) } else { vertex };
             result
         });
         self.slots.insert(*slot, result);
@@ -150,10 +150,12 @@ impl Pass<'_> {
         match place {
             Place::Sum(_) => {
                 let minus = (*rule == "sub").then(|| rule.span());
-                self.region(value, self.waiting(value), |this, step| this.negated_if(minus, step));
+                self.region(value, self.waiting(value), |this, vertex| {
+                    this.negated_if(minus, vertex)
+                });
             }
             Place::Memory if adds => {
-                self.region(value, self.waiting(value), |_, step| step);
+                self.region(value, self.waiting(value), |_, vertex| vertex);
                 self.code(code);
             }
             // A variable's own tangent is likely to stay in registers, and is better made anew.
@@ -166,26 +168,26 @@ impl Pass<'_> {
                 };
                 let (Code { tokens, holes }, target) = (take(code), updated_place());
                 let tokens = quote::quote_spanned!(*span=> let #target: &mut __adf::Active<__M, _> = &mut #tokens;);
-                self.region(value, open, |this, step| {
+                self.region(value, open, |this, vertex| {
                     this.rust(Code { tokens, holes });
                     let before =
                         this.read(Operand::new(Code::plain(quote!(*#target)), *span, Effect::Any));
-                    this.operation(rule.clone(), [Some(before), Some(step)], Vec::new(), None)
+                    this.operation(rule.clone(), [Some(before), Some(vertex)], Vec::new(), None)
                 });
             }
         }
     }
 
-    fn push(&mut self, step: Step) -> StepId {
-        let id = self.graph.push(step);
-        self.open.steps.push(id);
+    fn push(&mut self, vertex: Vertex) -> VertexId {
+        let id = self.graph.push(vertex);
+        self.open.vertices.push(id);
         id
     }
 
     fn rust(&mut self, mut code: Code) {
         self.code(&mut code);
         self.time += 1;
-        self.push(Step::Rust(code));
+        self.push(Vertex::Rust(code));
     }
 
     /// Runs the pass on the statements inside an operand.
@@ -194,12 +196,12 @@ impl Pass<'_> {
         self.time += usize::from(operand.effect == Effect::Any);
     }
 
-    fn value(&mut self, value: Value) -> StepId {
+    fn value(&mut self, value: Value) -> VertexId {
         match value {
             Value::Apply(application) => self.application(*application),
             Value::Constant(mut operand) => {
                 self.evaluate(&mut operand);
-                self.push(Step::Constant(*operand))
+                self.push(Vertex::Constant(*operand))
             }
             Value::Read(operand) => self.read(*operand),
             Value::Local(slot, operand) => self.slots.get(&slot).copied().unwrap_or_else(|| {
@@ -215,7 +217,7 @@ impl Pass<'_> {
         }
     }
 
-    fn read(&mut self, mut operand: Operand) -> StepId {
+    fn read(&mut self, mut operand: Operand) -> VertexId {
         self.evaluate(&mut operand);
         let key = match &operand.effect {
             Effect::Reads { words, can_change } => {
@@ -225,12 +227,12 @@ impl Pass<'_> {
         };
         // A tangent that is left in its buffer until the result needs it takes no registers meanwhile.
         let is_borrowed = self.open.borrows && operand.is_in_buffer;
-        self.push(Step::Read { operand, key, is_borrowed })
+        self.push(Vertex::Read { operand, key, is_borrowed })
     }
 
-    fn call(&mut self, mut call: Call) -> StepId {
+    fn call(&mut self, mut call: Call) -> VertexId {
         for (name, Operand { code: Code { tokens, holes }, .. }) in take(&mut call.bindings) {
-            self.push(Step::Rust(Code { tokens: quote!(let #name = #tokens;), holes }));
+            self.push(Vertex::Rust(Code { tokens: quote!(let #name = #tokens;), holes }));
         }
         let mut arguments = Vec::new();
         for (_, argument) in &mut call.invocation.holes {
@@ -243,7 +245,7 @@ impl Pass<'_> {
                     let result = self.value(value);
                     arguments.push(result);
                     Statement::Number(Value::Region(Region {
-                        steps: Vec::new(),
+                        vertices: Vec::new(),
                         result,
                         speculates: false,
                     }))
@@ -262,43 +264,43 @@ impl Pass<'_> {
                 }
             };
         }
-        self.push(Step::Call(call, arguments))
+        self.push(Vertex::Call(call, arguments))
     }
 
     fn application(
         &mut self,
         Application { rule, operands, mut integer, library }: Application,
-    ) -> StepId {
-        let (mut steps, mut values) = (Vec::new(), Vec::new());
+    ) -> VertexId {
+        let (mut vertices, mut values) = (Vec::new(), Vec::new());
         let (mut operands, position) = (operands.into_iter(), integer.as_ref().map(|it| it.0));
         loop {
             if let Some((_, operand)) = integer.take_if(|it| it.0 == values.len()) {
                 values.push(self.integer(operand));
             } else if let Some(operand) = operands.next() {
-                let step = self.value(operand);
-                let name = step.name();
-                steps.push(step);
+                let vertex = self.value(operand);
+                let name = vertex.name();
+                vertices.push(vertex);
                 values.push(quote!(#name.value));
             } else {
                 break;
             }
         }
-        self.applied(rule, &steps, values, position, library)
+        self.applied(rule, &vertices, values, position, library)
     }
 
     /// Apart from its caller, whose stack frame repeats for each operator of a long chain.
     fn applied(
         &mut self,
         rule: Ident,
-        steps: &[StepId],
+        vertices: &[VertexId],
         values: Vec<TokenStream>,
         integer: Option<usize>,
         library: Option<super::Library>,
-    ) -> StepId {
+    ) -> VertexId {
         let value = library
             .map(|super::Library { function, check }| quote!({ #check #function(#(#values),*) }));
         let named = |name: &str| Ident::new(name, rule.span());
-        let step = match (steps, rule.to_string().strip_prefix("clamp")) {
+        let vertex = match (vertices, rule.to_string().strip_prefix("clamp")) {
             (&[x, low, high], Some(sides)) => {
                 let [at_least, at_most] = ["at_least", "at_most"]
                     .map(|it| format_ident!("{it}{sides}", span = rule.span()));
@@ -322,41 +324,41 @@ impl Pass<'_> {
                     integer.map(|position| values[position].clone()).into_iter().collect();
                 self.operation(
                     rule,
-                    [steps.first().copied(), steps.get(1).copied()],
+                    [vertices.first().copied(), vertices.get(1).copied()],
                     arguments,
                     value,
                 )
             }
         };
-        let cone = self.graph.cone(step, Reach::Cold);
-        if cone.operations.len() <= MAX_STEPS && cone.leaves.len() <= MAX_LEAVES {
-            return step;
+        let cone = self.graph.cone(vertex, Reach::Cold);
+        if cone.operations.len() <= MAX_OPERATIONS && cone.leaves.len() <= MAX_LEAVES {
+            return vertex;
         }
         self.open.speculates = false;
-        self.push(Step::Result(step))
+        self.push(Vertex::Result(vertex))
     }
 
     fn integer(&mut self, mut operand: Operand) -> TokenStream {
         self.evaluate(&mut operand);
         let (name, Code { tokens, holes }) = (self.graph.next().name(), operand.code);
-        self.push(Step::Rust(Code { tokens: quote!(let #name: i32 = #tokens;), holes }));
+        self.push(Vertex::Rust(Code { tokens: quote!(let #name: i32 = #tokens;), holes }));
         quote!(#name)
     }
 
     fn operation(
         &mut self,
         rule: Ident,
-        operands: [Option<StepId>; 2],
+        operands: [Option<VertexId>; 2],
         arguments: Vec<TokenStream>,
         value: Option<TokenStream>,
-    ) -> StepId {
+    ) -> VertexId {
         let is_constant = operands.iter().flatten().all(|operand| self.graph.is_constant(*operand));
-        self.push(Step::Operation(Operation { rule, operands, arguments, value, is_constant }))
+        self.push(Vertex::Operation(Operation { rule, operands, arguments, value, is_constant }))
     }
 
-    fn negated_if(&mut self, minus: Option<Span>, step: StepId) -> StepId {
-        minus.map_or(step, |span| {
-            self.operation(Ident::new("neg", span), [Some(step), None], Vec::new(), None)
+    fn negated_if(&mut self, minus: Option<Span>, vertex: VertexId) -> VertexId {
+        minus.map_or(vertex, |span| {
+            self.operation(Ident::new("neg", span), [Some(vertex), None], Vec::new(), None)
         })
     }
 }

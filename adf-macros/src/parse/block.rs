@@ -17,7 +17,7 @@ use super::{
 };
 use crate::names::active_self;
 
-/// The operators whose `impl` gets a counterpart for the twins of its operands.
+/// The operators whose `impl` gets a counterpart for the active types of its operands.
 const OPERATORS: &[&str] = &[
     "Add",
     "Sub",

@@ -1,4 +1,4 @@
-//! How each parameter enters the twin.
+//! How each parameter enters the tangent function.
 
 use syn::visit::Visit;
 use syn::{Expr, Generics, Ident, ReturnType, Token, Type};
@@ -46,7 +46,7 @@ pub enum Passing {
         inputs: Vec<Type>,
         output: ReturnType,
     },
-    /// A value with references to floats inside, which only another twin can supply.
+    /// A value with references to floats inside, which only another tangent function can supply.
     Borrowing,
 }
 

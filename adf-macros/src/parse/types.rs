@@ -1,4 +1,4 @@
-//! What the syntax of a type tells, and the type's counterpart in a twin.
+//! What the syntax of a type tells, and the type's counterpart in a tangent function.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -257,19 +257,19 @@ impl Types {
         let mut concrete = ty.clone();
         Concrete(self.self_type.as_ref()).visit_type_mut(&mut concrete);
         quote! {
-            <#private::Choice<{ use #private::Fallback as _; <#private::Probe<(), #concrete>>::HOLDS_FLOATS }>
+            <#private::Choice<{ use #private::Floatless as _; <#private::Probe<(), #concrete>>::HOLDS_FLOATS }>
                 as #private::Choose<#ty>>::Layout
         }
     }
 
     /// The type with each float active in `mode`.
-    pub fn twin(&self, ty: &Type, mode: &TokenStream) -> TokenStream {
+    pub fn active(&self, ty: &Type, mode: &TokenStream) -> TokenStream {
         let private = &self.private;
         match self.kind(ty) {
             Kind::Float => quote_spanned!(ty.span()=> #private::Active<#mode, #ty>),
-            Kind::Named => self.twin_of_layout(&self.probed(ty), mode),
+            Kind::Named => self.active_of_layout(&self.probed(ty), mode),
             Kind::Discrete | Kind::Opaque => ty.to_token_stream(),
-            _ => self.with_parts(ty, &mut |part| self.twin(part, mode)),
+            _ => self.with_parts(ty, &mut |part| self.active(part, mode)),
         }
     }
 
@@ -279,9 +279,9 @@ impl Types {
         quote!(<fn(&#lifetime ()) -> #ty as #private::Returns>::Type)
     }
 
-    pub fn twin_of_layout(&self, layout: &TokenStream, mode: &TokenStream) -> TokenStream {
+    pub fn active_of_layout(&self, layout: &TokenStream, mode: &TokenStream) -> TokenStream {
         let private = &self.private;
-        quote!(<#layout as #private::Layout>::Twin<#mode>)
+        quote!(<#layout as #private::Layout>::Active<#mode>)
     }
 
     /// Makes every float that a closure's bound or a local's annotation names active, at any depth.
@@ -290,19 +290,20 @@ impl Types {
         impl VisitMut for Activator<'_> {
             fn visit_type_mut(&mut self, ty: &mut Type) {
                 match self.0.kind(ty) {
-                    Kind::Float => *ty = Type::Verbatim(self.0.twin(ty, self.1)),
+                    Kind::Float => *ty = Type::Verbatim(self.0.active(ty, self.1)),
                     Kind::Named if !names_floats(ty) && !has_word(ty, "dyn") => {
-                        *ty = Type::Verbatim(self.0.twin(ty, self.1));
+                        *ty = Type::Verbatim(self.0.active(ty, self.1));
                     }
                     Kind::Named if !has_word(ty, "dyn") => {
                         // It may be a derived `Point<f64>`, or a container such as `HashMap<K, f64>`.
                         let (private, layout) = (&self.0.private, self.0.probed(ty));
                         visit_mut::visit_type_mut(self, ty);
                         let mode = self.1;
-                        *ty =
-                            Type::Verbatim(quote!(<#layout as #private::TwinOr<#mode, #ty>>::Type));
+                        *ty = Type::Verbatim(
+                            quote!(<#layout as #private::ActiveOr<#mode, #ty>>::Type),
+                        );
                     }
-                    Kind::Wrapper(_) => *ty = Type::Verbatim(self.0.twin(ty, self.1)),
+                    Kind::Wrapper(_) => *ty = Type::Verbatim(self.0.active(ty, self.1)),
                     _ => visit_mut::visit_type_mut(self, ty),
                 }
             }

@@ -1,4 +1,4 @@
-//! Refuses the signatures and the stated partials that can have no twin.
+//! Refuses the signatures and the stated partials that can have no tangent function.
 
 use quote::ToTokens;
 use syn::{Error, FnArg, Type};

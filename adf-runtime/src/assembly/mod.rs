@@ -1,11 +1,11 @@
-//! Gets the writes of a twin into a `Jacobian`.
+//! Gets the writes of a tangent function into a `Jacobian`.
 //!
 //! The first call records each write, and turns the recording into a pattern and a *plan*: the
 //! same writes with the slot of each. Later calls check their writes against the plan and add
 //! straight into the slots. At a difference that cannot be patched they go back to recording, from
 //! what the slots hold, so the function need not run again.
 
-mod detour;
+mod miss;
 mod patches;
 mod pattern;
 mod placement;
@@ -19,13 +19,13 @@ mod stencil;
 
 use core::cell::Cell;
 
-use self::detour::{Detour, Differences};
+use self::miss::{Differences, Miss};
 use self::patches::Slots;
 use self::placement::Placement;
 use self::plan::Plan;
 pub use self::replay::Assembly;
-use crate::csr::Csr;
 use crate::modes::sparse::Tape;
+use crate::support::Csr;
 
 /// What a `Jacobian` keeps between calls.
 #[derive(Default)]
@@ -63,13 +63,13 @@ impl Memory {
         let (row_starts, columns, values) =
             (&matrix.row_starts, &matrix.columns, cells(&mut matrix.values));
         let slots = Slots { row_starts, columns, values };
-        let detour = Detour::new(&self.plan, slots, &mut self.differences);
-        let cursor = detour.resumed.clone();
-        let (result, nrows) = run(Assembly { cursor: &cursor, detour: &detour }, &mut self.tape);
+        let miss = Miss::new(&self.plan, slots, &mut self.differences);
+        let cursor = miss.resumed.clone();
+        let (result, nrows) = run(Assembly { cursor: &cursor, miss: &miss }, &mut self.tape);
 
         let has_replayed = self.plan.ends_at(cursor.get()) && nrows == row_starts.len() - 1;
         if !has_replayed {
-            detour.recording(cursor.get());
+            miss.recording(cursor.get());
         }
         *has_changed = false;
         if !(has_replayed && self.placement.add_nodes(matrix, &mut self.tape)) {

@@ -8,7 +8,7 @@ use core::cell::Cell;
 
 use super::plan::{Cursor, Plan};
 use super::record::{Action, Record, Tag};
-use crate::mode::Term;
+use crate::chain_rule::Term;
 use crate::modes::sparse::{Sparse, with_tape};
 
 /// A patch costs about as much as so many records of a new plan.

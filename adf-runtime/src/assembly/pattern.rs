@@ -9,8 +9,8 @@ use super::recording::Writes;
 use super::room::{foreseen, pad};
 use super::row::{Row, Scratch};
 use super::stencil::{self, Lists};
-use crate::csr::{Csr, position};
 use crate::modes::sparse::Tape;
+use crate::support::{Csr, position};
 
 /// Scratch space.
 #[derive(Default)]

@@ -6,8 +6,8 @@ use core::ops::Range;
 use super::pattern::Pattern;
 use super::record::{Recorded, weight};
 use super::recording::Recording;
-use crate::csr::{Csr, position};
 use crate::modes::sparse::{NODE, Sparse, Tape};
+use crate::support::{Csr, position};
 
 /// A write that names a node. Its weight waits in a scratch slot until the call ends.
 struct NodeWrite {

@@ -4,14 +4,14 @@ use core::array::from_fn;
 use core::cell::Cell;
 use core::ops::Range;
 
-use super::detour::Detour;
+use super::miss::Miss;
 use super::plan::{Cursor, Planned};
 use super::record::{Action, Tag};
-use crate::aside::{aside, seldom};
-use crate::data::RowStore;
-use crate::mode::{Mode, TermRef, borrowed, owned};
+use crate::chain_rule::{ChainRule, TermRef, borrowed, owned};
 use crate::modes::sparse::{Entry, INLINE, Sparse, try_with_list};
-use crate::unrolled::unrolled;
+use crate::slices::RowStore;
+use crate::support::unrolled;
+use crate::support::{cold, cold_path};
 
 /// Takes the writes of one call.
 ///
@@ -20,7 +20,7 @@ use crate::unrolled::unrolled;
 #[derive(Clone, Copy)]
 pub struct Assembly<'a, 'b> {
     pub(super) cursor: &'b Cell<Cursor<'a>>,
-    pub(super) detour: &'b Detour<'a>,
+    pub(super) miss: &'b Miss<'a>,
 }
 
 impl<'a> Assembly<'a, '_> {
@@ -72,7 +72,7 @@ fn follow<'a, const ADD: bool, const K: usize>(
         return put::<true, K>(planned, terms).map(|()| rest);
     }
     let Some((planned, rest)) = cursor.expect(row, Tag::new(Action::of::<ADD>(), count)) else {
-        seldom();
+        cold_path();
         return None;
     };
     put::<false, K>(planned, terms).map(|()| rest)
@@ -111,7 +111,7 @@ fn put<const STORE: bool, const K: usize>(
                 }
                 slots[k][at] = planned.slot::<STORE>(next, tangent.entry(at, 1.0).id);
                 if slots[k][at].is_none() {
-                    seldom();
+                    cold_path();
                     return None;
                 }
                 next += 1;
@@ -173,48 +173,48 @@ fn add_list(planned: Planned<'_>, start: usize, [scale, factor]: [f64; 2]) {
 impl RowStore<Sparse> for Assembly<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write<const ADD: bool, const K: usize>(self, row: usize, terms: [TermRef<'_, Sparse>; K]) {
-        let (detour, reached) = (self.detour, self.cursor.get());
+        let (miss, reached) = (self.miss, self.cursor.get());
         if let Some(rest) = follow::<ADD, K>(reached, row, &terms) {
             return self.cursor.set(rest);
         }
-        seldom();
+        cold_path();
         let terms = owned::<Sparse, K>(terms);
         match Sparse::singles(&terms) {
-            Some(entries) => aside(move || detour.write_singles::<ADD, K>(reached, row, &entries)),
-            None => aside(move || detour.write::<ADD, K>(reached, row, &terms)),
+            Some(entries) => cold(move || miss.write_singles::<ADD, K>(reached, row, &entries)),
+            None => cold(move || miss.write::<ADD, K>(reached, row, &terms)),
         }
-        self.cursor.set(detour.resumed.get());
+        self.cursor.set(miss.resumed.get());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn write_apart<const ADD: bool, const K: usize>(
+    fn write_out_of_line<const ADD: bool, const K: usize>(
         self,
         row: usize,
         terms: [TermRef<'_, Sparse>; K],
     ) {
-        let (detour, reached, terms) = (self.detour, self.cursor.get(), owned::<Sparse, K>(terms));
-        aside(move || {
-            detour.resumed.set(reached);
-            Assembly { cursor: &detour.resumed, detour }
+        let (miss, reached, terms) = (self.miss, self.cursor.get(), owned::<Sparse, K>(terms));
+        cold(move || {
+            miss.resumed.set(reached);
+            Assembly { cursor: &miss.resumed, miss }
                 .write::<ADD, K>(row, borrowed::<Sparse, K>(&terms));
         });
-        self.cursor.set(detour.resumed.get());
+        self.cursor.set(miss.resumed.get());
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn clear(self, rows: Range<usize>) {
         if !self.follow_range(Action::Clear, &rows) {
-            self.detour.clear(self.leave(), rows);
+            self.miss.clear(self.leave(), rows);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn are_empty(self, rows: Range<usize>) -> bool {
-        self.follow_range(Action::FindEmpty, &rows) || self.detour.are_empty(self.leave(), rows)
+        self.follow_range(Action::FindEmpty, &rows) || self.miss.are_empty(self.leave(), rows)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(self, row: usize) -> Sparse {
-        self.detour.read(self.leave(), row)
+        self.miss.read(self.leave(), row)
     }
 }

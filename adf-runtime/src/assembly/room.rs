@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::csr::position;
+use crate::support::position;
 
 /// A new length, of at least `needed`, for a list that has served `done` of about `rows` rows.
 ///

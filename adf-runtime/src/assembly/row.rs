@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use super::record::weight;
 use super::recording::Writes;
-use crate::aside::seldom;
-use crate::mode::Term;
+use crate::chain_rule::Term;
 use crate::modes::sparse::{NODE, Sparse, Tape};
+use crate::support::cold_path;
 
 /// The longest row that is sorted in place. Calling the library's sort costs more than that.
 const SHORT: usize = 16;
@@ -152,7 +152,7 @@ fn add_live(
             match row.add(entry[0], weight(entry)) {
                 Some(slot) => entry[1] = slot,
                 None => {
-                    seldom();
+                    cold_path();
                     has_nodes = true;
                 }
             }
@@ -168,7 +168,7 @@ fn renumber(ends: &[u32], mut writes: Writes<'_>, index: usize) {
         for [id, slot, _] in entries {
             match ends.get(*id as usize) {
                 Some(end) => *slot = end - 1,
-                None => seldom(),
+                None => cold_path(),
             }
         }
     });

@@ -1,4 +1,4 @@
-//! nalgebra's vectors and matrices inside a twin: the same types, with an active scalar.
+//! nalgebra's vectors and matrices inside a tangent function: the same types, with an active scalar.
 //!
 //! The library's generic code then does the arithmetic, in the order that it has for plain floats.
 
@@ -7,18 +7,19 @@ use core::ops::Mul;
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, Dim, Matrix, OMatrix, Storage};
 
-use crate::callee::Via;
-use crate::data::{Accepts, GenericFloat, Layout, Lift, Natural};
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
+use crate::convert::{Accepts, HasLayout, Layout, Lift};
 use crate::number::{Active, Scalar};
-use crate::real::Real;
+use crate::resolve::callee::CallSite;
+use crate::slices::GenericFloat;
+use crate::support::Real;
 
 impl<F: Real, R: Dim, C: Dim> Layout for OMatrix<F, R, C>
 where
     DefaultAllocator: Allocator<R, C>,
 {
     type Plain = Self;
-    type Twin<M: Mode> = OMatrix<Active<M, F>, R, C>;
+    type Active<M: Mode> = OMatrix<Active<M, F>, R, C>;
     const HOLDS_FLOATS: bool = true;
 
     #[inline]
@@ -26,12 +27,12 @@ where
         plain.len()
     }
     #[inline]
-    fn seed<M: Mode>(plain: Self, next: &mut impl FnMut() -> M::Tangent) -> Self::Twin<M> {
+    fn seed<M: Mode>(plain: Self, next: &mut impl FnMut() -> M::Tangent) -> Self::Active<M> {
         plain.map(|value| F::seed::<M>(value, next))
     }
     #[inline]
-    fn unseed<M: Mode>(twin: Self::Twin<M>, take: &mut impl FnMut(M::Tangent)) -> Self {
-        twin.map(|number| F::unseed::<M>(number, take))
+    fn unseed<M: Mode>(active: Self::Active<M>, take: &mut impl FnMut(M::Tangent)) -> Self {
+        active.map(|number| F::unseed::<M>(number, take))
     }
     #[inline]
     fn overwrite(plain: &mut Self, next: &mut impl FnMut(f64) -> f64) {
@@ -51,14 +52,14 @@ where
     }
 }
 
-impl<M: Mode, F: Real, R: Dim, C: Dim, S: Storage<F, R, C>> Natural<M> for Matrix<F, R, C, S>
+impl<M: Mode, F: Real, R: Dim, C: Dim, S: Storage<F, R, C>> HasLayout<M> for Matrix<F, R, C, S>
 where
     DefaultAllocator: Allocator<R, C>,
 {
     type Layout = OMatrix<F, R, C>;
 }
 
-impl<M: Mode, F: Real, R: Dim, C: Dim> Natural<M> for OMatrix<Active<M, F>, R, C>
+impl<M: Mode, F: Real, R: Dim, C: Dim> HasLayout<M> for OMatrix<Active<M, F>, R, C>
 where
     DefaultAllocator: Allocator<R, C>,
 {
@@ -95,7 +96,7 @@ macro_rules! scale_from_left {
 }
 scale_from_left!(Matrix<Active<M, F>, R, C, S>, &Matrix<Active<M, F>, R, C, S>);
 
-/// The twins of the methods that nalgebra keeps for its `ComplexField`, which no safe code can implement.
+/// The tangent functions of the methods that nalgebra keeps for its `ComplexField`, which no safe code can implement.
 #[allow(missing_docs, non_snake_case)]
 pub trait Norms<M: Mode, F: GenericFloat, R: Dim, C: Dim>
 where
@@ -105,41 +106,44 @@ where
     fn active_copy(&self) -> OMatrix<Active<M, F>, R, C>;
 
     #[inline]
-    fn norm_squared__with_differentiate_attribute(&self, _: Via<M, ()>) -> Active<M, F> {
+    fn norm_squared__with_differentiate_attribute(&self, _: CallSite<M, ()>) -> Active<M, F> {
         let matrix = self.active_copy();
         matrix.column_iter().fold(Active::default(), |sum, column| sum + column.dot(&column))
     }
 
     #[inline]
     #[track_caller]
-    fn norm__with_differentiate_attribute(&self, via: Via<M, ()>) -> Active<M, F> {
-        self.norm_squared__with_differentiate_attribute(via).sqrt()
+    fn norm__with_differentiate_attribute(&self, site: CallSite<M, ()>) -> Active<M, F> {
+        self.norm_squared__with_differentiate_attribute(site).sqrt()
     }
 
     #[inline]
-    fn magnitude_squared__with_differentiate_attribute(&self, via: Via<M, ()>) -> Active<M, F> {
-        self.norm_squared__with_differentiate_attribute(via)
+    fn magnitude_squared__with_differentiate_attribute(
+        &self,
+        site: CallSite<M, ()>,
+    ) -> Active<M, F> {
+        self.norm_squared__with_differentiate_attribute(site)
     }
 
     #[inline]
     #[track_caller]
-    fn magnitude__with_differentiate_attribute(&self, via: Via<M, ()>) -> Active<M, F> {
-        self.norm__with_differentiate_attribute(via)
+    fn magnitude__with_differentiate_attribute(&self, site: CallSite<M, ()>) -> Active<M, F> {
+        self.norm__with_differentiate_attribute(site)
     }
 
     #[inline]
     #[track_caller]
     fn normalize__with_differentiate_attribute(
         &self,
-        via: Via<M, ()>,
+        site: CallSite<M, ()>,
     ) -> OMatrix<Active<M, F>, R, C> {
-        self.active_copy() / self.norm__with_differentiate_attribute(via)
+        self.active_copy() / self.norm__with_differentiate_attribute(site)
     }
 
     #[inline]
     fn scale__with_differentiate_attribute(
         &self,
-        _: Via<M, ()>,
+        _: CallSite<M, ()>,
         factor: impl Scalar<M, F>,
     ) -> OMatrix<Active<M, F>, R, C> {
         self.active_copy() * factor.active()
@@ -148,7 +152,7 @@ where
     #[inline]
     fn unscale__with_differentiate_attribute(
         &self,
-        _: Via<M, ()>,
+        _: CallSite<M, ()>,
         divisor: impl Scalar<M, F>,
     ) -> OMatrix<Active<M, F>, R, C> {
         self.active_copy() / divisor.active()

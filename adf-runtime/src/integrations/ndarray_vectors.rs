@@ -1,4 +1,4 @@
-//! ndarray's arrays inside a twin: the same types, with an active element.
+//! ndarray's arrays inside a tangent function: the same types, with an active element.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -6,10 +6,10 @@ use core::ops::{Add, Div, Mul, Sub};
 
 use ndarray::{Array, ArrayBase, Axis, Data, Dimension, OwnedRepr, ScalarOperand, ShapeBuilder};
 
-use crate::data::{Accepts, Layout, Lift, Natural};
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
+use crate::convert::{Accepts, HasLayout, Layout, Lift};
 use crate::number::{Active, Scalar};
-use crate::real::Real;
+use crate::support::Real;
 
 /// Converts the elements in index order. ndarray picks the order of a sum by how an array lies in
 /// memory, so the result has the same order of axes, and a gap wherever the source has one.
@@ -44,7 +44,7 @@ fn converted<A: Clone, B: Clone + Default, S: Data<Elem = A>, D: Dimension>(
 
 impl<F: Real, D: Dimension> Layout for Array<F, D> {
     type Plain = Self;
-    type Twin<M: Mode> = Array<Active<M, F>, D>;
+    type Active<M: Mode> = Array<Active<M, F>, D>;
     const HOLDS_FLOATS: bool = true;
 
     #[inline]
@@ -52,12 +52,12 @@ impl<F: Real, D: Dimension> Layout for Array<F, D> {
         plain.len()
     }
     #[inline]
-    fn seed<M: Mode>(plain: Self, next: &mut impl FnMut() -> M::Tangent) -> Self::Twin<M> {
+    fn seed<M: Mode>(plain: Self, next: &mut impl FnMut() -> M::Tangent) -> Self::Active<M> {
         converted(&plain, |value| F::seed::<M>(value, next))
     }
     #[inline]
-    fn unseed<M: Mode>(twin: Self::Twin<M>, take: &mut impl FnMut(M::Tangent)) -> Self {
-        converted(&twin, |number| F::unseed::<M>(number, take))
+    fn unseed<M: Mode>(active: Self::Active<M>, take: &mut impl FnMut(M::Tangent)) -> Self {
+        converted(&active, |number| F::unseed::<M>(number, take))
     }
     #[inline]
     fn overwrite(plain: &mut Self, next: &mut impl FnMut(f64) -> f64) {
@@ -76,11 +76,11 @@ where
     }
 }
 
-impl<M: Mode, F: Real, S: Data<Elem = F>, D: Dimension> Natural<M> for ArrayBase<S, D, F> {
+impl<M: Mode, F: Real, S: Data<Elem = F>, D: Dimension> HasLayout<M> for ArrayBase<S, D, F> {
     type Layout = Array<F, D>;
 }
 
-impl<M: Mode, F: Real, D: Dimension> Natural<M>
+impl<M: Mode, F: Real, D: Dimension> HasLayout<M>
     for ArrayBase<OwnedRepr<Active<M, F>>, D, Active<M, F>>
 {
     type Layout = Array<F, D>;

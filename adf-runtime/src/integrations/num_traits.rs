@@ -8,9 +8,10 @@ use num_traits::{
     Zero,
 };
 
-use crate::data::{GenericFloat, Probe};
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
+use crate::convert::Probe;
 use crate::number::Active;
+use crate::slices::GenericFloat;
 
 impl<M: Mode, F: GenericFloat> Active<M, F> {
     /// The value of a constant. `None` would not do for any other: callers replace it with a default.
@@ -209,13 +210,13 @@ impl<M: Mode, F: GenericFloat> Signed for Active<M, F> {
     #[inline]
     #[track_caller]
     fn is_positive(&self) -> bool {
-        self.step().compared("is_positive", Self::zero().step()).0.is_positive()
+        self.operand().compared("is_positive", Self::zero().operand()).0.is_positive()
     }
 
     #[inline]
     #[track_caller]
     fn is_negative(&self) -> bool {
-        self.step().compared("is_negative", Self::zero().step()).0.is_negative()
+        self.operand().compared("is_negative", Self::zero().operand()).0.is_negative()
     }
 }
 

@@ -1,9 +1,9 @@
 //! The intrinsics of two numbers.
 
 use super::{Mix, Number};
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
 use crate::number::Active;
-use crate::real::Real;
+use crate::support::Real;
 
 /// `x - y` where that is positive, else zero. It has a kink at `x == y`.
 #[inline]

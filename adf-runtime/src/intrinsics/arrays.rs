@@ -4,9 +4,9 @@ use core::array;
 
 use super::operand::Lifted;
 use super::{Mix, Number};
-use crate::mode::Mode;
+use crate::chain_rule::ChainRule;
 use crate::number::Active;
-use crate::real::Real;
+use crate::support::Real;
 
 /// The sum of `a[i] * b[i]`.
 ///

@@ -1,6 +1,6 @@
 //! What a call of an intrinsic reaches from inside a `#[differentiate]` function.
 //!
-//! The attribute cannot write these twins, because the intrinsics are generic over their numbers.
+//! The attribute cannot write these tangent functions, because the intrinsics are generic over their numbers.
 //! As in its own, every float becomes active on the way in.
 
 #![allow(non_camel_case_types, missing_docs, reason = "each is named after its function")]
@@ -10,11 +10,12 @@ use alloc::{boxed::Box, vec::Vec};
 use core::array;
 
 use super::arrays::dot_product_of;
-use crate::callee::Via;
-use crate::data::{Array, Elements, Floats, Layout, Length, Natural, Origin, View};
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
+use crate::convert::{Floats, HasLayout, Layout};
 use crate::number::{Active, Scalar};
-use crate::real::Real;
+use crate::resolve::callee::CallSite;
+use crate::slices::{Array, Elements, Length, Origin, View};
+use crate::support::Real;
 
 macro_rules! companion {
     ($name:ident { $($member:tt)* }) => {
@@ -40,7 +41,7 @@ macro_rules! of_scalars {
             #[inline]
             #[track_caller]
             pub fn __differentiated<M: Mode, F: Real>(
-                _: Via<M, impl Sized>,
+                _: CallSite<M, impl Sized>,
                 $($float: impl Scalar<M, F>,)*
                 $($integer: i32)?
             ) -> $result {
@@ -50,7 +51,7 @@ macro_rules! of_scalars {
             #[inline]
             #[allow(clippy::type_complexity)]
             pub fn __pointer<M: Mode, F: Real>(
-                _: Via<M, ()>,
+                _: CallSite<M, ()>,
             ) -> fn($($float: Active<M, F>,)* $($integer: i32)?) -> $result {
                 super::$name
             }
@@ -77,7 +78,7 @@ macro_rules! of_a_slice {
             #[inline]
             #[track_caller]
             pub fn __differentiated<M: Mode, F: Real>(
-                _: Via<M, impl Sized>,
+                _: CallSite<M, impl Sized>,
                 items: &(impl Elements<M, Floats<F>> + ItemsOf<M, F> + ?Sized),
             ) -> $result {
                 let (origin, items) = items.open();
@@ -98,7 +99,7 @@ companion!(dot_product {
     #[inline]
     #[track_caller]
     pub fn __differentiated<M: Mode, F: Real>(
-        _: Via<M, impl Sized>,
+        _: CallSite<M, impl Sized>,
         a: &(impl Elements<M, Floats<F>> + ItemsOf<M, F> + ?Sized),
         b: &(impl Elements<M, Floats<F>> + ItemsOf<M, F> + ?Sized),
     ) -> Active<M, F> {
@@ -110,7 +111,7 @@ companion!(dot_product {
 companion!(matmul {
     #[inline]
     pub fn __differentiated<M: Mode, F: Real, const ROWS: usize, const INNER: usize, const COLS: usize>(
-        _: Via<M, impl Sized>,
+        _: CallSite<M, impl Sized>,
         a: &(impl Elements<M, Floats<[F; INNER]>> + ItemsOf<M, [F; INNER]> + Length<ROWS>),
         b: &(impl Elements<M, Floats<[F; COLS]>> + ItemsOf<M, [F; COLS]> + Length<INNER>),
     ) -> [[Active<M, F>; COLS]; ROWS] {
@@ -123,12 +124,12 @@ companion!(matmul {
 /// A sequence whose items `L` describes. [`Elements`] alone does not let rustc infer that.
 pub trait ItemsOf<M: Mode, L: Layout> {}
 
-impl<M: Mode, A: Natural<M>> ItemsOf<M, A::Layout> for [A] {}
-impl<M: Mode, A: Natural<M>, const N: usize> ItemsOf<M, A::Layout> for [A; N] {}
+impl<M: Mode, A: HasLayout<M>> ItemsOf<M, A::Layout> for [A] {}
+impl<M: Mode, A: HasLayout<M>, const N: usize> ItemsOf<M, A::Layout> for [A; N] {}
 #[cfg(feature = "alloc")]
-impl<M: Mode, A: Natural<M>> ItemsOf<M, A::Layout> for Vec<A> {}
+impl<M: Mode, A: HasLayout<M>> ItemsOf<M, A::Layout> for Vec<A> {}
 #[cfg(feature = "alloc")]
-impl<M: Mode, A: Natural<M>> ItemsOf<M, A::Layout> for Box<[A]> {}
+impl<M: Mode, A: HasLayout<M>> ItemsOf<M, A::Layout> for Box<[A]> {}
 impl<M: Mode, L: Layout, S: ItemsOf<M, L> + ?Sized> ItemsOf<M, L> for &S {}
 impl<M: Mode, L: Layout, S: ItemsOf<M, L> + ?Sized> ItemsOf<M, L> for &mut S {}
 impl<M: Mode, L: Layout, S: ItemsOf<M, L>, const N: usize> ItemsOf<M, L> for Array<S, N> {}

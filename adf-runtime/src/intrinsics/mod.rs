@@ -17,6 +17,7 @@ mod arrays;
 mod companions;
 mod model;
 mod operand;
+pub(crate) mod root;
 
 pub use arithmetic::{dim, modulo, sign};
 pub use arrays::{dot_product, matmul, maxloc, maxval, minloc, minval};

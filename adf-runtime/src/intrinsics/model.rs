@@ -1,9 +1,9 @@
 //! The intrinsics that take a float apart as x = f · 2ᵉ, with ½ ≤ |f| < 1.
 
 use super::Number;
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
 use crate::number::Active;
-use crate::real::Real;
+use crate::support::Real;
 
 /// The exponent e: 0 for zero, and `i32::MAX` for an infinity or NaN.
 #[inline]
@@ -88,7 +88,7 @@ fn linear<M: Mode, F: Real>(
     value: f64,
     slope: f64,
 ) -> Active<M, F> {
-    x.after_unary(x.step().then_unary(name, true, F::narrow(value), slope, || None))
+    x.after_unary(x.operand().then_unary(name, true, F::narrow(value), slope, || None))
 }
 
 /// f and e, both of which jump at each power of two.

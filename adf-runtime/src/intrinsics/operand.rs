@@ -1,17 +1,15 @@
 //! Lets each intrinsic be written once, on active numbers, and serve plain floats too.
 
-use crate::mode::{Mode, PlainSum, Term};
+use crate::chain_rule::{ChainRule, Mode, PlainSum, Term};
 use crate::number::Active;
-use crate::real::Real;
+use crate::support::Real;
 
 /// The mode in which nothing varies. Its numbers compile to plain floats.
 #[derive(Clone, Copy)]
 pub enum Plain {}
 
-impl Mode for Plain {
+impl ChainRule for Plain {
     type Tangent = ();
-    type Note = ();
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: () = ();
 
@@ -31,6 +29,11 @@ impl Mode for Plain {
     }
 
     fn tie((): (), (): ()) {}
+}
+
+impl Mode for Plain {
+    type Note = ();
+    type Sum = PlainSum<Self>;
 }
 
 /// The active number that stands for `N`.

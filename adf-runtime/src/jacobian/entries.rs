@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::Jacobian;
 use super::products::check_length;
-use crate::csr::{Csr, check_dimension};
+use crate::support::{Csr, check_dimension};
 
 impl Csr {
     /// The (column, value) pairs of a row.

@@ -14,9 +14,9 @@ use core::ops::Range;
 
 pub use self::formats::{Band, CscParts, CsrParts};
 pub use self::verify::{Mismatch, Verification};
-use crate::csr::Csr;
 use crate::number::Dual;
-use crate::real::Real;
+use crate::support::Csr;
+use crate::support::Real;
 
 /// A sparse matrix of derivatives, stored by rows.
 ///

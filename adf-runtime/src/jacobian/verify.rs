@@ -5,7 +5,7 @@ use core::cmp::Ordering;
 use core::fmt;
 
 use super::Jacobian;
-use crate::csr::Csr;
+use crate::support::Csr;
 
 /// What [`Jacobian::verify`] found. `Display` lists the worst 20, and `{:#}` all of them.
 #[derive(Clone, Debug)]

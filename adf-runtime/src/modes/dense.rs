@@ -4,10 +4,12 @@ use core::array::from_fn;
 use core::marker::PhantomData;
 
 use super::Rate;
-use crate::aside::aside;
-use crate::mode::{Curvature, Mode, Note, Operation, PlainSum, Term, TermRef, tied};
+use crate::chain_rule::{
+    ChainRule, Evaluation, Mode, Note, PlainSum, SecondPartials, Term, TermRef, tied,
+};
 use crate::rules::spoils_if_huge;
-use crate::unrolled::unrolled;
+use crate::support::cold;
+use crate::support::unrolled;
 
 /// The mode for at most `N` inputs, and its tangent. `N` is at most 32.
 #[derive(Clone, Copy)]
@@ -50,13 +52,10 @@ impl<const N: usize, R: DenseNote> Dense<N, R> {
     }
 }
 
-impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
+impl<const N: usize, R: DenseNote> ChainRule for Dense<N, R> {
     type Tangent = Self;
-    type Note = R::Of<N>;
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: Self = Self::new([0.0; N], 0);
-    const HASTY: bool = R::IS_HASTY;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -73,7 +72,7 @@ impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
             present |= terms[k].0.present;
         });
         // The compiler often knows which of a few lanes are present, and then drops the others.
-        if N <= 4 || Self::HASTY {
+        if N <= 4 || Self::SPECULATIVE {
             return Self::new(Self::masked_lanes(&terms, present), present);
         }
         let (mut lanes, mut weights) = ([-0.0; N], -0.0);
@@ -82,17 +81,9 @@ impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
             weights += weight;
         }
         if !weights.is_finite() {
-            lanes = aside(move || Self::masked_lanes(&terms, present));
+            lanes = cold(move || Self::masked_lanes(&terms, present));
         }
         Self::new(lanes, present)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn reformed(retraced: Self, leaves: &[Self]) -> Self {
-        Self::new(
-            from_fn(|lane| retraced.lanes[lane]),
-            leaves.iter().fold(0, |all, leaf| all | leaf.present),
-        )
     }
 
     fn any_input(_: Self) -> Self {
@@ -108,22 +99,36 @@ impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
     }
 }
 
-/// What a [`Dense`] mode notes of each step.
+impl<const N: usize, R: DenseNote> Mode for Dense<N, R> {
+    type Note = R::Of<N>;
+    type Sum = PlainSum<Self>;
+    const SPECULATIVE: bool = R::IS_SPECULATIVE;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(fallback: Self, leaves: &[Self]) -> Self {
+        Self::new(
+            from_fn(|lane| fallback.lanes[lane]),
+            leaves.iter().fold(0, |all, leaf| all | leaf.present),
+        )
+    }
+}
+
+/// What a [`Dense`] mode notes of each operation.
 pub trait DenseNote: Copy + 'static {
     /// The type itself.
     type Of<const N: usize>: Note<Dense<N, Self>>;
-    /// See [`Mode::HASTY`].
-    const IS_HASTY: bool;
+    /// See [`Mode::SPECULATIVE`].
+    const IS_SPECULATIVE: bool;
 }
 
 impl DenseNote for () {
     type Of<const N: usize> = Self;
-    const IS_HASTY: bool = false;
+    const IS_SPECULATIVE: bool = false;
 }
 
 impl DenseNote for Rate {
     type Of<const N: usize> = Self;
-    const IS_HASTY: bool = true;
+    const IS_SPECULATIVE: bool = true;
 }
 
 /// A region with one leaf goes forwards, which is less work.
@@ -139,7 +144,11 @@ impl<const N: usize> Note<Dense<N, Self>> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(mut operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+    fn after(
+        mut operation: Evaluation,
+        _: impl FnOnce() -> SecondPartials,
+        operands: [Self; 2],
+    ) -> Self {
         // The lane of a quotient could underflow, and the leaf's tangent be huge.
         if let Some(([_, by_divisor], _)) = &mut operation.slopes.factored {
             *by_divisor -= spoils_if_huge(operation.operands[1]);

@@ -1,24 +1,26 @@
 //! The derivative along one direction, for J v.
 
 use super::Rate;
-use crate::aside::aside;
-use crate::mode::{Curvature, Mode, Note, Operation, Sum, Term, TermRef, owned, tied};
-use crate::unrolled::unrolled;
+use crate::chain_rule::{
+    ChainRule, Evaluation, Mode, Note, SecondPartials, Sum, Term, TermRef, owned, tied,
+};
+use crate::support::cold;
+use crate::support::unrolled;
 
 /// The mode of `jvp`, and its tangent.
 #[derive(Clone, Copy)]
-pub struct Directional<const HASTY: bool> {
+pub struct Directional<const SPECULATIVE: bool> {
     pub(crate) rate: f64,
     /// The bits of the rates of all the inputs that the number depends on, joined by `|`. They tell
     /// whether the direction moves any, though the number's own rate may be zero.
     moved: u64,
 }
 
-impl<const HASTY: bool> Directional<HASTY> {
+impl<const SPECULATIVE: bool> Directional<SPECULATIVE> {
     /// The tangent of an input.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn input(rate: f64) -> Self {
-        Self { rate, moved: if HASTY { 1 } else { rate.to_bits() } }
+        Self { rate, moved: if SPECULATIVE { 1 } else { rate.to_bits() } }
     }
 
     /// A tangent that is taken to move even if its rate is zero.
@@ -37,13 +39,10 @@ impl<const HASTY: bool> Directional<HASTY> {
     }
 }
 
-impl<const HASTY: bool> Mode for Directional<HASTY> {
+impl<const SPECULATIVE: bool> ChainRule for Directional<SPECULATIVE> {
     type Tangent = Self;
-    type Note = Rate;
-    type Sum = Self;
 
     const CONSTANT: Self = Self { rate: 0.0, moved: 0 };
-    const HASTY: bool = HASTY;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -58,8 +57,8 @@ impl<const HASTY: bool> Mode for Directional<HASTY> {
         }
         let mut rate =
             terms.iter().fold(-0.0, |sum, (tangent, weight)| sum + weight * tangent.rate);
-        if !HASTY && rate.is_nan() {
-            rate = aside(move || moving_rate(&terms));
+        if !SPECULATIVE && rate.is_nan() {
+            rate = cold(move || moving_rate(&terms));
         }
         Self::with_rate(rate, &terms)
     }
@@ -77,7 +76,13 @@ impl<const HASTY: bool> Mode for Directional<HASTY> {
     }
 }
 
-impl<const HASTY: bool> Sum<Self> for Directional<HASTY> {
+impl<const SPECULATIVE: bool> Mode for Directional<SPECULATIVE> {
+    type Note = Rate;
+    type Sum = Self;
+    const SPECULATIVE: bool = SPECULATIVE;
+}
+
+impl<const SPECULATIVE: bool> Sum<Self> for Directional<SPECULATIVE> {
     #[inline(always)]
     fn start(first: Self) -> Self {
         first
@@ -97,14 +102,14 @@ impl<const HASTY: bool> Sum<Self> for Directional<HASTY> {
 }
 
 /// The sum without the operands that stand still, whose weights may be infinite.
-fn moving_rate<const HASTY: bool>(terms: &[Term<Directional<HASTY>>]) -> f64 {
+fn moving_rate<const SPECULATIVE: bool>(terms: &[Term<Directional<SPECULATIVE>>]) -> f64 {
     let moving = terms.iter().filter(|term| Directional::varies(term.0));
     moving.fold(0.0, |sum, (tangent, weight)| sum + weight * tangent.rate)
 }
 
-impl<const HASTY: bool> Note<Directional<HASTY>> for Rate {
+impl<const SPECULATIVE: bool> Note<Directional<SPECULATIVE>> for Rate {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leaf(tangent: Directional<HASTY>) -> Self {
+    fn leaf(tangent: Directional<SPECULATIVE>) -> Self {
         Self(Some(tangent.rate))
     }
 
@@ -114,11 +119,15 @@ impl<const HASTY: bool> Note<Directional<HASTY>> for Rate {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+    fn after(
+        operation: Evaluation,
+        _: impl FnOnce() -> SecondPartials,
+        operands: [Self; 2],
+    ) -> Self {
         Self::after(operation, operands)
     }
 
-    /// A NaN may be 0 · ∞ from an operand that stands still, which only retracing can tell.
+    /// A NaN may be 0 · ∞ from an operand that stands still, which only the fallback can tell.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_regular(self) -> bool {
         !self.0.is_some_and(f64::is_nan)
@@ -127,8 +136,9 @@ impl<const HASTY: bool> Note<Directional<HASTY>> for Rate {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent<const K: usize>(
         self,
-        terms: [TermRef<'_, Directional<HASTY>>; K],
-    ) -> Option<Directional<HASTY>> {
-        self.0.map(|rate| Directional::with_rate(rate, &owned::<Directional<HASTY>, K>(terms)))
+        terms: [TermRef<'_, Directional<SPECULATIVE>>; K],
+    ) -> Option<Directional<SPECULATIVE>> {
+        self.0
+            .map(|rate| Directional::with_rate(rate, &owned::<Directional<SPECULATIVE>, K>(terms)))
     }
 }

@@ -11,6 +11,8 @@ pub(crate) mod second;
 #[cfg(feature = "std")]
 pub(crate) mod sparse;
 
+pub(crate) mod speculation;
+
 pub use dense::Dense;
 #[cfg(feature = "std")]
 pub use directional::Directional;

@@ -3,11 +3,11 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::mode::{Mode, NO_OPERAND, TermRef, owned};
-use crate::real::Real;
-use crate::step::{Step, Target};
+use crate::chain_rule::{Mode, NO_OPERAND, TermRef, owned};
+use crate::chain_rule::{Operation, Target};
+use crate::support::Real;
 
-/// A float that carries a derivative. Twins use it in place of `f64` and `f32`.
+/// A float that carries a derivative. Tangent functions use it in place of `f64` and `f32`.
 #[derive(Clone, Copy)]
 pub struct Active<M: Mode, F = f64> {
     pub(crate) value: F,
@@ -30,8 +30,8 @@ impl<M: Mode, F: Real> Active<M, F> {
     /// This number as the leaf of a region.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(self) -> Step<M, F> {
-        Step::leaf(self.value, self.tangent)
+    pub fn operand(self) -> Operation<M, F> {
+        Operation::leaf(self.value, self.tangent)
     }
 
     #[doc(hidden)]
@@ -66,10 +66,14 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn accumulate<const NEGATE: bool>(&mut self, term: Self) {
-        if !M::FUSED {
+        if !M::PREACCUMULATES {
             *self = self.after_binary(
                 term,
-                if NEGATE { self.step().sub(term.step()) } else { self.step().add(term.step()) },
+                if NEGATE {
+                    self.operand().sub(term.operand())
+                } else {
+                    self.operand().add(term.operand())
+                },
             );
         } else if NEGATE {
             self.value = self.value - term.value;
@@ -87,46 +91,46 @@ impl<M: Mode, F: Real> Active<M, F> {
     /// A choice as the leaf of what follows, given the number that it takes.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn chosen_by(self, choice: Step<M, F>) -> (Self, Step<M, F>) {
-        let (step, tangent) = choice.chosen(self.tangent);
-        (Self { value: step.value, tangent }, step)
+    pub fn chosen_by(self, choice: Operation<M, F>) -> (Self, Operation<M, F>) {
+        let (operation, tangent) = choice.chosen(self.tangent);
+        (Self { value: operation.value, tangent }, operation)
     }
 
     /// Ends a region of one operation on `self`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn after_unary(self, step: Step<M, F>) -> Self {
-        if step.fuses() {
-            Self::NEW.put(step.value, [(&self.tangent, step.slopes.partials[0])])
+    pub(crate) fn after_unary(self, operation: Operation<M, F>) -> Self {
+        if operation.preaccumulates() {
+            Self::NEW.put(operation.value, [(&self.tangent, operation.slopes.partials[0])])
         } else {
-            Self::NEW.put_retraced::<2, 1>(
-                step.value,
+            Self::NEW.put_fallback::<2, 1>(
+                operation.value,
                 [self.tangent],
-                &mut [step.link(0, NO_OPERAND)],
+                &mut [operation.entry(0, NO_OPERAND)],
             )
         }
     }
 
     /// Ends a region of one choice between `self` and `other`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn after_choice(self, other: Self, step: Step<M, F>) -> Self {
-        match (step.slopes.beyond_kink, step.takes_first()) {
-            (Some(_), _) => self.after_binary(other, step),
-            (None, true) => self.with_value(step.value),
-            (None, false) => other.with_value(step.value),
+    pub(crate) fn after_choice(self, other: Self, operation: Operation<M, F>) -> Self {
+        match (operation.slopes.beyond_kink, operation.takes_first()) {
+            (Some(_), _) => self.after_binary(other, operation),
+            (None, true) => self.with_value(operation.value),
+            (None, false) => other.with_value(operation.value),
         }
     }
 
     /// Ends a region of one operation on `self` and `other`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn after_binary(self, other: Self, step: Step<M, F>) -> Self {
-        let [da, db] = step.slopes.partials;
-        if step.fuses() {
-            Self::NEW.put(step.value, [(&self.tangent, da), (&other.tangent, db)])
+    pub(crate) fn after_binary(self, other: Self, operation: Operation<M, F>) -> Self {
+        let [da, db] = operation.slopes.partials;
+        if operation.preaccumulates() {
+            Self::NEW.put(operation.value, [(&self.tangent, da), (&other.tangent, db)])
         } else {
-            Self::NEW.put_retraced::<3, 2>(
-                step.value,
+            Self::NEW.put_fallback::<3, 2>(
+                operation.value,
                 [self.tangent, other.tangent],
-                &mut [step.link(0, 1)],
+                &mut [operation.entry(0, 1)],
             )
         }
     }
@@ -141,8 +145,8 @@ impl<M: Mode, F> Target<M, F> for PhantomData<Active<M, F>> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn reformed(retraced: M::Tangent, leaves: &[M::Tangent]) -> M::Tangent {
-        M::reformed(retraced, leaves)
+    fn reformed(fallback: M::Tangent, leaves: &[M::Tangent]) -> M::Tangent {
+        M::reformed(fallback, leaves)
     }
 }
 

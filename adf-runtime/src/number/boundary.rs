@@ -1,8 +1,8 @@
-//! What a twin calls only so that `check` hears of a boundary, and of its line.
+//! What a tangent function calls only so that `check` hears of a boundary, and of its line.
 
 use super::Active;
-use crate::mode::Mode;
-use crate::real::Real;
+use crate::chain_rule::Mode;
+use crate::support::Real;
 
 /// `result`, which a library computed from active numbers on the caller's line.
 #[inline(always)]

@@ -3,8 +3,8 @@
 use core::cmp::Ordering;
 
 use super::{Active, Scalar};
-use crate::mode::Mode;
-use crate::real::Real;
+use crate::chain_rule::Mode;
+use crate::support::Real;
 
 macro_rules! compare {
     ([$($generics:tt)*] $float:ty: $left:ty, $right:ty) => {
@@ -27,7 +27,7 @@ macro_rules! compare {
         #[track_caller]
         fn $method(&self, other: &$right) -> $result {
             let (left, right): (Active<M, $float>, Active<M, $float>) = (Scalar::active(self), Scalar::active(other));
-            let (left, right) = left.step().compared($symbol, right.step());
+            let (left, right) = left.operand().compared($symbol, right.operand());
             left.$method(&right)
         }
     };
@@ -44,7 +44,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     pub fn total_cmp(&self, other: impl Scalar<M, F>) -> Ordering {
-        let (left, right) = self.step().compared("total_cmp", other.active().step());
+        let (left, right) = self.operand().compared("total_cmp", other.active().operand());
         left.total_order(right)
     }
 }

@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::Active;
-use crate::mode::{Mode, PlainSum, Term, tied};
-use crate::real::Real;
+use crate::chain_rule::{ChainRule, Mode, PlainSum, Term, tied};
+use crate::support::Real;
 
 /// A value and its derivatives with respect to at most `L` inputs.
 ///
@@ -73,10 +73,8 @@ impl<const L: usize> Inline<L> {
     }
 }
 
-impl<const L: usize> Mode for Inline<L> {
+impl<const L: usize> ChainRule for Inline<L> {
     type Tangent = Self;
-    type Note = ();
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: Self = Self { derivatives: [0.0; L], indices: [0; L], len: 0 };
 
@@ -113,6 +111,11 @@ impl<const L: usize> Mode for Inline<L> {
         }
         formatter.write_str("]")
     }
+}
+
+impl<const L: usize> Mode for Inline<L> {
+    type Note = ();
+    type Sum = PlainSum<Self>;
 }
 
 impl<const L: usize, F: Real> Dual<L, F> {

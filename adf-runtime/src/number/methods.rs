@@ -3,8 +3,8 @@
 use core::num::FpCategory;
 
 use super::{Active, Scalar};
-use crate::mode::Mode;
-use crate::real::Real;
+use crate::chain_rule::Mode;
+use crate::support::Real;
 
 macro_rules! classify {
     ($($name:ident -> $result:ty;)*) => {$(
@@ -61,14 +61,14 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     pub fn is_sign_positive(self) -> bool {
-        self.step().compared("is_sign_positive", Self::default().step()).0.is_sign_positive()
+        self.operand().compared("is_sign_positive", Self::default().operand()).0.is_sign_positive()
     }
 
     /// Like `f64::is_sign_negative`, on the value.
     #[inline]
     #[track_caller]
     pub fn is_sign_negative(self) -> bool {
-        self.step().compared("is_sign_negative", Self::default().step()).0.is_sign_negative()
+        self.operand().compared("is_sign_negative", Self::default().operand()).0.is_sign_negative()
     }
 
     staircase! {
@@ -97,7 +97,7 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     pub fn abs(self) -> Self {
-        self.after_unary(self.step().abs())
+        self.after_unary(self.operand().abs())
     }
 
     /// Like `f64::sin_cos`, with the derivatives.
@@ -148,8 +148,8 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[track_caller]
     pub fn clamp(self, low: impl Scalar<M, F>, high: impl Scalar<M, F>) -> Self {
         let (low, high) = (low.active(), high.active());
-        let raised = self.after_choice(low, self.step().at_least(low.step()));
-        let chosen = raised.after_choice(high, raised.step().at_most(high.step()));
+        let raised = self.after_choice(low, self.operand().at_least(low.operand()));
+        let chosen = raised.after_choice(high, raised.operand().at_most(high.operand()));
         chosen.with_value(self.value.clamp(low.value, high.value))
     }
 
@@ -189,7 +189,7 @@ impl<M: Mode, F: Real> Active<M, F> {
         pick: impl Fn(F, F) -> F,
     ) -> Self {
         let value = pick(self.value, other.value);
-        self.after_choice(other, self.step().choose::<ONE_SIDED>(other.step(), name, value))
+        self.after_choice(other, self.operand().choose::<ONE_SIDED>(other.operand(), name, value))
     }
 }
 
@@ -205,6 +205,6 @@ impl<M: Mode, F: Real> Active<M, F> {
     #[inline]
     #[track_caller]
     pub fn copysign_one_sided(self, sign: impl Scalar<M, F>) -> Self {
-        self.after_unary(self.step().abs_one_sided()).signed_as(sign.active())
+        self.after_unary(self.operand().abs_one_sided()).signed_as(sign.active())
     }
 }

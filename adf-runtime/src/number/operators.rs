@@ -6,9 +6,9 @@ use core::ops::{
 };
 
 use super::{Active, Scalar, Total};
-use crate::mode::Mode;
-use crate::real::Real;
-use crate::step::Target;
+use crate::chain_rule::Mode;
+use crate::chain_rule::Target;
+use crate::support::Real;
 
 macro_rules! operator {
     ($Trait:ident $method:ident, $Assign:ident $assign:ident) => {
@@ -40,7 +40,7 @@ macro_rules! operator {
             #[track_caller]
             fn $method(self, other: $right) -> Self::Output {
                 let (left, right): (Self::Output, Self::Output) = (Scalar::active(&self), Scalar::active(&other));
-                left.after_binary(right, left.step().$method(right.step()))
+                left.after_binary(right, left.operand().$method(right.operand()))
             }
         }
     };
@@ -57,7 +57,7 @@ impl<M: Mode, F: Real> Neg for Active<M, F> {
 
     #[inline]
     fn neg(self) -> Self {
-        self.after_unary(self.step().neg())
+        self.after_unary(self.operand().neg())
     }
 }
 

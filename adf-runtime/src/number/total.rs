@@ -1,9 +1,9 @@
 //! A variable that is only added to, which lets the mode skip the tangent of each partial sum.
 
 use super::Active;
-use crate::mode::{Mode, Sum, TermRef, owned};
-use crate::real::Real;
-use crate::step::Target;
+use crate::chain_rule::Target;
+use crate::chain_rule::{Mode, Sum, TermRef, owned};
+use crate::support::Real;
 
 /// A running sum of active numbers.
 pub struct Total<M: Mode, F> {
@@ -49,8 +49,8 @@ impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put_rarely(self, value: F, tangent: M::Tangent) {
+    fn put_cold(self, value: F, tangent: M::Tangent) {
         self.value = self.value + value;
-        self.sum.add_rarely(tangent, self.is_short);
+        self.sum.add_cold(tangent, self.is_short);
     }
 }

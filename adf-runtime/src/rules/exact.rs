@@ -1,20 +1,17 @@
 //! Runs a rule for its slopes alone, with all its care for extreme numbers.
 
-use crate::mode::{Mode, PlainSum, Term};
-use crate::step::Step;
+use crate::chain_rule::Operation;
+use crate::chain_rule::{ChainRule, Mode, PlainSum, Term};
 
-/// A mode that is not fused, so that no rule takes its usual way. It has no derivatives.
+/// A mode that does not preaccumulate, so that no rule takes its hot path. It has no derivatives.
 #[derive(Clone, Copy)]
 pub(super) struct Exact;
 
-impl Mode for Exact {
+impl ChainRule for Exact {
     /// Whether the number varies.
     type Tangent = bool;
-    type Note = ();
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: bool = false;
-    const FUSED: bool = false;
 
     fn varies(tangent: bool) -> bool {
         tangent
@@ -37,8 +34,14 @@ impl Mode for Exact {
     }
 }
 
+impl Mode for Exact {
+    type Note = ();
+    type Sum = PlainSum<Self>;
+    const PREACCUMULATES: bool = false;
+}
+
 /// An operand that varies.
 #[inline]
-pub(super) fn operand(value: f64) -> Step<Exact, f64> {
-    Step::leaf(value, true)
+pub(super) fn operand(value: f64) -> Operation<Exact, f64> {
+    Operation::leaf(value, true)
 }

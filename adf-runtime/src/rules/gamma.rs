@@ -2,8 +2,8 @@
 
 use core::f64::consts::PI;
 
-use super::range::rarely;
-use crate::real::Real;
+use super::range::cold;
+use crate::support::Real;
 
 /// From here on, the asymptotic series reach full precision.
 const FAR: u8 = 10;
@@ -28,7 +28,7 @@ const ZERO: (f64, f64) = (1.461_632_144_968_362_2, 9.549_995_429_965_697e-17);
 pub(super) fn times_gamma(factor: f64, x: f64, gamma: f64) -> f64 {
     if gamma.abs() < f64::MIN_POSITIVE {
         // Beside a pole the factor is large enough to lift a subnormal Γ back into range.
-        return rarely(move || {
+        return cold(move || {
             let rising: f64 = (0..4).map(|k| x + f64::from(k)).product();
             libm::tgamma(x + 4.0) * factor / rising
         });

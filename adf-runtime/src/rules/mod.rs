@@ -3,6 +3,7 @@
 mod exact;
 #[cfg(feature = "libm")]
 mod gamma;
+mod out_of_line;
 mod power;
 mod range;
 mod row;
@@ -10,19 +11,21 @@ mod row;
 mod special;
 mod stated;
 mod table;
-mod unfused;
 
 pub(crate) use self::range::spoils_if_huge;
+pub use out_of_line::OutOfLine;
 pub use stated::{require_first_order, stated};
-pub use unfused::Unfused;
 
-/// The name of each row of the tables, so that the tests can insist on a check for every one.
-pub fn rule_names() -> impl Iterator<Item = &'static str> {
+/// The library, the name and the number of operands of each row of the tables. The macro's list of
+/// rules is generated from this, and the tests insist on reference values for every one.
+pub fn rule_list() -> impl Iterator<Item = (&'static str, &'static str, usize)> {
     let tables = [
-        table::UNARY,
-        table::BINARY,
+        ("std", table::UNARY),
+        ("std", table::BINARY),
         #[cfg(feature = "libm")]
-        special::UNARY,
+        ("libm", special::UNARY),
     ];
-    tables.into_iter().flatten().copied()
+    tables
+        .into_iter()
+        .flat_map(|(library, rows)| rows.iter().map(move |&(name, arity)| (library, name, arity)))
 }

@@ -1,7 +1,7 @@
 //! The derivatives of `powi` and `powf`.
 
-use super::range::{is_moderate, rarely};
-use crate::real::Real;
+use super::range::{cold, is_moderate};
+use crate::support::Real;
 
 /// Repeated multiplication loses about half an ulp a factor, so longer products go to `powf`.
 const LONGEST_PRODUCT: i32 = 16;
@@ -23,7 +23,7 @@ pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
                     return factor / divisor;
                 }
             }
-            rarely(move || lowered(factor, x, factor, 1))
+            cold(move || lowered(factor, x, factor, 1))
         }
     }
 }
@@ -31,10 +31,10 @@ pub(super) fn whole_slope(x: f64, n: i32) -> f64 {
 /// n (n − 1) xⁿ⁻².
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn whole_curvature(x: f64, n: i32, slope: f64) -> f64 {
+pub(super) fn whole_second_partial(x: f64, n: i32, slope: f64) -> f64 {
     match n {
         2..=LONGEST_PRODUCT => f64::from(n * (n - 1)) * Real::powi(x, n - 2),
-        _ => base_curvature(x, n.into(), slope),
+        _ => base_second_partial(x, n.into(), slope),
     }
 }
 
@@ -48,7 +48,7 @@ pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
     } else if is_moderate(r) && y != 0.0 {
         y * r / x
     } else {
-        rarely(move || lowered(y, x, y, 1))
+        cold(move || lowered(y, x, y, 1))
     }
 }
 
@@ -56,23 +56,23 @@ pub(super) fn base_slope(x: f64, y: f64, r: f64) -> f64 {
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn exponent_slope(x: f64, y: f64, r: f64) -> f64 {
-    if r.is_normal() { r * Real::ln(x) } else { rarely(move || with_logarithm(x, y, Real::ln(x))) }
+    if r.is_normal() { r * Real::ln(x) } else { cold(move || with_logarithm(x, y, Real::ln(x))) }
 }
 
 /// ∂²xʸ/∂x², given ∂xʸ/∂x.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn base_curvature(x: f64, y: f64, slope: f64) -> f64 {
+pub(super) fn base_second_partial(x: f64, y: f64, slope: f64) -> f64 {
     if is_moderate(slope) && x != 0.0 {
         (y - 1.0) * slope / x
     } else {
-        rarely(move || lowered(y * (y - 1.0), x, y, 2))
+        cold(move || lowered(y * (y - 1.0), x, y, 2))
     }
 }
 
 /// ∂²xʸ/∂x∂y and ∂²xʸ/∂y².
 #[inline]
-pub(super) fn exponent_curvatures(x: f64, y: f64, r: f64) -> [f64; 2] {
+pub(super) fn exponent_second_partials(x: f64, y: f64, r: f64) -> [f64; 2] {
     let ln = Real::ln(x);
     if is_moderate(r) && is_moderate(x) {
         return [r / x * (1.0 + y * ln), r * ln * ln];

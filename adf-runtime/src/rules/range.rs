@@ -1,6 +1,6 @@
 //! What the rules share to stay cheap on ordinary numbers and right on extreme ones.
 
-pub(super) use crate::aside::aside as rarely;
+pub(super) use crate::support::cold;
 
 /// Whether 2⁻⁵⁰⁰ ≤ |x| < 2⁵⁰⁰, so that x² and its reciprocal are normal. It costs one comparison.
 #[cfg_attr(debug_assertions, inline)]

@@ -3,36 +3,69 @@
 use core::f64::consts::{FRAC_2_SQRT_PI, LN_10};
 
 use super::gamma::{digamma, times_gamma, trigamma};
-use super::range::{faded, rarely};
-use super::row::unary;
-use crate::mode::Mode;
+use super::range::{cold, faded};
+use super::row::{unary, value_of};
+use crate::chain_rule::Mode;
+use crate::chain_rule::Operation;
 use crate::number::Active;
-use crate::real::Real;
-use crate::step::Step;
+use crate::support::Real;
 
 unary! {
-    exp10(_) -> r { slope d = LN_10 * r; curvature LN_10 * d; }
-    erf(x) { slope d = FRAC_2_SQRT_PI * gaussian(x); curvature -2.0 * faded(x, d); }
-    erfc(x) { slope d = -FRAC_2_SQRT_PI * gaussian(x); curvature -2.0 * faded(x, d); }
-    lgamma(x) { slope _ = digamma(x); curvature trigamma(x); singular true; }
+    exp10(_) -> r { value libm::exp10f, libm::exp10; slope d = LN_10 * r; second LN_10 * d; }
+    erf(x) {
+        value libm::erff, libm::erf;
+        slope d = FRAC_2_SQRT_PI * gaussian(x);
+        second -2.0 * faded(x, d);
+    }
+    erfc(x) {
+        value libm::erfcf, libm::erfc;
+        slope d = -FRAC_2_SQRT_PI * gaussian(x);
+        second -2.0 * faded(x, d);
+    }
+    lgamma(x) {
+        value libm::lgammaf, libm::lgamma;
+        slope _ = digamma(x);
+        second trigamma(x);
+        singular true;
+    }
     tgamma(x) -> r {
+        value libm::tgammaf, libm::tgamma;
         slope _ = times_gamma(digamma(x), x, r);
-        curvature times_gamma(Real::powi(digamma(x), 2) + trigamma(x), x, r);
+        second times_gamma(Real::powi(digamma(x), 2) + trigamma(x), x, r);
         singular true;
     }
 
-    j0(x) -> r { slope _ = -libm::j1(x); curvature bessel_curvature(libm::jn, 0, x, r); }
-    j1(x) -> r { slope _ = bessel_slope(libm::jn, 1, x, r); curvature bessel_curvature(libm::jn, 1, x, r); }
-    jn(x, n) -> r { slope _ = bessel_slope(libm::jn, n, x, r); curvature bessel_curvature(libm::jn, n, x, r); }
-    y0(x) -> r { slope _ = -libm::y1(x); curvature bessel_curvature(libm::yn, 0, x, r); singular true; }
+    j0(x) -> r {
+        value libm::j0f, libm::j0;
+        slope _ = -libm::j1(x);
+        second bessel_second_partial(libm::jn, 0, x, r);
+    }
+    j1(x) -> r {
+        value libm::j1f, libm::j1;
+        slope _ = bessel_slope(libm::jn, 1, x, r);
+        second bessel_second_partial(libm::jn, 1, x, r);
+    }
+    jn(x, n) -> r {
+        value |x| libm::jnf(n, x), |x| libm::jn(n, x);
+        slope _ = bessel_slope(libm::jn, n, x, r);
+        second bessel_second_partial(libm::jn, n, x, r);
+    }
+    y0(x) -> r {
+        value libm::y0f, libm::y0;
+        slope _ = -libm::y1(x);
+        second bessel_second_partial(libm::yn, 0, x, r);
+        singular true;
+    }
     y1(x) -> r {
+        value libm::y1f, libm::y1;
         slope _ = bessel_slope(libm::yn, 1, x, r);
-        curvature bessel_curvature(libm::yn, 1, x, r);
+        second bessel_second_partial(libm::yn, 1, x, r);
         singular true;
     }
     yn(x, n) -> r {
+        value |x| libm::ynf(n, x), |x| libm::yn(n, x);
         slope _ = bessel_slope(libm::yn, n, x, r);
-        curvature bessel_curvature(libm::yn, n, x, r);
+        second bessel_second_partial(libm::yn, n, x, r);
         singular true;
     }
 }
@@ -60,13 +93,13 @@ fn bessel_slope(bessel: impl Fn(i32, f64) -> f64, n: i32, x: f64, r: f64) -> f64
         // Cₙ′ = Cₙ₋₁ − n Cₙ / x = n Cₙ / x − Cₙ₊₁. The neighbour nearer order 0 is in range.
         f64::from(n.signum()) * bessel(n - n.signum(), x) - f64::from(n).abs() * (r / x)
     } else {
-        rarely(move || 0.5 * (bessel(n.saturating_sub(1), x) - bessel(n.saturating_add(1), x)))
+        cold(move || 0.5 * (bessel(n.saturating_sub(1), x) - bessel(n.saturating_add(1), x)))
     }
 }
 
 /// Cₙ″ = (Cₙ₋₂ − 2 Cₙ + Cₙ₊₂) / 4. Bessel's equation would be cheaper, but cancels near zero.
 #[inline]
-fn bessel_curvature(bessel: impl Fn(i32, f64) -> f64, n: i32, x: f64, r: f64) -> f64 {
+fn bessel_second_partial(bessel: impl Fn(i32, f64) -> f64, n: i32, x: f64, r: f64) -> f64 {
     if r.is_infinite() {
         return r;
     }

@@ -1,10 +1,10 @@
 //! A rule that the user states with `partials`.
 
 use super::range::inside;
-use crate::mode::Mode;
+use crate::chain_rule::Mode;
+use crate::chain_rule::Target;
 use crate::number::Active;
-use crate::real::Real;
-use crate::step::Target;
+use crate::support::Real;
 
 /// Fails the build, as a constant, in a mode that needs the second partials that a rule lacks.
 pub const fn require_first_order<M: Mode>() {
@@ -29,20 +29,25 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
 ) -> Active<M, F> {
     // Outside the domain a formula for the slope, such as 1 / x for ln x, may still give a number.
     let partials = partials.map(|partial| inside(value.widen(), partial));
-    if M::FUSED && partials.iter().all(|partial| partial.is_finite()) {
+    if M::PREACCUMULATES && partials.iter().all(|partial| partial.is_finite()) {
         return Active::NEW
             .put(value, core::array::from_fn::<_, K, _>(|k| (&inputs[k].tangent, partials[k])));
     }
     let mut tangent = M::CONSTANT;
     for (input, partial) in inputs.into_iter().zip(partials) {
-        let term = input.after_unary(input.step().then_unary(name, true, 0.0, partial, || None));
+        let term = input.after_unary(input.operand().then_unary(name, true, 0.0, partial, || None));
         tangent = M::combine([(tangent, 1.0), (term.tangent, 1.0)]);
     }
     let pairs = (0..K).flat_map(|row| (row..K).map(move |column| (row, column)));
     for ((row, column), &partial) in pairs.zip(second) {
         let Some(partial) = partial else { continue };
         let other = (row != column).then_some(inputs[column].tangent);
-        tangent = M::bent(tangent, inputs[row].tangent, other, inside(value.widen(), partial));
+        tangent = M::with_second_partial(
+            tangent,
+            inputs[row].tangent,
+            other,
+            inside(value.widen(), partial),
+        );
     }
     Active { value, tangent }
 }

@@ -1,101 +1,100 @@
 //! The rules for the operators and methods of `f64`. [`super::row`] says how to read a row.
 //!
 //! Rules inline into hot loops. So each costs what hand-derived code would on ordinary numbers,
-//! and leaves the ranges where that formula fails to `rarely`.
+//! and leaves the ranges where that formula fails to `cold`.
 
 use core::f64::consts::{LN_2, LOG2_E, LOG10_E, PI};
 use core::ops::{Div, Rem};
 
 use super::power;
-use super::range::{HUGE, faded, inside, is_moderate, rarely, rescaled, spoils_if_huge};
-use super::row::{binary, unary};
-use crate::mode::{Absorbing, Curvature, Mode, Slopes};
+use super::range::{HUGE, cold, faded, inside, is_moderate, rescaled, spoils_if_huge};
+use super::row::{binary, unary, value_of};
+use crate::chain_rule::Operation;
+use crate::chain_rule::{Absorbing, Mode, SecondPartials, Slopes, Usual};
 use crate::number::{Active, Scalar};
-use crate::real::Real;
-use crate::step::Step;
+use crate::support::Real;
 
 // Several rows take `abs` of what cannot be negative: it gives −0.0 the slope of 0.0.
 unary! {
-    recip(_) -> r { slope d = -r * r; curvature -2.0 * r * d; singular true; }
+    recip(_) -> r { slope d = -r * r; second -2.0 * r * d; singular true; }
     sqrt(x) -> r {
         usually x > 0.0 => 0.5 / r;
         slope d = 0.5 / r.abs();
-        curvature -0.5 * d / x.abs();
+        second -0.5 * d / x.abs();
         singular true;
     }
-    cbrt(x) -> r { slope d = 1.0 / (3.0 * r * r); curvature -2.0 / 3.0 * d / x; singular true; }
+    cbrt(x) -> r { slope d = 1.0 / (3.0 * r * r); second -2.0 / 3.0 * d / x; singular true; }
     powi(x, n) {
         slope d = power::whole_slope(x, n);
-        curvature (n != 0 && n != 1).then(|| power::whole_curvature(x, n, d));
+        second (n != 0 && n != 1).then(|| power::whole_second_partial(x, n, d));
         singular n < 0;
     }
 
-    exp(_) -> r { slope d = r; curvature d; }
+    exp(_) -> r { slope d = r; second d; }
     exp2(x) -> r {
-        slope d = if r < f64::INFINITY { LN_2 * r } else { rarely(move || 2.0 * LN_2 * Real::exp2(x - 1.0)) };
-        curvature LN_2 * d;
+        slope d = if r < f64::INFINITY { LN_2 * r } else { cold(move || 2.0 * LN_2 * Real::exp2(x - 1.0)) };
+        second LN_2 * d;
     }
-    exp_m1(x) -> r { slope d = if r > -0.75 { r + 1.0 } else { Real::exp(x) }; curvature d; }
+    exp_m1(x) -> r { slope d = if r > -0.75 { r + 1.0 } else { Real::exp(x) }; second d; }
     ln(x) -> r {
         usually x >= f64::MIN_POSITIVE => 1.0 / x;
         slope d = inside(r, 1.0 / x.abs());
-        curvature -d * d;
+        second -d * d;
         singular true;
     }
-    ln_1p(x) -> r { slope d = inside(r, 1.0 / (1.0 + x)); curvature -d * d; singular true; }
-    log2(x) -> r { slope d = inside(r, LOG2_E / x.abs()); curvature -d / x.abs(); singular true; }
-    log10(x) -> r { slope d = inside(r, LOG10_E / x.abs()); curvature -d / x.abs(); singular true; }
+    ln_1p(x) -> r { slope d = inside(r, 1.0 / (1.0 + x)); second -d * d; singular true; }
+    log2(x) -> r { slope d = inside(r, LOG2_E / x.abs()); second -d / x.abs(); singular true; }
+    log10(x) -> r { slope d = inside(r, LOG10_E / x.abs()); second -d / x.abs(); singular true; }
 
-    sin(x) -> r { slope _ = Real::cos(x); curvature -r; }
-    cos(x) -> r { slope _ = -Real::sin(x); curvature -r; }
-    tan(_) -> r { slope d = 1.0 + r * r; curvature 2.0 * r * d; }
-    asin(x) { slope d = 1.0 / Real::sqrt(one_minus_square(x)); curvature x * d * d * d; singular true; }
-    acos(x) { slope d = -1.0 / Real::sqrt(one_minus_square(x)); curvature x * d * d * d; singular true; }
+    sin(x) -> r { slope _ = Real::cos(x); second -r; }
+    cos(x) -> r { slope _ = -Real::sin(x); second -r; }
+    tan(_) -> r { slope d = 1.0 + r * r; second 2.0 * r * d; }
+    asin(x) { slope d = 1.0 / Real::sqrt(one_minus_square(x)); second x * d * d * d; singular true; }
+    acos(x) { slope d = -1.0 / Real::sqrt(one_minus_square(x)); second x * d * d * d; singular true; }
     atan(x) {
-        slope d = if x.abs() < HUGE { 1.0 / (1.0 + x * x) } else { rarely(move || 1.0 / x / x) };
-        curvature -2.0 * faded(x, d) * d;
+        slope d = if x.abs() < HUGE { 1.0 / (1.0 + x * x) } else { cold(move || 1.0 / x / x) };
+        second -2.0 * faded(x, d) * d;
     }
 
-    sinh(_) -> r { slope _ = hypot_with_one(r); curvature r; }
-    cosh(x) -> r { slope _ = Real::sinh(x); curvature r; }
-    tanh(x) -> r { slope d = sech_squared(x, r); curvature -2.0 * r * d; }
-    asinh(x) { slope d = 1.0 / hypot_with_one(x); curvature -faded(x, d) * d * d; }
+    sinh(_) -> r { slope _ = hypot_with_one(r); second r; }
+    cosh(x) -> r { slope _ = Real::sinh(x); second r; }
+    tanh(x) -> r { slope d = sech_squared(x, r); second -2.0 * r * d; }
+    asinh(x) { slope d = 1.0 / hypot_with_one(x); second -faded(x, d) * d * d; }
     acosh(x) {
         slope d = 1.0 / if (1.0..HUGE).contains(&x) {
             Real::sqrt((x - 1.0) * (x + 1.0))
         } else {
-            rarely(move || if x > 1.0 { x } else { f64::NAN })
+            cold(move || if x > 1.0 { x } else { f64::NAN })
         };
-        curvature -faded(x, d) * d * d;
+        second -faded(x, d) * d * d;
         singular true;
     }
-    atanh(x) -> r { slope d = inside(r, 1.0 / one_minus_square(x)); curvature 2.0 * x * d * d; singular true; }
+    atanh(x) -> r { slope d = inside(r, 1.0 / one_minus_square(x)); second 2.0 * x * d * d; singular true; }
 
-    to_degrees(_) { slope _ = 180.0 / PI; curvature None; }
-    to_radians(_) { slope _ = PI / 180.0; curvature None; }
-    next_up(_) { slope _ = 1.0; curvature None; }
-    next_down(_) { slope _ = 1.0; curvature None; }
-    fract(x) -> r { slope _ = inside(r, 1.0); curvature None; jumps r == 0.0 && x != 0.0; }
+    to_degrees(_) { slope _ = 180.0 / PI; second None; }
+    to_radians(_) { slope _ = PI / 180.0; second None; }
+    next_up(_) { slope _ = 1.0; second None; }
+    next_down(_) { slope _ = 1.0; second None; }
+    fract(x) -> r { slope _ = inside(r, 1.0); second None; jumps r == 0.0 && x != 0.0; }
 }
 
 binary! {
-    add as "+" (_, _) { slope _ = [1.0, 1.0]; curvature Curvature::FLAT; }
-    sub as "-" (_, _) { slope _ = [1.0, -1.0]; curvature Curvature::FLAT; }
-    mul as "*" (x, y) { slope _ = [y, x]; curvature [None, Some(1.0), None]; absorbs Either; }
+    add as "+" (_, _) { slope _ = [1.0, 1.0]; second SecondPartials::FLAT; }
+    sub as "-" (_, _) { slope _ = [1.0, -1.0]; second SecondPartials::FLAT; }
+    mul as "*" (x, y) { slope _ = [y, x]; second [None, Some(1.0), None]; absorbs Either; }
     div as "/" (x, y) -> r if is_passive {
-        hastily {
+        usually is_moderate(y) => quotient_slopes(x, inverse(x, y, r, is_passive)), unguarded {
             let dx = inverse(x, y, r, is_passive);
             // A mode that goes forwards can use the factors, which stay in range.
             let partials = [dx, -dx * (r + spoils_if_huge(y))];
             Slopes { factored: Some(([1.0, -r], dx)), ..Slopes::smooth(partials) }
         };
-        usually is_moderate(y) => quotient_slopes(x, inverse(x, y, r, is_passive));
         slope [dx, dy] = if is_moderate(y) {
             quotient_slopes(x, 1.0 / y)
         } else {
-            rarely(move || [inside(x / y, 1.0 / y), -x / y / y])
+            cold(move || [inside(x / y, 1.0 / y), -x / y / y])
         };
-        curvature [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
+        second [None, Some(-dx * dx), Some(-2.0 * (dy * dx))];
         singular !is_moderate(y);
         // As in a recurrence that starts from 1e-290 and is normalised at the end.
         factored (!is_moderate(y) && dx.is_finite() && r.is_finite()).then_some(([1.0, -r], dx));
@@ -103,17 +102,17 @@ binary! {
     }
     rem as "%" (x, y) -> r {
         slope _ = remainder_slopes(x, y, r);
-        curvature [r.is_nan().then_some(r); 3];
+        second [r.is_nan().then_some(r); 3];
         singular true;
         jumps r == 0.0 && x != 0.0;
     }
     rem_euclid(x, y) -> r where varies {
         slope _ = remainder_slopes(x, y, r);
-        curvature [r.is_nan().then_some(r); 3];
+        second [r.is_nan().then_some(r); 3];
         singular true;
         jumps r == 0.0 && (x != 0.0 || varies[0]);
     }
-    midpoint(_, _) { slope _ = [0.5, 0.5]; curvature Curvature::FLAT; }
+    midpoint(_, _) { slope _ = [0.5, 0.5]; second SecondPartials::FLAT; }
 
     powf(x, y) -> r where varies {
         // The slope for a constant operand is never used, and may cost a logarithm.
@@ -121,9 +120,9 @@ binary! {
             if varies[0] { power::base_slope(x, y, r) } else { 0.0 },
             if varies[1] { power::exponent_slope(x, y, r) } else { 0.0 },
         ];
-        curvature {
-            let dxx = if varies[0] { power::base_curvature(x, y, dx) } else { 0.0 };
-            let [dxy, dyy] = if varies[1] { power::exponent_curvatures(x, y, r) } else { [0.0; 2] };
+        second {
+            let dxx = if varies[0] { power::base_second_partial(x, y, dx) } else { 0.0 };
+            let [dxy, dyy] = if varies[1] { power::exponent_second_partials(x, y, r) } else { [0.0; 2] };
             [dxx, dxy, dyy]
         };
         singular true;
@@ -134,7 +133,7 @@ binary! {
             let scale = 1.0 / Real::ln(base);
             [inside(r, scale / x.abs()), -r * scale / base]
         };
-        curvature {
+        second {
             let scale = 1.0 / Real::ln(base);
             [-dx / x.abs(), -scale * scale / (x.abs() * base), -db * (1.0 + 2.0 * scale) / base]
         };
@@ -142,14 +141,14 @@ binary! {
     }
     hypot(x, y) -> r {
         usually is_moderate(r) => [x / r, y / r];
-        slope [dx, dy] = if r.is_normal() { [x / r, y / r] } else { rarely(move || direction(x, y)) };
-        curvature [dy / r * dy, -dx * dy / r, dx / r * dx];
+        slope [dx, dy] = if r.is_normal() { [x / r, y / r] } else { cold(move || direction(x, y)) };
+        second [dy / r * dy, -dx * dy / r, dx / r * dx];
         singular !r.is_normal();
         cone r == 0.0;
     }
     atan2(y, x) where varies {
         slope [dy, dx] = angle_slopes(y, x);
-        curvature [2.0 * dy * dx, (dx - dy) * (dx + dy), -2.0 * dy * dx];
+        second [2.0 * dy * dx, (dx - dy) * (dx + dy), -2.0 * dy * dx];
         singular !is_moderate(x * x + y * y);
         jumps varies[0] && y == 0.0 && x < 0.0;
     }
@@ -222,7 +221,7 @@ fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
     if is_moderate(square) {
         return [x / square, -y / square];
     }
-    rarely(move || {
+    cold(move || {
         let (x, y, factor) = rescaled(x, y);
         let square = x * x + y * y;
         if square.is_infinite() { [0.0; 2] } else { [x / square * factor, -y / square * factor] }
@@ -230,7 +229,7 @@ fn angle_slopes(y: f64, x: f64) -> [f64; 2] {
 }
 
 /// The rules that do not fit a row.
-impl<M: Mode, F: Real> Step<M, F> {
+impl<M: Mode, F: Real> Operation<M, F> {
     /// The rule for unary minus.
     #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
@@ -256,7 +255,7 @@ impl<M: Mode, F: Real> Step<M, F> {
             ..Slopes::smooth([x.signum(), 0.0])
         };
         self.then(Self::constant(F::default()), "abs", false, self.value.abs(), slopes, || {
-            Curvature::FLAT
+            SecondPartials::FLAT
         })
     }
 
@@ -272,12 +271,12 @@ impl<M: Mode, F: Real> Step<M, F> {
 
 macro_rules! choices {
     ($($name:ident, $one_sided:ident as $operation:literal: |$x:ident, $y:ident| $value:expr;)*) => {
-        impl<M: Mode, F: Real> Step<M, F> {$(
+        impl<M: Mode, F: Real> Operation<M, F> {$(
             choices!(@one $name false $operation |$x, $y| $value);
             choices!(@one $one_sided true $operation |$x, $y| $value);
         )*}
-        $(super::unfused::unfused!(choice $name);)*
-        $(super::unfused::unfused!(choice $one_sided);)*
+        $(super::out_of_line::out_of_line!(choice $name);)*
+        $(super::out_of_line::out_of_line!(choice $one_sided);)*
     };
     (@one $name:ident $is_one_sided:literal $operation:literal |$x:ident, $y:ident| $value:expr) => {
         #[doc = concat!("A choice of `", $operation, "`.")]

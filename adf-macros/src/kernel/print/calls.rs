@@ -1,6 +1,6 @@
 //! A body too long to preaccumulate: one call for each operation.
 //!
-//! `a * x.sin()`, with `a` passive, becomes `Unfused::constant(&a).mul(Unfused::active(&x).sin()).0`.
+//! `a * x.sin()`, with `a` passive, becomes `OutOfLine::constant(&a).mul(OutOfLine::active(&x).sin()).0`.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
@@ -122,7 +122,7 @@ impl Printer {
     fn update(&mut self, Update { rule, value, place, code, span }: &Update) -> TokenStream {
         let (value, tokens, negates) = (self.value(value), self.code(code), rule == "sub");
         let (operand, target) = (local("operand", 0), local("target", 0));
-        let after = quote_spanned!(rule.span()=> __adf::Unfused(*#target).#rule(#operand));
+        let after = quote_spanned!(rule.span()=> __adf::OutOfLine(*#target).#rule(#operand));
         self.counted(match place {
             Place::Sum(_) => quote!(#value.finish::<#negates, _>(&mut #tokens)),
             Place::Variable(_) | Place::Memory => quote_spanned!(*span=> {
@@ -156,7 +156,7 @@ impl Printer {
                 };
                 let bindings: TokenStream = call.bindings.iter().map(bind).collect();
                 let invocation = self.code(&call.invocation);
-                quote_spanned!(call.span=> __adf::Unfused::<__M, _>::active(&{ #bindings #invocation }))
+                quote_spanned!(call.span=> __adf::OutOfLine::<__M, _>::active(&{ #bindings #invocation }))
             }
             Value::After(code, value) => {
                 let (code, value) = (self.code(code), self.value(value));
@@ -177,23 +177,23 @@ impl Printer {
         let value = &code.tokens;
         let tokens = match (element, is_inferred, is_active) {
             (Some(Element { storage: Some(storage), slice, index }), ..) => {
-                quote_spanned!(*span=> __adf::Unfused::<__M, _>::read(#storage, #index, #slice))
+                quote_spanned!(*span=> __adf::OutOfLine::<__M, _>::read(#storage, #index, #slice))
             }
             (Some(Element { slice, index, .. }), ..) => {
-                quote_spanned!(*span=> __adf::Unfused::<__M, _>::constant_at(#index, #slice))
+                quote_spanned!(*span=> __adf::OutOfLine::<__M, _>::constant_at(#index, #slice))
             }
             (None, true, true) => {
                 let number = inferred_as_active(value);
-                quote_spanned!(*span=> __adf::Unfused(#number))
+                quote_spanned!(*span=> __adf::OutOfLine(#number))
             }
             (None, true, false) => {
-                quote_spanned!(*span=> __adf::Unfused(__adf::Active::<__M, _>::constant(#value)))
+                quote_spanned!(*span=> __adf::OutOfLine(__adf::Active::<__M, _>::constant(#value)))
             }
             (None, false, true) => {
-                quote_spanned!(*span=> __adf::Unfused::<__M, _>::active(&#value))
+                quote_spanned!(*span=> __adf::OutOfLine::<__M, _>::active(&#value))
             }
             (None, false, false) => {
-                quote_spanned!(*span=> __adf::Unfused::<__M, _>::constant(&#value))
+                quote_spanned!(*span=> __adf::OutOfLine::<__M, _>::constant(&#value))
             }
         };
         self.part(&tokens, code)
@@ -222,7 +222,7 @@ impl Printer {
         };
         let (result, values) = (applied(names.clone()), names.iter().enumerate().map(value));
         quote!((match (#(#operands,)*) {
-            (#(#names,)*) => { #check __adf::Unfused(#result.0.with_value(#function(#(#values),*))) }
+            (#(#names,)*) => { #check __adf::OutOfLine(#result.0.with_value(#function(#(#values),*))) }
         }))
     }
 }

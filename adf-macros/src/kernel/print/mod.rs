@@ -44,7 +44,7 @@ fn replaced(
     tokens.into_iter().map(replace).collect()
 }
 
-/// Compares the values of two steps, of which `check` hears.
+/// Compares the values of two vertices, of which `check` hears.
 fn comparison(
     operator: &syn::BinOp,
     before: &TokenStream,

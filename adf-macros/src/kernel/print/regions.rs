@@ -1,17 +1,17 @@
-//! The steps of a region, and its result.
+//! The vertices of a region, and its result.
 //!
 //! `out[i] = a * x[i].sin()`, with `a` passive, becomes
 //!
 //! ```text
 //! let s0 = Step::constant(a);
-//! let l1 = origin.read(&x[i]);  let s1 = l1.step();
+//! let l1 = origin.read(&x[i]);  let s1 = l1.vertex();
 //! let s2 = s1.sin();
 //! let s3 = s0.mul(s2);
 //! if s3.is_regular() {
 //!     let a3 = 1.0 * s3.slopes.partials[1];  let a2 = a3 * s2.slopes.partials[0];
 //!     s3.finish(target, [(l1.tangent(), a2)])
 //! } else {
-//!     target.put_singular(s3.value, [l1.tangent()], &mut [s2.link(0, NONE), s3.link(NONE, 1)])
+//!     target.put_singular(s3.value, [l1.tangent()], &mut [s2.tape entry(0, NONE), s3.tape entry(NONE, 1)])
 //! }
 //! ```
 
@@ -20,15 +20,15 @@ use quote::{quote, quote_spanned};
 
 use super::inferred_as_active;
 use super::statements::Printer;
-use crate::kernel::graph::{Cone, Operation, Reach, Region, Step, StepId};
+use crate::kernel::graph::{Cone, Operation, Reach, Region, Vertex, VertexId};
 use crate::kernel::{Length, Operand};
 use crate::names::local;
 
 impl Printer<'_> {
     /// An expression that hands a region's result to `target`, or else gives it as a new number.
     pub fn evaluated(&self, region: &Region, target: Option<&TokenStream>) -> TokenStream {
-        let (steps, result) = self.parts(region, target);
-        quote!({ #steps #result })
+        let (vertices, result) = self.parts(region, target);
+        quote!({ #vertices #result })
     }
 
     /// The same as statements and a last expression.
@@ -39,30 +39,30 @@ impl Printer<'_> {
     ) -> (TokenStream, TokenStream) {
         match region.speculates {
             true => self.speculative(region, target),
-            false => (self.steps(region), self.result(region.result, target)),
+            false => (self.vertices(region), self.result(region.result, target)),
         }
     }
 
-    pub fn steps(&self, region: &Region) -> TokenStream {
-        region.steps.iter().map(|id| self.definition(*id)).collect()
+    pub fn vertices(&self, region: &Region) -> TokenStream {
+        region.vertices.iter().map(|id| self.definition(*id)).collect()
     }
 
-    /// The statements that evaluate a step.
-    pub fn definition(&self, id: StepId) -> TokenStream {
+    /// The statements that evaluate a vertex.
+    pub fn definition(&self, id: VertexId) -> TokenStream {
         let (name, leaf) = (id.name(), id.leaf());
-        let number = match self.graph.step(id) {
-            Step::Rust(code) => return self.code(code),
-            Step::Operation(operation) => return self.operation(id, operation),
-            Step::Constant(Operand { code, span, is_inferred, .. }) => {
+        let number = match self.graph.vertex(id) {
+            Vertex::Rust(code) => return self.code(code),
+            Vertex::Operation(operation) => return self.operation(id, operation),
+            Vertex::Constant(Operand { code, span, is_inferred, .. }) => {
                 let value = self.code(code);
                 let float = if *is_inferred {
                     value
                 } else {
                     quote_spanned!(*span=> __adf::Constant::constant(&#value))
                 };
-                return quote_spanned!(*span=> let #name = __adf::Step::<__M, _>::constant(#float););
+                return quote_spanned!(*span=> let #name = __adf::Operation::<__M, _>::constant(#float););
             }
-            Step::Read {
+            Vertex::Read {
                 operand: Operand { code, span, is_inferred, .. }, is_borrowed, ..
             } => {
                 let value = self.code(code);
@@ -72,36 +72,36 @@ impl Printer<'_> {
                     () => quote_spanned!(*span=> __adf::Scalar::<__M, _>::active(&#value)),
                 }
             }
-            Step::Call(call, _) => {
+            Vertex::Call(call, _) => {
                 let invocation = self.code(&call.invocation);
                 quote_spanned!(call.span=> __adf::Scalar::<__M, _>::active(&#invocation))
             }
-            Step::Result(result) => self.result(*result, None),
+            Vertex::Result(result) => self.result(*result, None),
         };
-        quote!(let #leaf = #number; let #name = #leaf.step();)
+        quote!(let #leaf = #number; let #name = #leaf.operand();)
     }
 
-    fn operation(&self, id: StepId, operation: &Operation) -> TokenStream {
+    fn operation(&self, id: VertexId, operation: &Operation) -> TokenStream {
         let Operation { rule, operands, arguments, value, .. } = operation;
         let mut operands = operands.iter().flatten().copied();
         let (name, first, second) = (id.name(), operands.next(), operands.next());
         let (receiver, other, value) =
-            (first.map(StepId::name), second.map(StepId::name).into_iter(), value.iter());
-        let step = quote_spanned!(rule.span()=> let #name = #receiver.#rule(#(#other,)* #(#arguments),*) #(.with_value(#value))*;);
+            (first.map(VertexId::name), second.map(VertexId::name).into_iter(), value.iter());
+        let vertex = quote_spanned!(rule.span()=> let #name = #receiver.#rule(#(#other,)* #(#arguments),*) #(.with_value(#value))*;);
         let (Some(first), Some(second), true) = (first, second, operation.is_choice()) else {
-            return step;
+            return vertex;
         };
         let (leaf, [first, second]) =
             (id.leaf(), [first, second].map(|side| self.regular_number(side)));
         quote! {
-            #step
-            let (#leaf, #name) = if const { !<__M as __adf::Mode>::FUSED } { __adf::Active::<__M, _>::default() }
+            #vertex
+            let (#leaf, #name) = if const { !<__M as __adf::Mode>::PREACCUMULATES } { __adf::Active::<__M, _>::default() }
                 else if #name.takes_first() { #first } else { #second }.chosen_by(#name);
         }
     }
 
-    /// A step as a number, which is right unless the step is singular.
-    fn regular_number(&self, id: StepId) -> TokenStream {
+    /// A vertex as a number, which is right unless the vertex is singular.
+    fn regular_number(&self, id: VertexId) -> TokenStream {
         let (name, leaf) = (id.name(), id.leaf());
         match () {
             () if self.graph.is_constant(id) => {
@@ -120,8 +120,8 @@ impl Printer<'_> {
         if self.length == Length::Short { target } else { quote!(__adf::Outlined(#target)) }
     }
 
-    /// Hands a result, all of whose steps are defined, to `target`. That is evaluated once, and last.
-    pub fn result(&self, result: StepId, target: Option<&TokenStream>) -> TokenStream {
+    /// Hands a result, all of whose vertices are defined, to `target`. That is evaluated once, and last.
+    pub fn result(&self, result: VertexId, target: Option<&TokenStream>) -> TokenStream {
         let (name, destination, cold) =
             (result.name(), local("destination", 0), self.graph.cone(result, Reach::Cold));
         if cold.operations.is_empty() && target.is_none() {
@@ -137,33 +137,33 @@ impl Printer<'_> {
         let hot = self.graph.cone(result, Reach::Hot);
         let (sweep, terms) = self.sweep(result, &hot);
         let finish = self.by_width(&hot, &target, |target| quote!(#name.finish(#target, #terms)));
-        let links = self.links(&cold);
-        let (count, width) = (cold.leaves.len() + links.len(), cold.leaves.len());
+        let tape = self.tape(&cold);
+        let (count, width) = (cold.leaves.len() + tape.len(), cold.leaves.len());
         quote!({
             let #destination = #opened;
-            if #name.fuses() {
+            if #name.preaccumulates() {
                 #sweep
                 #finish
             } else {
-                __adf::seldom();
-                __adf::Target::<__M, _>::put_retraced::<#count, #width>(#target, #name.value, [#(*#tangents),*], &mut [#(#links),*])
+                __adf::cold_path();
+                __adf::Target::<__M, _>::put_fallback::<#count, #width>(#target, #name.value, [#(*#tangents),*], &mut [#(#tape),*])
             }
         })
     }
 
     /// The operations, as the cold path takes them.
-    fn links(&self, Cone { operations, leaves }: &Cone) -> Vec<TokenStream> {
-        let position = |operand: Option<StepId>| {
+    fn tape(&self, Cone { operations, leaves }: &Cone) -> Vec<TokenStream> {
+        let position = |operand: Option<VertexId>| {
             let leaf =
                 leaves.iter().position(|group| operand.is_some_and(|id| group.contains(&id)));
             let operation = || Some(leaves.len() + operations.binary_search(&operand?).ok()?);
             Literal::usize_unsuffixed(leaf.or_else(operation).unwrap_or(u8::MAX.into()))
         };
-        let link = |&id: &StepId| {
-            let (step, [a, b]) = (id.name(), self.graph.operands(id).map(position));
-            quote!(#step.link(#a, #b))
+        let entry = |&id: &VertexId| {
+            let (vertex, [a, b]) = (id.name(), self.graph.operands(id).map(position));
+            quote!(#vertex.entry(#a, #b))
         };
-        operations.iter().map(link).collect()
+        operations.iter().map(entry).collect()
     }
 
     /// The code that finishes a result, in three forms if some of its leaves are in buffers.
@@ -177,19 +177,20 @@ impl Printer<'_> {
         target: &TokenStream,
         finish: impl Fn(&TokenStream) -> TokenStream,
     ) -> TokenStream {
-        let is_borrowed =
-            |id: &StepId| matches!(self.graph.step(*id), Step::Read { is_borrowed: true, .. });
+        let is_borrowed = |id: &VertexId| {
+            matches!(self.graph.vertex(*id), Vertex::Read { is_borrowed: true, .. })
+        };
         let borrowed: Vec<_> = cone
             .leaves
             .iter()
             .map(|group| group[0])
             .filter(is_borrowed)
-            .map(StepId::leaf)
+            .map(VertexId::leaf)
             .collect();
         if borrowed.is_empty() || self.length != Length::Short {
             return finish(target);
         }
-        let (apart, finish) = (finish(&quote!(__adf::Apart(#target))), finish(target));
+        let (apart, finish) = (finish(&quote!(__adf::OutOfLinePlace(#target))), finish(target));
         let all = quote!((#(__adf::core::option::Option::Some(#borrowed),)*));
         quote! {
             match (#(#borrowed.as_pair(),)*) {

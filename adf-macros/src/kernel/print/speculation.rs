@@ -7,10 +7,10 @@
 //! match if M::TAKES_SHORTCUTS && flux::__is_repeatable(..) {
 //!     let mut lanes = Shortcut::<M, 1>::NEW;
 //!     let l0 = lanes.number(&l0);  let l1 = l0;
-//!     { type M = Hasty<1>;  /* all steps again, with the calls */  lanes.checked(..) }
+//!     { type M = Hasty<1>;  /* all vertices again, with the calls */  lanes.checked(..) }
 //! } else { None } {
 //!     Some((lanes, result)) => lanes.finish(result, target),
-//!     None => { /* the calls, the steps that wait for them, and the result */ }
+//!     None => { /* the calls, the vertices that wait for them, and the result */ }
 //! }
 //! ```
 
@@ -21,20 +21,20 @@ use quote::quote;
 
 use super::regions::new_number;
 use super::statements::Printer;
-use crate::kernel::graph::{Reach, Region, Step, StepId};
+use crate::kernel::graph::{Reach, Region, Vertex, VertexId};
 use crate::names::local;
 
 impl Printer<'_> {
-    /// The steps that need no helper, and the expression that does the rest.
+    /// The vertices that need no helper, and the expression that does the rest.
     pub fn speculative(
         &self,
         region: &Region,
         target: Option<&TokenStream>,
     ) -> (TokenStream, TokenStream) {
         let (graph, mut waiting, mut calls) = (self.graph, BTreeSet::new(), Vec::new());
-        for &id in &region.steps {
-            match graph.step(id) {
-                Step::Call(call, _) => calls.push(call),
+        for &id in &region.vertices {
+            match graph.vertex(id) {
+                Vertex::Call(call, _) => calls.push(call),
                 _ if graph.operands(id).iter().flatten().any(|it| waiting.contains(it)) => {}
                 _ => continue,
             }
@@ -42,7 +42,7 @@ impl Printer<'_> {
         }
         let definitions = |waits: bool| -> TokenStream {
             region
-                .steps
+                .vertices
                 .iter()
                 .filter(|id| waiting.contains(id) == waits)
                 .map(|id| self.definition(*id))
@@ -51,18 +51,18 @@ impl Printer<'_> {
         let (later, direct) = (definitions(true), self.result(region.result, target));
 
         // The helper of an earlier `let` has run, and is a leaf like any other.
-        let is_leaf = |id: &StepId| {
+        let is_leaf = |id: &VertexId| {
             !graph.is_constant(*id)
                 && !waiting.contains(id)
-                && !matches!(graph.step(*id), Step::Operation(_))
+                && !matches!(graph.vertex(*id), Vertex::Operation(_))
         };
         let again = graph.ancestors(region.result, Reach::Arguments).into_iter().map(|id| {
             let (name, leaf) = (id.name(), id.leaf());
             match () {
                 () if graph.is_constant(id) => {
-                    quote!(let #name = __adf::Step::<__M, _>::constant(#name.value);)
+                    quote!(let #name = __adf::Operation::<__M, _>::constant(#name.value);)
                 }
-                () if is_leaf(&id) => quote!(let #name = #leaf.step();),
+                () if is_leaf(&id) => quote!(let #name = #leaf.operand();),
                 () => self.definition(id),
             }
         });
@@ -75,16 +75,16 @@ impl Printer<'_> {
         let (count, result, option) =
             (groups.len(), self.result(region.result, None), quote!(__adf::core::option::Option));
         let mut tried = quote!({
-            let mut #lanes = __adf::Shortcut::<__M, #count>::NEW;
+            let mut #lanes = __adf::Speculation::<__M, #count>::NEW;
             #(#seeds)*
-            { type __M = __adf::Hasty<#count>; #(#again)* #lanes.checked(#result) }
+            { type __M = __adf::Speculative<#count>; #(#again)* #lanes.checked(#result) }
         });
         for variable in calls.iter().flat_map(|call| &call.variables) {
             tried = quote!(match __adf::Again(&#variable).again() { #option::Some(#variable) => #tried, _ => #option::None });
         }
         let (tests, target) =
             (calls.iter().map(|call| &call.is_pure), target.cloned().unwrap_or_else(new_number));
-        let rest = quote!(match if const { __M::TAKES_SHORTCUTS } #(&& #tests)* { #tried } else { #option::None } {
+        let rest = quote!(match if const { __M::SPECULATES_ON_CALLS } #(&& #tests)* { #tried } else { #option::None } {
             #option::Some((#lanes, #number)) => #lanes.finish(#number, #target),
             #option::None => { #later #direct }
         });

@@ -6,7 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::{bound, comparison, filled};
-use crate::kernel::graph::{Graph, Reach, Region, Step, StepId};
+use crate::kernel::graph::{Graph, Reach, Region, Vertex, VertexId};
 use crate::kernel::preaccumulate::updated_place;
 use crate::kernel::{Code, Kernel, Length, Place, Statement, Update, Value};
 use crate::names::local;
@@ -40,10 +40,10 @@ impl Printer<'_> {
             Statement::Number(value) => self.evaluated(region(value), None),
             Statement::Compare(operator, sides) => {
                 let sides = sides.each_ref().map(region);
-                let steps = sides.iter().map(|side| self.steps(side)).collect();
+                let vertices = sides.iter().map(|side| self.vertices(side)).collect();
                 comparison(
                     operator,
-                    &steps,
+                    &vertices,
                     sides.map(|side| side.result.name().into_token_stream()),
                 )
             }
@@ -51,7 +51,7 @@ impl Printer<'_> {
                 self.evaluated(region(value), Some(&self.code(&destination.code)))
             }
             Statement::Update(update) => self.update(update),
-            Statement::Let(local) => self.steps(region(&local.value)),
+            Statement::Let(local) => self.vertices(region(&local.value)),
             Statement::Bind(binding) if self.kernel.escaped.contains(&binding.variable) => {
                 let number = |value| self.result(region(value).result, None);
                 bound(binding, &Vec::from_iter(binding.values.iter().map(number)))
@@ -95,26 +95,27 @@ impl Printer<'_> {
                 quote_spanned!(*span=> { let #term = #number; __adf::Active::<__M, _>::accumulate::<#negates>(&mut #place_tokens, #term) })
             }
             Place::Variable(_) | Place::Memory => {
-                let (target, (steps, number)) = (updated_place(), self.parts(region, None));
-                quote!({ #steps *#target = #number })
+                let (target, (vertices, number)) = (updated_place(), self.parts(region, None));
+                quote!({ #vertices *#target = #number })
             }
         }
     }
 
-    /// The variables of a scope's steps that its slots need.
+    /// The variables of a scope's vertices that its slots need.
     fn exports(&self, scope: &Code) -> Vec<Ident> {
         let lets = scope.holes.iter().filter_map(|(_, statement)| match statement {
             Statement::Let(local) => Some(region(&local.value)),
 
             _ => None,
         });
-        let own: BTreeSet<StepId> = lets.clone().flat_map(|it| it.steps.iter().copied()).collect();
+        let own: BTreeSet<VertexId> =
+            lets.clone().flat_map(|it| it.vertices.iter().copied()).collect();
         let mut names = BTreeSet::new();
         for result in lets.map(|it| it.result) {
             for id in self.graph.ancestors(result, Reach::Cold).intersection(&own).copied() {
                 let has_leaf = self.graph.has_leaf(id);
-                // Only speculation, which computes the steps again, reads more than operations and leaves.
-                let is_operation = matches!(self.graph.step(id), Step::Operation(_))
+                // Only speculation, which computes the vertices again, reads more than operations and leaves.
+                let is_operation = matches!(self.graph.vertex(id), Vertex::Operation(_))
                     && !self.graph.is_constant(id);
                 names.extend(
                     (is_operation || id == result || self.kernel.may_speculate).then(|| id.name()),

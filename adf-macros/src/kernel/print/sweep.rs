@@ -6,10 +6,10 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::statements::Printer;
-use crate::kernel::graph::{Cone, Step, StepId};
+use crate::kernel::graph::{Cone, Vertex, VertexId};
 use crate::names::local;
 
-impl StepId {
+impl VertexId {
     /// What it passes to one of its operands.
     fn factor(self, side: usize) -> Ident {
         local("factor", 2 * self.0 + side)
@@ -27,14 +27,14 @@ impl Printer<'_> {
     /// an adjoint. They are known sooner, and often when the loop begins.
     pub fn sweep(
         &self,
-        result: StepId,
+        result: VertexId,
         Cone { operations, leaves }: &Cone,
     ) -> (TokenStream, TokenStream) {
-        // For each step, the factor that each later adjoint has in its own. `None` is the result's.
-        type Factors = BTreeMap<Option<StepId>, Vec<TokenStream>>;
+        // For each vertex, the factor that each later adjoint has in its own. `None` is the result's.
+        type Factors = BTreeMap<Option<VertexId>, Vec<TokenStream>>;
         let total = |factors: &Factors| {
-            let term = |(source, factors): (&Option<StepId>, &Vec<TokenStream>)| {
-                let adjoint = source.map(StepId::adjoint).into_iter();
+            let term = |(source, factors): (&Option<VertexId>, &Vec<TokenStream>)| {
+                let adjoint = source.map(VertexId::adjoint).into_iter();
                 // Those of the earliest operations are known first.
                 let factors = factors.iter().rev();
                 quote!(#(#adjoint *)* (#(#factors)+*))
@@ -42,7 +42,7 @@ impl Printer<'_> {
             let terms = factors.iter().map(term);
             quote!(#(#terms)+*)
         };
-        let first_of_group = |id: StepId| {
+        let first_of_group = |id: VertexId| {
             leaves.iter().find(|group| group.contains(&id)).map_or(id, |group| group[0])
         };
         let mut pending = BTreeMap::from([(result, Factors::from([(None, vec![quote!(1.0f64)])]))]);
@@ -50,10 +50,10 @@ impl Printer<'_> {
         // A factor of ±1 passes to two operands at no cost, so the terms of a sum share one adjoint.
         let mut has_unit_factor = BTreeSet::from([result]);
         for &id in operations.iter().rev() {
-            let (step, adjoint, own) =
+            let (vertex, adjoint, own) =
                 (id.name(), id.adjoint(), pending.remove(&id).unwrap_or_default());
             let operands = self.graph.operands(id).map(|operand| operand.map(first_of_group));
-            let slope = |side: usize| quote!(#step.slopes.partials[#side]);
+            let slope = |side: usize| quote!(#vertex.slopes.partials[#side]);
             let slopes = match operands {
                 [Some(a), Some(b)] if a == b => vec![(a, [slope(0), slope(1)].to_vec())],
                 _ => (0..2).filter_map(|side| Some((operands[side]?, vec![slope(side)]))).collect(),
@@ -78,8 +78,9 @@ impl Printer<'_> {
                 let factors = pending.entry(operand).or_default().entry(source).or_default();
                 factors.push(passed.into_token_stream());
                 has_unit_factor.extend(
-                    (is_unit && matches!(self.graph.step(id), Step::Operation(it) if it.is_sum()))
-                        .then_some(operand),
+                    (is_unit
+                        && matches!(self.graph.vertex(id), Vertex::Operation(it) if it.is_sum()))
+                    .then_some(operand),
                 );
             }
         }

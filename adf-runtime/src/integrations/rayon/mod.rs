@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use self::pattern::Pattern;
 use self::scatter::Scatter;
 use crate::Jacobian;
-use crate::csr::{Csr, check_dimension};
 use crate::jacobian::entries::check_global;
 use crate::jacobian::products::check_length;
+use crate::support::{Csr, check_dimension};
 
 /// A function made of blocks that are evaluated in parallel, such as the partitions of a mesh.
 /// Needs the `rayon` feature.

@@ -6,7 +6,7 @@ use core::mem::take;
 use core::panic::Location;
 
 use super::origin::is_foreign;
-use crate::report::{Finding, Report};
+use crate::modes::check::report::{Finding, Report};
 
 /// A set of the journal's places. Those past the last bit share it, which can only report more.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,7 +40,7 @@ std::thread_local! {
     static JOURNAL: RefCell<Journal> = RefCell::default();
 }
 
-/// Runs a twin, and reports what it noted. An enclosing `check` gets its journal back afterwards,
+/// Runs a tangent function, and reports what it noted. An enclosing `check` gets its journal back afterwards,
 /// also on a panic.
 pub(crate) fn keep(caller: &'static Location<'static>, run: impl FnOnce()) -> Report {
     struct Enclosing(Journal);

@@ -2,15 +2,18 @@
 
 pub(crate) mod journal;
 mod origin;
+pub(crate) mod report;
 
 use alloc::vec::Vec;
 use core::panic::Location;
 
 use self::journal::Sites;
-use crate::mode::{Curvature, Link, Mode, Note, Operation, PlainSum, Term, first_order};
+use crate::chain_rule::{
+    ChainRule, Evaluation, Mode, Note, PlainSum, SecondPartials, TapeEntry, Term, first_order,
+};
 use crate::modes::Dense;
+use crate::modes::check::report::{Cause, Finding};
 use crate::modes::sparse::{Sparse, with_tape};
-use crate::report::{Cause, Finding};
 
 /// A first-order mode whose tangents can be read in the middle of a call.
 pub trait Inspect: Mode {
@@ -68,7 +71,7 @@ impl<M: Inspect> Checked<M> {
     #[cold]
     fn judge(
         &mut self,
-        operation: Operation,
+        operation: Evaluation,
         operands: [Self; 2],
         location: &'static Location<'static>,
     ) {
@@ -88,19 +91,15 @@ impl<M: Inspect> Checked<M> {
         }
     }
 
-    /// A region's result as the other calls have it, which see that some singular steps do no harm.
+    /// A region's result as the other calls have it, which see that some singular operations do no harm.
     #[cold]
-    fn reconsidered(self, tangents: &[Self], links: &[Link<Self>]) -> Self {
+    fn reconsidered(self, tangents: &[Self], operations: &[TapeEntry<Self>]) -> Self {
         let mut tangents: Vec<_> = tangents.iter().map(|checked| checked.tangent).collect();
-        let unnoted = |&Link { operands, slopes, absorbing, .. }: &Link<Self>| Link {
-            operands,
-            slopes,
-            deferred: None,
-            absorbing,
-            note: Note::constant(),
+        let unnoted = |&TapeEntry { operands, slopes, absorbing, .. }: &TapeEntry<Self>| {
+            TapeEntry { operands, slopes, deferred: None, absorbing, note: Note::constant() }
         };
         let tangent =
-            first_order::<M>(&mut tangents, &mut Vec::from_iter(links.iter().map(unnoted)));
+            first_order::<M>(&mut tangents, &mut Vec::from_iter(operations.iter().map(unnoted)));
         let mut result = Self { tangent, ..self };
         if !result.has_new_spoilt_input([]) {
             result.spoilt_by = Sites::NONE;
@@ -136,7 +135,11 @@ impl<M: Inspect> Note<Self> for Checked<M> {
     }
 
     #[track_caller]
-    fn step(operation: Operation, _: impl FnOnce() -> Curvature, operands: [Self; 2]) -> Self {
+    fn after(
+        operation: Evaluation,
+        _: impl FnOnce() -> SecondPartials,
+        operands: [Self; 2],
+    ) -> Self {
         let ([a, b], [da, db]) = (operands, operation.slopes.partials);
         let tangent = operation.slopes.apply::<M>([a.tangent, b.tangent]);
         let mut result = Self::derived(tangent, &[(a, da), (b, db)]);
@@ -147,13 +150,10 @@ impl<M: Inspect> Note<Self> for Checked<M> {
     }
 }
 
-impl<M: Inspect> Mode for Checked<M> {
+impl<M: Inspect> ChainRule for Checked<M> {
     type Tangent = Self;
-    type Note = Self;
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: Self = Self { tangent: M::CONSTANT, bound: 0.0, spoilt_by: Sites::NONE };
-    const FUSED: bool = false;
 
     #[inline(always)]
     fn varies(tangent: Self) -> bool {
@@ -188,20 +188,6 @@ impl<M: Inspect> Mode for Checked<M> {
         Self::derived(M::tie(a.tangent, b.tangent), &[(a, 1.0), (b, 1.0)])
     }
 
-    #[inline(always)]
-    fn retrace<const N: usize>(tangents: &mut [Self; N], links: &mut [Link<Self>]) -> Self {
-        let result = links[links.len() - 1].note;
-        let is_singular = |link: &Link<Self>| {
-            link.slopes.beyond_kink.is_some()
-                || !link.slopes.partials.iter().all(|it| it.is_finite())
-        };
-        // One operation alone has nothing that could make it harmless.
-        match result.spoilt_by != Sites::NONE && links.len() > 1 && links.iter().any(is_singular) {
-            true => result.reconsidered(tangents, links),
-            false => result,
-        }
-    }
-
     #[track_caller]
     fn on_residual(residual: f64) {
         journal::note(Finding::residual(residual, Location::caller()));
@@ -215,5 +201,31 @@ impl<M: Inspect> Mode for Checked<M> {
     #[track_caller]
     fn on_boundary(operation: &'static str, value: f64) {
         journal::note(Finding::boundary(operation, value, Location::caller()));
+    }
+}
+
+impl<M: Inspect> Mode for Checked<M> {
+    type Note = Self;
+    type Sum = PlainSum<Self>;
+    const PREACCUMULATES: bool = false;
+
+    #[inline(always)]
+    fn fall_back<const N: usize>(
+        tangents: &mut [Self; N],
+        operations: &mut [TapeEntry<Self>],
+    ) -> Self {
+        let result = operations[operations.len() - 1].note;
+        let is_singular = |entry: &TapeEntry<Self>| {
+            entry.slopes.beyond_kink.is_some()
+                || !entry.slopes.partials.iter().all(|it| it.is_finite())
+        };
+        // One operation alone has nothing that could make it harmless.
+        match result.spoilt_by != Sites::NONE
+            && operations.len() > 1
+            && operations.iter().any(is_singular)
+        {
+            true => result.reconsidered(tangents, operations),
+            false => result,
+        }
     }
 }

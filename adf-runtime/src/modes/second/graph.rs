@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::csr::position;
+use crate::support::position;
 
 /// A node's first partial with respect to a column or an earlier node.
 #[derive(Clone, Copy, Default)]
@@ -15,7 +15,7 @@ pub(super) struct Edge {
 /// A node's second partial with respect to `a` and `b`, and so also with respect to `b` and `a`.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
-pub(super) struct Bend {
+pub(super) struct SecondPartial {
     pub node: u32,
     pub a: u32,
     pub b: u32,
@@ -30,24 +30,25 @@ pub(super) struct Graph {
     /// The number of ids.
     pub len: u32,
     pub edges: Vec<Edge>,
-    pub bends: Vec<Bend>,
+    pub seconds: Vec<SecondPartial>,
 }
 
 impl Graph {
-    pub const EMPTY: Self = Self { ncols: 0, len: 0, edges: Vec::new(), bends: Vec::new() };
+    pub const EMPTY: Self = Self { ncols: 0, len: 0, edges: Vec::new(), seconds: Vec::new() };
 
     pub fn reset(&mut self, ncols: usize) {
         (self.ncols, self.len) = (position(ncols), position(ncols));
         self.edges.clear();
-        self.bends.clear();
+        self.seconds.clear();
     }
 
     /// The memory that the graph holds.
     pub fn bytes(&self) -> usize {
-        self.edges.capacity() * size_of::<Edge>() + self.bends.capacity() * size_of::<Bend>()
+        self.edges.capacity() * size_of::<Edge>()
+            + self.seconds.capacity() * size_of::<SecondPartial>()
     }
 
-    /// The id of a node whose edges and bends are to follow.
+    /// The id of a node whose edges and second partials are to follow.
     #[inline(always)]
     pub fn new_node(&mut self) -> u32 {
         let node = self.len;
@@ -87,8 +88,8 @@ impl Graph {
         self.nodes_from(node).next().unwrap_or_default()
     }
 
-    pub fn bends_of(&self, node: u32) -> impl Iterator<Item = &Bend> {
-        let start = self.bends.partition_point(|bend| bend.node < node);
-        self.bends[start..].iter().take_while(move |bend| bend.node == node)
+    pub fn seconds_of(&self, node: u32) -> impl Iterator<Item = &SecondPartial> {
+        let start = self.seconds.partition_point(|second| second.node < node);
+        self.seconds[start..].iter().take_while(move |second| second.node == node)
     }
 }

@@ -3,7 +3,7 @@
 use core::array::from_fn;
 
 use super::region::{self, Quadratic, SecondOrder};
-use crate::mode::{Curvature, Link, Mode, PlainSum, Term};
+use crate::chain_rule::{ChainRule, Mode, PlainSum, SecondPartials, TapeEntry, Term};
 use crate::modes::Dense;
 
 /// The second-order mode for at most `N` inputs, and its tangent.
@@ -44,10 +44,10 @@ impl<const N: usize> SecondOrder for Jet<N> {
                 result.add(a, slope);
             }
             for (column, b) in operands[..=row].iter().enumerate() {
-                let Some(bend) = function.bends[row][column] else { continue };
-                result.add_outer(&a.gradient, &b.gradient, bend);
+                let Some(second) = function.seconds[row][column] else { continue };
+                result.add_outer(&a.gradient, &b.gradient, second);
                 if row != column {
-                    result.add_outer(&b.gradient, &a.gradient, bend);
+                    result.add_outer(&b.gradient, &a.gradient, second);
                 }
             }
         }
@@ -55,13 +55,10 @@ impl<const N: usize> SecondOrder for Jet<N> {
     }
 }
 
-impl<const N: usize> Mode for Jet<N> {
+impl<const N: usize> ChainRule for Jet<N> {
     type Tangent = Self;
-    type Note = Curvature;
-    type Sum = PlainSum<Self>;
 
     const CONSTANT: Self = Self { gradient: Dense::CONSTANT, rows: [Dense::CONSTANT; N] };
-    const FUSED: bool = false;
     const SECOND_ORDER: bool = true;
 
     #[inline(always)]
@@ -99,12 +96,21 @@ impl<const N: usize> Mode for Jet<N> {
         result
     }
 
-    #[inline(always)]
-    fn retrace<const STEPS: usize>(tangents: &mut [Self; STEPS], links: &mut [Link<Self>]) -> Self {
-        region::retrace(tangents, links)
+    fn with_second_partial(tangent: Self, a: Self, b: Option<Self>, partial: f64) -> Self {
+        region::with_second_partial::<Self>(tangent, a, b, partial)
     }
+}
 
-    fn bent(tangent: Self, a: Self, b: Option<Self>, partial: f64) -> Self {
-        region::bent::<Self>(tangent, a, b, partial)
+impl<const N: usize> Mode for Jet<N> {
+    type Note = SecondPartials;
+    type Sum = PlainSum<Self>;
+    const PREACCUMULATES: bool = false;
+
+    #[inline(always)]
+    fn fall_back<const STEPS: usize>(
+        tangents: &mut [Self; STEPS],
+        tape: &mut [TapeEntry<Self>],
+    ) -> Self {
+        region::fall_back(tangents, tape)
     }
 }

@@ -1,16 +1,16 @@
-//! Expands a bend between nodes into the product of their gradients.
+//! Expands a second partial between nodes into the product of their gradients.
 //!
 //! One operand's gradient is written out in columns, and becomes a *factor* of the other. A node
 //! that depends on few columns multiplies its factors out at once. Any other adds them up and
-//! hands them down its edges, so that n bends along one recurrence cost n², not n³.
+//! hands them down its edges, so that n second partials along one recurrence cost n², not n³.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::graph::{Bend, Graph};
+use super::graph::{Graph, SecondPartial};
 use super::triangle::Symmetric;
-use crate::mode::{Mode, Term};
+use crate::chain_rule::{ChainRule, Term};
 use crate::modes::sparse::{Entry, NODE, Sparse, with_tape};
 
 /// A node with more edges than this may well have fewer columns than edges.
@@ -81,12 +81,12 @@ impl<'a> Products<'a> {
         Self { graph, totals, factors: BTreeMap::new(), scratch: Default::default() }
     }
 
-    /// Takes a bend and the adjoint of its node, which is no later than any node before.
+    /// Takes a second partial and the adjoint of its node, which is no later than any node before.
     #[cold]
     #[inline(never)]
     pub fn add(
         &mut self,
-        &Bend { node, a, b, weight }: &Bend,
+        &SecondPartial { node, a, b, weight }: &SecondPartial,
         adjoint: f64,
         matrix: &mut impl Symmetric,
     ) {

@@ -5,13 +5,13 @@
 
 use alloc::vec::Vec;
 
-use crate::mode::{Curvature, Link, Mode, Singularities, Slopes};
+use crate::chain_rule::{Mode, SecondPartials, Singularities, Slopes, TapeEntry};
 
 /// The most leaves of a region that is reduced in line.
 const SMALL: usize = 4;
-/// The most leaves and links together of such a region.
+/// The most leaves and tape entries together of such a region.
 const SMALL_STEPS: usize = 16;
-/// The leaves of two points in space. The cost of a link grows with the square of this bound.
+/// The leaves of two points in space. The cost of a tape entry grows with the square of this bound.
 const MEDIUM: usize = 6;
 /// The most leaves of a region that is reduced at all.
 const LARGE: usize = 12;
@@ -23,11 +23,11 @@ const MAX_KINKS: usize = 8;
 pub struct Quadratic<const K: usize> {
     pub slopes: [Option<f64>; K],
     /// The lower triangle of the second partials.
-    pub bends: [[Option<f64>; K]; K],
+    pub seconds: [[Option<f64>; K]; K],
 }
 
 /// A mode that carries second derivatives.
-pub trait SecondOrder: Mode<Note = Curvature> {
+pub trait SecondOrder: Mode<Note = SecondPartials> {
     /// The chain rule to second order.
     fn compose<const K: usize>(
         operands: &[Self::Tangent],
@@ -53,43 +53,43 @@ macro_rules! each {
     )*};
 }
 
-/// See [`Mode::retrace`].
+/// See [`Mode::fall_back`].
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn retrace<M: SecondOrder, const N: usize>(
+pub(super) fn fall_back<M: SecondOrder, const N: usize>(
     tangents: &mut [M::Tangent; N],
-    links: &[Link<M>],
+    tape: &[TapeEntry<M>],
 ) -> M::Tangent {
-    let leaves = &tangents[..N - links.len()];
+    let leaves = &tangents[..N - tape.len()];
     let reduced = if const { N <= SMALL_STEPS } && leaves.len() <= SMALL {
-        match reduce::<M, SMALL, N, true>(links) {
+        match reduce::<M, SMALL, N, true>(tape) {
             Some(function) => Some(M::compose(leaves, &function)),
             None => None,
         }
     } else {
-        compose_large::<M, N>(&{ *tangents }[..leaves.len()], &copied::<M, N>(links)[..links.len()])
+        compose_large::<M, N>(&{ *tangents }[..leaves.len()], &copied::<M, N>(tape)[..tape.len()])
     };
     match reduced {
         Some(tangent) => tangent,
-        None => singular::<M>(&mut { *tangents }, &mut copied::<M, N>(links)[..links.len()]),
+        None => singular::<M>(&mut { *tangents }, &mut copied::<M, N>(tape)[..tape.len()]),
     }
 }
 
-/// The links at a new address, so that a path that is not taken does not keep them in memory.
+/// The tape entries at a new address, so that a path that is not taken does not keep them in memory.
 #[inline(always)]
-fn copied<M: Mode, const N: usize>(links: &[Link<M>]) -> [Link<M>; N] {
-    let mut copy = [links[0]; N];
-    copy[..links.len()].copy_from_slice(links);
+fn copied<M: Mode, const N: usize>(tape: &[TapeEntry<M>]) -> [TapeEntry<M>; N] {
+    let mut copy = [tape[0]; N];
+    copy[..tape.len()].copy_from_slice(tape);
     copy
 }
 
 #[inline(never)]
 fn compose_large<M: SecondOrder, const N: usize>(
     leaves: &[M::Tangent],
-    links: &[Link<M>],
+    tape: &[TapeEntry<M>],
 ) -> Option<M::Tangent> {
     match leaves.len() {
-        ..=MEDIUM => Some(M::compose(leaves, &reduce::<M, MEDIUM, N, false>(links)?)),
-        count if count <= LARGE => Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(links)?)),
+        ..=MEDIUM => Some(M::compose(leaves, &reduce::<M, MEDIUM, N, false>(tape)?)),
+        count if count <= LARGE => Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(tape)?)),
         _ => None,
     }
 }
@@ -97,29 +97,29 @@ fn compose_large<M: SecondOrder, const N: usize>(
 /// The region as one function of its leaves, unless it has a kink or a partial that is not finite.
 ///
 /// Its second partials are the sum, over its operations, of each one's adjoint times its
-/// curvature times the gradients of its operands.
+/// second partial times the gradients of its operands.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
-    links: &[Link<M>],
+    tape: &[TapeEntry<M>],
 ) -> Option<Quadratic<K>> {
-    let leaves = N - links.len();
+    let leaves = N - tape.len();
     let mut gradients = [[None; K]; N];
     let mut is_regular = true;
     each!(at < N, UNROLL, {
         match at.checked_sub(leaves) {
             None => gradients[at][at % K] = Some(1.0),
             Some(index) => {
-                is_regular &= links[index].slopes.beyond_kink.is_none();
-                gradients[at] = gradient(&links[index], &gradients);
+                is_regular &= tape[index].slopes.beyond_kink.is_none();
+                gradients[at] = gradient(&tape[index], &gradients);
             }
         }
     });
-    let mut function = Quadratic { slopes: gradients[N - 1], bends: [[None; K]; K] };
+    let mut function = Quadratic { slopes: gradients[N - 1], seconds: [[None; K]; K] };
     let mut adjoints = [None; N];
     adjoints[N - 1] = Some(1.0);
     each!(back < N, UNROLL, {
-        if let Some(index) = links.len().checked_sub(back + 1) {
-            function.add_link(&links[index], adjoints[leaves + index], &mut adjoints, &gradients);
+        if let Some(index) = tape.len().checked_sub(back + 1) {
+            function.add_entry(&tape[index], adjoints[leaves + index], &mut adjoints, &gradients);
         }
     });
     let mut total = -0.0;
@@ -128,7 +128,7 @@ fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
     }
     for row in 0..K {
         for column in 0..K {
-            total += function.bends[row][column].unwrap_or(-0.0);
+            total += function.seconds[row][column].unwrap_or(-0.0);
         }
     }
     (is_regular && total.is_finite()).then_some(function)
@@ -150,11 +150,11 @@ fn product(a: Option<f64>, b: Option<f64>) -> Option<f64> {
 /// The gradients of an operation's operands.
 #[inline(always)]
 fn operands<M: Mode, const K: usize>(
-    link: &Link<M>,
+    entry: &TapeEntry<M>,
     gradients: &[[Option<f64>; K]],
 ) -> [[Option<f64>; K]; 2] {
     let of = |at: u8| gradients.get(usize::from(at)).copied().unwrap_or([None; K]);
-    [of(link.operands[0]), of(link.operands[1])]
+    [of(entry.operands[0]), of(entry.operands[1])]
 }
 
 /// `da` · `a` + `db` · `b`.
@@ -172,34 +172,34 @@ fn blend<const K: usize>(
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn gradient<M: Mode, const K: usize>(
-    link: &Link<M>,
+    entry: &TapeEntry<M>,
     gradients: &[[Option<f64>; K]],
 ) -> [Option<f64>; K] {
-    let [da, db] = link.slopes.partials;
-    blend([Some(da), Some(db)], &operands(link, gradients))
+    let [da, db] = entry.slopes.partials;
+    blend([Some(da), Some(db)], &operands(entry, gradients))
 }
 
 impl<const K: usize> Quadratic<K> {
-    /// Adds the curvature of one operation, and passes its adjoint on to its operands.
+    /// Adds the second partial of one operation, and passes its adjoint on to its operands.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add_link<M: SecondOrder>(
+    fn add_entry<M: SecondOrder>(
         &mut self,
-        link: &Link<M>,
+        entry: &TapeEntry<M>,
         adjoint: Option<f64>,
         adjoints: &mut [Option<f64>],
         gradients: &[[Option<f64>; K]],
     ) {
         for side in 0..2 {
-            if let Some(passed) = adjoints.get_mut(usize::from(link.operands[side])) {
-                *passed = sum(*passed, product(adjoint, Some(link.slopes.partials[side])));
+            if let Some(passed) = adjoints.get_mut(usize::from(entry.operands[side])) {
+                *passed = sum(*passed, product(adjoint, Some(entry.slopes.partials[side])));
             }
         }
-        let [aa, ab, bb] = link.note.0;
+        let [aa, ab, bb] = entry.note.0;
         if aa.or(ab).or(bb).is_none() {
             return;
         }
         let [aa, ab, bb] = [product(adjoint, aa), product(adjoint, ab), product(adjoint, bb)];
-        let sides = operands(link, gradients);
+        let sides = operands(entry, gradients);
         self.add_outer(&blend([aa, ab], &sides), &sides[0]);
         self.add_outer(&blend([ab, bb], &sides), &sides[1]);
     }
@@ -213,39 +213,42 @@ impl<const K: usize> Quadratic<K> {
             }
             for column in 0..K {
                 if column <= row {
-                    let bend = &mut self.bends[row][column];
-                    *bend = sum(*bend, product(rows[row], columns[column]));
+                    let second = &mut self.seconds[row][column];
+                    *second = sum(*second, product(rows[row], columns[column]));
                 }
             }
         }
     }
 }
 
-/// A region that has a singular step. A kink with a weight of 0 leaves the first derivatives alone,
+/// A region that has a singular operation. A kink with a weight of 0 leaves the first derivatives alone,
 /// but not the second, so the region is taken on each side of each such kink, and the results tied.
 #[cold]
 #[inline(never)]
-fn singular<M: SecondOrder>(tangents: &mut [M::Tangent], links: &mut [Link<M>]) -> M::Tangent {
-    let found = Singularities::of(&tangents[..tangents.len() - links.len()], links);
-    let kinks = found.harmless_kinks(links.len()).take(MAX_KINKS);
-    let kinks: Vec<_> = kinks.map(|index| (index, links[index].slopes)).collect();
+fn singular<M: SecondOrder>(tangents: &mut [M::Tangent], tape: &mut [TapeEntry<M>]) -> M::Tangent {
+    let found = Singularities::of(&tangents[..tangents.len() - tape.len()], tape);
+    let kinks = found.harmless_kinks(tape.len()).take(MAX_KINKS);
+    let kinks: Vec<_> = kinks.map(|index| (index, tape[index].slopes)).collect();
     let pieces = (0..1 << kinks.len()).map(|sides: usize| {
         for (bit, (index, slopes)) in kinks.iter().enumerate() {
-            links[*index].slopes = slopes.side(sides >> bit & 1 == 1);
+            tape[*index].slopes = slopes.side(sides >> bit & 1 == 1);
         }
-        link_by_link(tangents, links)
+        entry_by_entry(tangents, tape)
     });
     pieces.reduce(M::tie).unwrap_or(M::CONSTANT)
 }
 
 /// The chain rule at each operation, where the answer depends on each operand's total derivative.
-fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) -> M::Tangent {
-    let leaves = tangents.len() - links.len();
-    for (index, Link { operands, slopes, note, .. }) in links.iter().enumerate() {
+fn entry_by_entry<M: SecondOrder>(
+    tangents: &mut [M::Tangent],
+    tape: &[TapeEntry<M>],
+) -> M::Tangent {
+    let leaves = tangents.len() - tape.len();
+    for (index, TapeEntry { operands, slopes, note, .. }) in tape.iter().enumerate() {
         let operands =
             operands.map(|at| tangents.get(usize::from(at)).copied().unwrap_or(M::CONSTANT));
         let (Slopes { partials, beyond_kink, .. }, [aa, ab, bb]) = (slopes, note.0);
-        let function = Quadratic { slopes: partials.map(Some), bends: [[aa, None], [ab, bb]] };
+        let function = Quadratic { slopes: partials.map(Some), seconds: [[aa, None], [ab, bb]] };
         tangents[leaves + index] = match beyond_kink {
             None => M::compose(&operands, &function),
             Some(_) => slopes.apply::<M>(operands),
@@ -254,14 +257,14 @@ fn link_by_link<M: SecondOrder>(tangents: &mut [M::Tangent], links: &[Link<M>]) 
     tangents[tangents.len() - 1]
 }
 
-/// See [`Mode::bent`].
-pub(super) fn bent<M: SecondOrder>(
+/// See [`Mode::with_second_partial`].
+pub(super) fn with_second_partial<M: SecondOrder>(
     tangent: M::Tangent,
     a: M::Tangent,
     b: Option<M::Tangent>,
     partial: f64,
 ) -> M::Tangent {
-    let mut function = Quadratic { slopes: [Some(1.0), None, None], bends: [[None; 3]; 3] };
-    function.bends[if b.is_some() { 2 } else { 1 }][1] = Some(partial);
+    let mut function = Quadratic { slopes: [Some(1.0), None, None], seconds: [[None; 3]; 3] };
+    function.seconds[if b.is_some() { 2 } else { 1 }][1] = Some(partial);
     M::compose(&[tangent, a, b.unwrap_or(M::CONSTANT)], &function)
 }

@@ -1,12 +1,12 @@
 //! Gets derivatives out of a [`Graph`].
 //!
-//! The Hessian of a result is the sum, over all bends, of the node's adjoint times the bend times
+//! The Hessian of a result is the sum, over all second partials, of the node's adjoint times the second partial times
 //! the gradients of its two operands. Where those are columns that is one entry; [`Products`]
 //! expands the others.
 
 use alloc::vec::Vec;
 
-use super::graph::{Bend, Edge, Graph};
+use super::graph::{Edge, Graph, SecondPartial};
 use super::products::{Products, Totals};
 use super::reached::{UNREACHED, accumulate, is_reached};
 use super::triangle::{Symmetric, Triangle};
@@ -33,7 +33,7 @@ impl Sweep {
         self.adjoints.resize(ncols, 0.0);
         if let Some(root) = root {
             self.set_adjoints(graph, root, graph.edges.iter().rev());
-            self.add_bends(graph, graph.bends.iter().rev(), triangle);
+            self.add_seconds(graph, graph.seconds.iter().rev(), triangle);
         }
         // Only a slope that is not finite makes this NaN, and the loop has no early exit to slow it.
         if self.adjoints[..ncols].iter().fold(false, |any, slope| any | (slope * 0.0).is_nan()) {
@@ -45,19 +45,19 @@ impl Sweep {
         &self.adjoints[..ncols]
     }
 
-    /// Adds what `bends` give to the Hessian of `nodes[0]`, in time that grows only with `nodes`.
+    /// Adds what `seconds` give to the Hessian of `nodes[0]`, in time that grows only with `nodes`.
     ///
     /// These are all that it depends on. Both lists go from the latest to the earliest.
     pub fn part(
         &mut self,
         graph: &Graph,
         nodes: &[u32],
-        bends: &[Bend],
+        seconds: &[SecondPartial],
         matrix: &mut impl Symmetric,
     ) {
         let Some(&root) = nodes.first() else { return };
         self.set_adjoints(graph, root, nodes.iter().flat_map(|&node| graph.edges_of(node)));
-        self.add_bends(graph, bends.iter(), matrix);
+        self.add_seconds(graph, seconds.iter(), matrix);
         nodes.iter().for_each(|&node| self.adjoints[node as usize] = UNREACHED);
     }
 
@@ -89,23 +89,23 @@ impl Sweep {
     }
 
     #[inline(never)]
-    fn add_bends<'a>(
+    fn add_seconds<'a>(
         &mut self,
         graph: &Graph,
-        bends: impl Iterator<Item = &'a Bend>,
+        seconds: impl Iterator<Item = &'a SecondPartial>,
         matrix: &mut impl Symmetric,
     ) {
         let (adjoints, ncols) = (&self.adjoints[..], graph.ncols);
         let mut products = Products::new(graph, &mut self.totals);
-        for bend in bends {
-            let adjoint = adjoints[bend.node as usize];
+        for second in seconds {
+            let adjoint = adjoints[second.node as usize];
             if !is_reached(adjoint) {
                 continue;
             }
-            if bend.a < ncols && bend.b < ncols {
-                matrix.add(bend.a, bend.b, adjoint * bend.weight);
+            if second.a < ncols && second.b < ncols {
+                matrix.add(second.a, second.b, adjoint * second.weight);
             } else {
-                products.add(bend, adjoint, matrix);
+                products.add(second, adjoint, matrix);
             }
         }
         products.finish(matrix);

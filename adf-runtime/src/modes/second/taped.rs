@@ -5,20 +5,20 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 use core::mem::{ManuallyDrop, swap, take};
 
-use super::graph::{Bend, Edge, Graph};
+use super::graph::{Edge, Graph, SecondPartial};
 use super::region::{self, Quadratic, SecondOrder};
 use super::sweep::Sweep;
 use super::tie::tie;
 use super::triangle::Triangle;
-use crate::csr::Csr;
-use crate::mode::{Curvature, Link, Mode, Sum, Term};
+use crate::chain_rule::{ChainRule, Mode, SecondPartials, Sum, TapeEntry, Term};
 use crate::modes::KEPT_BYTES;
+use crate::support::Csr;
 
 /// The mode, and its tangent: the id of a column or a node, unless the number is constant.
 #[derive(Clone, Copy)]
 pub struct Taped(pub(crate) Option<u32>);
 
-/// What a call uses while its twin runs.
+/// What a call uses while its tangent function runs.
 struct Recorder {
     graph: Graph,
     sweep: Sweep,
@@ -94,8 +94,8 @@ impl SecondOrder for Taped {
         }
         let node = with_recorder(|recorder| recorder.graph.new_node());
         let (mut edges, mut nedges) = ([Edge::default(); K], 0);
-        let (mut bends, mut nbends) = ([[Bend::default(); K]; K], 0);
-        let bends = bends.as_flattened_mut();
+        let (mut seconds, mut nseconds) = ([[SecondPartial::default(); K]; K], 0);
+        let seconds = seconds.as_flattened_mut();
         for row in 0..K {
             if let (Some(operand), Some(weight)) = (id(row), function.slopes[row]) {
                 edges[nedges] = Edge { node, operand, weight };
@@ -103,29 +103,26 @@ impl SecondOrder for Taped {
             }
             for column in 0..K {
                 if let (true, Some(a), Some(b), Some(weight)) =
-                    (column <= row, id(row), id(column), function.bends[row][column])
+                    (column <= row, id(row), id(column), function.seconds[row][column])
                 {
-                    // Two leaves that are one number bend it twice.
+                    // Two leaves that are one number second partial it twice.
                     let weight = if row != column && a == b { 2.0 * weight } else { weight };
-                    bends[nbends] = Bend { node, a, b, weight };
-                    nbends += 1;
+                    seconds[nseconds] = SecondPartial { node, a, b, weight };
+                    nseconds += 1;
                 }
             }
         }
         // Each closure is small enough to be inlined, and then copies a constant number of entries.
         with_recorder(|recorder| recorder.graph.edges.extend_from_slice(&edges[..nedges]));
-        with_recorder(|recorder| recorder.graph.bends.extend_from_slice(&bends[..nbends]));
+        with_recorder(|recorder| recorder.graph.seconds.extend_from_slice(&seconds[..nseconds]));
         Self(Some(node))
     }
 }
 
-impl Mode for Taped {
+impl ChainRule for Taped {
     type Tangent = Self;
-    type Note = Curvature;
-    type Sum = TapedSum;
 
     const CONSTANT: Self = Self(None);
-    const FUSED: bool = false;
     const SECOND_ORDER: bool = true;
 
     #[inline(always)]
@@ -139,7 +136,7 @@ impl Mode for Taped {
             [(tangent, 1.0)] => tangent,
             _ => Self::compose(
                 &terms.map(|term| term.0),
-                &Quadratic { slopes: terms.map(|term| Some(term.1)), bends: [[None; K]; K] },
+                &Quadratic { slopes: terms.map(|term| Some(term.1)), seconds: [[None; K]; K] },
             ),
         }
     }
@@ -162,13 +159,19 @@ impl Mode for Taped {
         Self(with_recorder(|Recorder { graph, sweep, .. }| tie(graph, sweep, [a.0, b.0])))
     }
 
-    #[inline(always)]
-    fn retrace<const N: usize>(tangents: &mut [Self; N], links: &mut [Link<Self>]) -> Self {
-        region::retrace(tangents, links)
+    fn with_second_partial(tangent: Self, a: Self, b: Option<Self>, partial: f64) -> Self {
+        region::with_second_partial::<Self>(tangent, a, b, partial)
     }
+}
 
-    fn bent(tangent: Self, a: Self, b: Option<Self>, partial: f64) -> Self {
-        region::bent::<Self>(tangent, a, b, partial)
+impl Mode for Taped {
+    type Note = SecondPartials;
+    type Sum = TapedSum;
+    const PREACCUMULATES: bool = false;
+
+    #[inline(always)]
+    fn fall_back<const N: usize>(tangents: &mut [Self; N], tape: &mut [TapeEntry<Self>]) -> Self {
+        region::fall_back(tangents, tape)
     }
 }
 

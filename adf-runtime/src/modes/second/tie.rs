@@ -1,16 +1,16 @@
 //! The node where two branches of a [`Graph`] meet.
 //!
 //! A second derivative is NaN where the sides' second derivatives differ, and for each pair of
-//! inputs for which their first derivatives do. Those pairs are one bend, of a *block*: a node with
+//! inputs for which their first derivatives do. Those pairs are one second partial, of a *block*: a node with
 //! an edge of NaN to each such input.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
-use super::graph::{Bend, Graph};
+use super::graph::{Graph, SecondPartial};
 use super::sweep::Sweep;
 use super::triangle::Symmetric;
-use crate::mode::tied;
+use crate::chain_rule::tied;
 
 type Lower = BTreeMap<(u32, u32), f64>;
 
@@ -20,23 +20,28 @@ impl Symmetric for Lower {
     }
 }
 
-/// See [`crate::mode::Mode::tie`].
+/// See [`crate::chain_rule::Mode::tie`].
 pub(super) fn tie(graph: &mut Graph, sweep: &mut Sweep, sides: [Option<u32>; 2]) -> Option<u32> {
     let slopes =
         tie_entries(sides.map(|side| {
             sweep.gradient(graph, side).into_iter().map(|entry| (entry.id, entry.weight))
         }));
     let undefined: Vec<_> = slopes.iter().copied().filter(|(_, slope)| slope.is_nan()).collect();
-    let mut bends = Vec::new();
+    let mut seconds = Vec::new();
     if undefined.len() < slopes.len() {
-        bends = tie_entries(sides.map(|side| hessian(graph, sweep, side)));
+        seconds = tie_entries(sides.map(|side| hessian(graph, sweep, side)));
     }
     if !undefined.is_empty() {
         let block = graph.push_node(undefined.into_iter());
-        bends.push(((block, block), f64::NAN));
+        seconds.push(((block, block), f64::NAN));
     }
     let node = (!slopes.is_empty()).then(|| graph.push_node(slopes.into_iter()))?;
-    graph.bends.extend(bends.into_iter().map(|((a, b), weight)| Bend { node, a, b, weight }));
+    graph.seconds.extend(seconds.into_iter().map(|((a, b), weight)| SecondPartial {
+        node,
+        a,
+        b,
+        weight,
+    }));
     Some(node)
 }
 
@@ -49,10 +54,11 @@ fn hessian(graph: &Graph, sweep: &mut Sweep, side: Option<u32>) -> Lower {
     }
     let is_block =
         |id| id >= graph.ncols && graph.edges_of(id).iter().all(|edge| edge.weight.is_nan());
-    let bends = nodes.iter().flat_map(|&node| graph.bends_of(node)).copied();
-    let bends: Vec<_> = bends.filter(|bend| bend.a != bend.b || !is_block(bend.a)).collect();
+    let seconds = nodes.iter().flat_map(|&node| graph.seconds_of(node)).copied();
+    let seconds: Vec<_> =
+        seconds.filter(|second| second.a != second.b || !is_block(second.a)).collect();
     let mut entries = Lower::new();
-    sweep.part(graph, &nodes, &bends, &mut entries);
+    sweep.part(graph, &nodes, &seconds, &mut entries);
     entries
 }
 

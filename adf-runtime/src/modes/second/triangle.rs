@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::reached::{UNREACHED, accumulate, is_reached};
-use crate::csr::{Csr, position};
+use crate::support::{Csr, position};
 
 /// The fewest entries that are worth merging before the end.
 const LEAST_MERGED: usize = 1 << 12;

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
 use super::{INLINE, Sparse};
-use crate::aside::aside;
-use crate::csr::position;
-use crate::mode::TermRef;
+use crate::chain_rule::TermRef;
+use crate::support::cold;
+use crate::support::position;
 
 /// A derivative with respect to one column or node.
 #[derive(Clone, Copy, Default)]
@@ -70,7 +70,7 @@ impl Entries {
         if self.len + count > self.storage.len() {
             // The capacity doubles, but its pages are touched only a little ahead of their use.
             let len = position(self.len + count + (self.len / 8).max(64));
-            aside(move || self.storage.resize(len as usize, Entry::default()));
+            cold(move || self.storage.resize(len as usize, Entry::default()));
         }
     }
 

@@ -5,8 +5,8 @@
 
 use super::tape::{merge, try_with_tape, with_tape};
 use super::{Entry, INLINE, Sparse};
-use crate::aside::{aside, seldom};
-use crate::mode::Mode;
+use crate::chain_rule::ChainRule;
+use crate::support::{cold, cold_path};
 
 /// Set in the id of a mark, beside the number of entries that the list may still gain.
 const MARK: u32 = 1 << 31;
@@ -21,9 +21,9 @@ pub(super) fn accumulate(sum: &mut Sparse, added: Sparse) {
     } else if try_grow(sum, added).is_some() {
         sum.len += added.len;
     } else {
-        seldom();
+        cold_path();
         let terms = [(*sum, 1.0), (added, 1.0)];
-        *sum = aside(move || try_with_room(&terms).unwrap_or_else(|| aside(|| regrown(&terms))))
+        *sum = cold(move || try_with_room(&terms).unwrap_or_else(|| cold(|| regrown(&terms))))
             .by_fields();
     }
 }

@@ -13,10 +13,10 @@ mod tape;
 
 pub(crate) use self::entries::{Entry, try_each};
 pub(crate) use self::tape::{Tape, try_with_list, try_with_lists, with_tape};
-use crate::aside::aside;
-use crate::csr::MAX_DIMENSION;
-use crate::mode::{Mode, Term};
-use crate::unrolled::unrolled;
+use crate::chain_rule::{ChainRule, Mode, Term};
+use crate::support::MAX_DIMENSION;
+use crate::support::cold;
+use crate::support::unrolled;
 
 /// Set in the id of a node, and clear in that of a column.
 pub(crate) const NODE: u32 = 1 << 30;
@@ -29,7 +29,7 @@ const FEW_TERMS: usize = 6;
 
 /// The sparse mode, and its tangent, which means something during one derivative call.
 ///
-/// A twin is generic over its mode, so it has nowhere to keep a tangent for longer.
+/// A tangent function is generic over its mode, so it has nowhere to keep a tangent for longer.
 #[derive(Clone, Copy)]
 pub struct Sparse {
     /// For a list on the tape, the first scales all its entries.
@@ -149,27 +149,11 @@ impl Sparse {
     }
 }
 
-impl Mode for Sparse {
+impl ChainRule for Sparse {
     type Tangent = Self;
-    type Note = ();
-    type Sum = sum::SparseSum;
 
     // Scaling a NaN, unlike a zero, folds at compile time.
     const CONSTANT: Self = Self { weights: [f64::NAN; INLINE], ids: [0; INLINE], len: 0 };
-
-    const HAS_PAIRS: bool = true;
-    const TAKES_SHORTCUTS: bool = true;
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn as_pair(tangent: &Self) -> Option<Self> {
-        let Self { weights: [a, b, _], ids: [i, j, _], len: 2 } = *tangent else { return None };
-        Some(Self { weights: [a, b, f64::NAN], ids: [i, j, 0], len: 2 })
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn as_short(tangent: &Self) -> Option<Self> {
-        Some(tangent.by_fields()).filter(|copy| copy.len() <= INLINE)
-    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn varies(tangent: Self) -> bool {
@@ -191,8 +175,8 @@ impl Mode for Sparse {
         if total > INLINE || K > FEW_TERMS {
             return match Self::singles(&terms) {
                 Some(entries) => Self::on_tape(tape::push_list(entries), K),
-                None if total <= INLINE => aside(move || tape::merge(&terms)).by_fields(),
-                None => aside(move || tape::combine(&terms, total)).by_fields(),
+                None if total <= INLINE => cold(move || tape::merge(&terms)).by_fields(),
+                None => cold(move || tape::combine(&terms, total)).by_fields(),
             };
         }
         let mut joined = Self::CONSTANT;
@@ -205,25 +189,6 @@ impl Mode for Sparse {
             }
         });
         joined
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn accumulate(sum: &mut Self, added: Self) {
-        growth::accumulate(sum, added);
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn reformed(retraced: Self, leaves: &[Self]) -> Self {
-        match leaves.iter().map(Self::len).sum() {
-            _ if leaves.len() > FEW_TERMS => retraced,
-            0 => Self::CONSTANT,
-            len @ ..=INLINE => {
-                let (padded, none) = (aside(move || padded(retraced, len)), Self::CONSTANT);
-                let from = |at| if at < len { padded.entry(at, 1.0) } else { none.entry(at, 1.0) };
-                Self { len: len as u32, ..Self::of_entries(&[from(0), from(1), from(2)]) }
-            }
-            _ => retraced.by_fields(),
-        }
     }
 
     fn combine_singular(terms: [Term<Self>; 2]) -> Self {
@@ -247,6 +212,44 @@ impl Mode for Sparse {
 
     fn tie(a: Self, b: Self) -> Self {
         with_tape(|tape| tape.tie(a, b))
+    }
+}
+
+impl Mode for Sparse {
+    type Note = ();
+    type Sum = sum::SparseSum;
+
+    const HAS_PAIRS: bool = true;
+    const SPECULATES_ON_CALLS: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn as_pair(tangent: &Self) -> Option<Self> {
+        let Self { weights: [a, b, _], ids: [i, j, _], len: 2 } = *tangent else { return None };
+        Some(Self { weights: [a, b, f64::NAN], ids: [i, j, 0], len: 2 })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn as_short(tangent: &Self) -> Option<Self> {
+        Some(tangent.by_fields()).filter(|copy| copy.len() <= INLINE)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accumulate(sum: &mut Self, added: Self) {
+        growth::accumulate(sum, added);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reformed(fallback: Self, leaves: &[Self]) -> Self {
+        match leaves.iter().map(Self::len).sum() {
+            _ if leaves.len() > FEW_TERMS => fallback,
+            0 => Self::CONSTANT,
+            len @ ..=INLINE => {
+                let (padded, none) = (cold(move || padded(fallback, len)), Self::CONSTANT);
+                let from = |at| if at < len { padded.entry(at, 1.0) } else { none.entry(at, 1.0) };
+                Self { len: len as u32, ..Self::of_entries(&[from(0), from(1), from(2)]) }
+            }
+            _ => fallback.by_fields(),
+        }
     }
 }
 

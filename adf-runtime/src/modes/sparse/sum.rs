@@ -7,9 +7,9 @@ use core::mem::{ManuallyDrop, forget, replace, take};
 use super::entries::try_each;
 use super::tape::try_with_tape;
 use super::{Entry, INLINE, Sparse, Tape, with_tape};
-use crate::aside::{aside, seldom};
-use crate::mode::{Mode, Sum, Term};
-use crate::unrolled::unrolled;
+use crate::chain_rule::{ChainRule, Sum, Term};
+use crate::support::unrolled;
+use crate::support::{cold, cold_path};
 
 /// The most entries that a sum lists before it must merge them.
 const LISTED: usize = 32;
@@ -208,7 +208,7 @@ impl SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with_parts<const LONG: bool>(&mut self, action: impl FnOnce(&mut Parts, &mut Tape)) {
         let (parts, row) = (self.parts.take(), take(&mut *self.row));
-        let (row, parts) = aside(move || {
+        let (row, parts) = cold(move || {
             with_tape(|tape| {
                 let parts = parts.or_else(|| tape.spare_parts.pop()).unwrap_or_default();
                 let mut parts = rejoined(parts, row);
@@ -246,7 +246,7 @@ impl SparseSum {
             ));
         }
         if self.parts.as_deref_mut().and_then(|parts| parts.list.try_extend(entries)).is_none() {
-            seldom();
+            cold_path();
             self.with_parts::<LONG>(move |parts, tape| {
                 entries.into_iter().for_each(|entry| parts.push(entry, tape))
             });
@@ -266,7 +266,7 @@ impl Sum<Sparse> for SparseSum {
             let row = &mut self.row[..];
             let is_added = match K <= FEW_TERMS && longest(&terms) <= INLINE {
                 true => add_to_row(row, &terms, &[]),
-                false => aside(move || {
+                false => cold(move || {
                     try_with_tape(
                         #[inline(always)]
                         |tape| add_to_row(row, &terms, &tape.entries),
@@ -280,7 +280,7 @@ impl Sum<Sparse> for SparseSum {
         };
         for entry in entries {
             if entry.id as usize >= self.row.len() {
-                seldom();
+                cold_path();
                 return self.list::<true, K>(entries);
             }
         }
@@ -307,7 +307,7 @@ impl Sum<Sparse> for SparseSum {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add_rarely(&mut self, tangent: Sparse, is_short: bool) {
+    fn add_cold(&mut self, tangent: Sparse, is_short: bool) {
         let add =
             move |parts: &mut Parts, tape: &mut Tape| parts.add_terms(&[(tangent, 1.0)], tape);
         if is_short { self.with_parts::<false>(add) } else { self.with_parts::<true>(add) }
@@ -335,7 +335,7 @@ impl Sum<Sparse> for SparseSum {
                 tangent
             }
             None => {
-                seldom();
+                cold_path();
                 let finish = move |tape: &mut Tape| {
                     let mut parts =
                         rejoined(ManuallyDrop::into_inner(parts), ManuallyDrop::into_inner(row));
@@ -343,7 +343,7 @@ impl Sum<Sparse> for SparseSum {
                     tape.spare_parts.push(parts);
                     tangent
                 };
-                aside(move || with_tape(finish)).by_fields()
+                cold(move || with_tape(finish)).by_fields()
             }
         };
         self.head

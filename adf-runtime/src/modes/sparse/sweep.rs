@@ -1,8 +1,8 @@
 //! Expands nodes into columns, where the total derivative with respect to each input is needed.
 
 use super::{Entry, NODE, Sparse, Tape};
-use crate::csr::position;
-use crate::mode::{Mode, Term};
+use crate::chain_rule::{ChainRule, Term};
+use crate::support::position;
 
 impl Tape {
     /// Calls `action` with the total derivatives of a weighted sum: each column once, in any order.
@@ -45,7 +45,7 @@ impl Tape {
         self.seal(start)
     }
 
-    /// See [`Mode::tie`]: `a`, with NaN added for each input where `b` differs from it.
+    /// See [`ChainRule::tie`]: `a`, with NaN added for each input where `b` differs from it.
     pub(super) fn tie(&mut self, a: Sparse, b: Sparse) -> Sparse {
         // A running maximum over equal values ties again and again, and must not expand it all each time.
         let (kept, a, b) = match (self.is_all_undefined(a), self.is_all_undefined(b)) {

@@ -10,9 +10,9 @@ use core::ops::Range;
 use super::entries::{Entries, Entry, try_each};
 use super::sum::{Cell, Spares};
 use super::{INLINE, NODE, Sparse};
-use crate::aside::aside;
-use crate::csr::position;
-use crate::mode::Term;
+use crate::chain_rule::Term;
+use crate::support::cold;
+use crate::support::position;
 
 /// The longest list that is copied rather than made a node.
 const NARROW: usize = 16;
@@ -63,7 +63,7 @@ pub(crate) fn with_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
     result.expect("a thread local with no destructor is always there")
 }
 
-/// [`with_tape`] with no way to panic, so that a rare way which makes no call saves no registers.
+/// [`with_tape`] with no way to panic, so that a cold path which makes no call saves no registers.
 #[inline(always)]
 pub(crate) fn try_with_tape<R>(action: impl FnOnce(&mut Tape) -> Option<R>) -> Option<R> {
     let result = TAPE.try_with(
@@ -99,13 +99,13 @@ pub(crate) fn try_with_list<R>(
 #[inline(always)]
 pub(super) fn combine<const K: usize>(terms: &[Term<Sparse>; K], len: usize) -> Sparse {
     if len > NARROW {
-        return aside(move || merge(terms));
+        return cold(move || merge(terms));
     }
     let end = try_with_tape(
         #[inline(always)]
         |tape| tape.try_join(terms, len),
     );
-    Sparse::on_tape(end.unwrap_or_else(|| aside(move || join(terms, len))), len)
+    Sparse::on_tape(end.unwrap_or_else(|| cold(move || join(terms, len))), len)
 }
 
 #[inline(never)]
@@ -133,7 +133,7 @@ pub(super) fn push_list<const K: usize>(entries: [Entry; K]) -> u32 {
         |tape| tape.entries.try_append(K, fill),
     ) {
         Some(end) => end,
-        None => aside(move || {
+        None => cold(move || {
             with_tape(|tape| {
                 tape.entries.extend_from_slice(&entries);
                 tape.entries.len() as u32

@@ -1,0 +1,148 @@
+//! The hints by which generated code fits itself to a kind of derivative.
+
+use super::{ChainRule, SecondPartials, Slopes, TapeEntry, Term, TermRef, first_order};
+
+/// A [`ChainRule`] with hints for code generation. A tangent function is generic over this trait.
+pub trait Mode: ChainRule {
+    /// What the mode keeps of each operation of a region, beyond its slopes.
+    type Note: Note<Self>;
+    /// The derivative part of a running sum.
+    type Sum: Sum<Self>;
+    /// Whether a region may hand over just its first partials. If not, it calls [`Mode::fall_back`].
+    const PREACCUMULATES: bool = true;
+    /// Whether every region is preaccumulated, with no test. Where it should not have, its tangent is not finite.
+    const SPECULATIVE: bool = false;
+    /// Whether a helper is better run on dense lanes.
+    const SPECULATES_ON_CALLS: bool = false;
+    /// Whether [`Mode::as_pair`] can succeed.
+    const HAS_PAIRS: bool = false;
+
+    /// The same tangent, if it has two entries, so that the compiler knows it to have.
+    #[inline(always)]
+    fn as_pair(_tangent: &Self::Tangent) -> Option<Self::Tangent> {
+        None
+    }
+
+    /// The same tangent, if it can be written without a loop, so that the compiler knows it can.
+    #[inline(always)]
+    fn as_short(tangent: &Self::Tangent) -> Option<Self::Tangent> {
+        Some(*tangent)
+    }
+
+    /// Adds to a tangent that will probably be added to again.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accumulate(sum: &mut Self::Tangent, added: Self::Tangent) {
+        *sum = Self::combine([(*sum, 1.0), (added, 1.0)]);
+    }
+
+    /// The tangent of a region's last operation, where the region was not preaccumulated.
+    ///
+    /// `tangents` starts with those of the leaves, and has room for one more for each tape entry.
+    #[inline]
+    fn fall_back<const N: usize>(
+        tangents: &mut [Self::Tangent; N],
+        tape: &mut [TapeEntry<Self>],
+    ) -> Self::Tangent {
+        first_order(tangents, tape)
+    }
+
+    /// A tangent from the fallback, in the form that [`ChainRule::combine`] would have given to one with these
+    /// leaves, so that the cold path does not hide from the compiler what it knows of the usual one.
+    #[inline(always)]
+    fn reformed(fallback: Self::Tangent, _leaves: &[Self::Tangent]) -> Self::Tangent {
+        fallback
+    }
+}
+
+/// One operation as it ran. A unary one has a constant second operand.
+#[derive(Clone, Copy, Debug)]
+pub struct Evaluation {
+    /// The method's name or the operator's symbol.
+    pub name: &'static str,
+    /// The values of the operands.
+    pub operands: [f64; 2],
+    /// Which operands depend on an input.
+    pub varies: [bool; 2],
+    /// The first derivatives.
+    pub slopes: Slopes,
+}
+
+/// See [`Mode::Note`].
+pub trait Note<M: Mode>: Copy {
+    /// The note of a region's leaf.
+    fn leaf(tangent: M::Tangent) -> Self;
+
+    /// The note of a region's passive operand.
+    #[inline(always)]
+    fn constant() -> Self {
+        Self::leaf(M::CONSTANT)
+    }
+
+    /// Whether a region that ends with this note may be preaccumulated.
+    #[inline(always)]
+    fn is_regular(self) -> bool {
+        true
+    }
+
+    /// The tangent of a region's result, if the note has it, and its partials are then not needed.
+    #[inline(always)]
+    fn tangent<const K: usize>(self, _terms: [TermRef<'_, M>; K]) -> Option<M::Tangent> {
+        None
+    }
+
+    /// The note of an operation.
+    #[track_caller]
+    fn after(
+        operation: Evaluation,
+        second: impl FnOnce() -> SecondPartials,
+        operands: [Self; 2],
+    ) -> Self;
+}
+
+impl<M: Mode> Note<M> for () {
+    #[inline(always)]
+    fn leaf(_: M::Tangent) {}
+
+    #[inline(always)]
+    fn after(_: Evaluation, _: impl FnOnce() -> SecondPartials, _: [Self; 2]) {}
+}
+
+/// See [`Mode::Sum`].
+pub trait Sum<M: Mode> {
+    /// A sum that starts from one tangent.
+    fn start(first: M::Tangent) -> Self;
+    /// Adds weighted tangents.
+    fn add<const K: usize>(&mut self, terms: [Term<M>; K]);
+    /// [`Sum::add`] for a sum that will probably stay short.
+    #[inline(always)]
+    fn add_to_short<const K: usize>(&mut self, terms: [Term<M>; K]) {
+        self.add(terms);
+    }
+    /// Adds one tangent to a sum of either kind, with as little code as may be.
+    #[inline(always)]
+    fn add_cold(&mut self, tangent: M::Tangent, _is_short: bool) {
+        self.add([(tangent, 1.0)]);
+    }
+    /// The tangent of all that was added so far.
+    fn tangent(&mut self) -> M::Tangent;
+}
+
+/// The running sum of a mode whose tangents are cheap to add.
+pub struct PlainSum<M: Mode>(M::Tangent);
+
+impl<M: Mode> Sum<M> for PlainSum<M> {
+    #[inline(always)]
+    fn start(first: M::Tangent) -> Self {
+        Self(first)
+    }
+
+    #[inline(always)]
+    fn add<const K: usize>(&mut self, terms: [Term<M>; K]) {
+        self.0 = M::combine([(self.0, 1.0), (M::combine(terms), 1.0)]);
+    }
+
+    #[inline(always)]
+    fn tangent(&mut self) -> M::Tangent {
+        self.0
+    }
+}

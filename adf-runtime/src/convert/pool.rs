@@ -1,0 +1,85 @@
+//! Spares a tangent function's buffers their allocations. Pooled ones outlive a call, so that repeating it makes none.
+
+use alloc::vec::Vec;
+use core::ops::{Deref, DerefMut};
+
+/// A `Vec` whose storage returns to its thread's pool.
+pub struct Pooled<T> {
+    items: Vec<T>,
+    /// Chosen where `T` is known to be `'static`, which `Drop` cannot ask for.
+    release: fn(Vec<T>),
+}
+
+impl<T: 'static> FromIterator<T> for Pooled<T> {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut pooled =
+            Self { items: with_spares(Vec::pop).flatten().unwrap_or_default(), release };
+        pooled.items.extend(items);
+        pooled
+    }
+}
+
+fn release<T: 'static>(mut items: Vec<T>) {
+    items.clear();
+    with_spares(|spares| spares.push(items));
+}
+
+/// Runs `action` on this thread's unused values of one type, unless the thread is ending.
+#[cfg(feature = "std")]
+fn with_spares<T: 'static, R>(action: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
+    use alloc::boxed::Box;
+    use core::any::Any;
+    use core::cell::RefCell;
+
+    std::thread_local! {
+        static POOLS: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+    }
+    let in_pools = |pools: &RefCell<Vec<Box<dyn Any>>>| {
+        let mut pools = pools.borrow_mut();
+        if !pools.iter().any(|pool| pool.is::<Vec<T>>()) {
+            pools.push(Box::new(Vec::<T>::new()));
+        }
+        pools.iter_mut().find_map(|pool| pool.downcast_mut()).map(action)
+    };
+    POOLS.try_with(in_pools).ok().flatten()
+}
+
+#[cfg(not(feature = "std"))]
+fn with_spares<T, R>(_: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
+    None
+}
+
+impl<T> Drop for Pooled<T> {
+    fn drop(&mut self) {
+        (self.release)(core::mem::take(&mut self.items));
+    }
+}
+
+impl<T> Deref for Pooled<T> {
+    type Target = Vec<T>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Vec<T> {
+        &self.items
+    }
+}
+
+impl<T> DerefMut for Pooled<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Vec<T> {
+        &mut self.items
+    }
+}
+
+/// `vec.extend(items)`, with room for a few more. A boundary value that is pushed next would else
+/// move all the elements, which with their tangents are several times as large as floats.
+#[inline(always)]
+pub fn extend<T, I: IntoIterator>(items: I, vec: &mut Vec<T>)
+where
+    Vec<T>: Extend<I::Item>,
+{
+    let items = items.into_iter();
+    vec.reserve(items.size_hint().0.saturating_add(4));
+    vec.extend(items);
+}

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::generator;
+use crate::generator::{self, Topic};
 
 /// The programs are optimised if this test is.
 const PROFILE: &str = if cfg!(debug_assertions) { "debug" } else { "release" };
@@ -46,7 +46,7 @@ impl Workshop {
     /// A verdict for each seed. Only the sources of failures stay.
     pub fn judge(&self, seeds: &[u64]) -> Vec<(u64, Verdict)> {
         for &seed in seeds {
-            fs::write(self.source(seed), generator::program(seed)).unwrap();
+            fs::write(self.source(seed), generator::program(seed, Topic::of(seed))).unwrap();
         }
         let verdicts = self.isolate(seeds);
         for (seed, _) in verdicts.iter().filter(|(_, verdict)| verdict.is_ok()) {

@@ -10,6 +10,7 @@ use std::sync::Mutex;
 use std::{env, thread};
 
 use batch::Workshop;
+use generator::Topic;
 
 /// The most programs in one crate. They share the machine code of the runtime's generic functions.
 const MAX_BATCH: usize = 100;
@@ -37,7 +38,8 @@ fn random_programs_match_the_oracle() {
             let mut verdicts = verdicts.lock().unwrap();
             for (seed, verdict) in judged {
                 if let Err(failure) = &verdict {
-                    println!("FAILED {}\n{failure}\n", workshop.source(seed).display());
+                    let (topic, source) = (Topic::of(seed).name(), workshop.source(seed));
+                    println!("FAILED {topic} {}\n{failure}\n", source.display());
                 }
                 verdicts.push(verdict);
             }

@@ -2,7 +2,7 @@
 
 use super::Generator;
 use super::floats::{Binding, Expr};
-use super::scope::Type;
+use super::scope::{Type, Variable};
 
 impl Generator {
     /// An expression of a type that can be owned.
@@ -13,10 +13,7 @@ impl Generator {
         let other = match self.below(8) {
             0 if ty != Type::Unit => self.spend().map(|()| self.branch(ty)),
             // A grid may be borrowed.
-            1..3 => self.readable(|own| own == ty && ty != Type::Grid).map(|variable| {
-                let copy = if ty == Type::Vec { ".clone()" } else { "" };
-                Expr::atom(format!("{}{copy}", variable.name), variable.is_typed)
-            }),
+            1..3 => self.readable(|own| own == ty && ty != Type::Grid).map(|it| self.copy(&it)),
             3..7 => self.helper_call(ty),
             _ => None,
         };
@@ -39,12 +36,19 @@ impl Generator {
                 Expr::atom(format!("[[{a}, {b}]; 3]"), a.is_typed)
             }
             Type::Point => self.point(),
+            Type::Shape => self.shape(),
             Type::Array => self.array(),
             Type::Vec => self.vector(),
             Type::Option => self.option(),
             Type::Result => self.result(),
             _ => Expr::atom("()".to_owned(), true),
         })
+    }
+
+    /// The value of a variable, which stays usable.
+    pub(super) fn copy(&self, Variable { name, ty, is_typed, .. }: &Variable) -> Expr {
+        let moves = *ty == Type::Vec || *ty == Type::Point && !self.layout().is_copy;
+        Expr::atom(format!("{name}{}", if moves { ".clone()" } else { "" }), *is_typed)
     }
 
     /// An `if` or a `match` whose arms are of this type.

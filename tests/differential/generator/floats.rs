@@ -77,7 +77,7 @@ impl Generator {
             (1, Self::replaced),
             (2, Self::matched),
             (2, Self::local_item),
-            (20, Self::struct_method),
+            (20, Self::topical_float),
             (1, Self::cut),
             (1, Self::long_expression),
         ])
@@ -87,10 +87,7 @@ impl Generator {
         self.choose(&[
             (28, |g| g.readable(Type::has_places).map(|variable| g.place(&variable))),
             (5, |g| Some(g.literal())),
-            (1, |g| {
-                let site = g.fresh("");
-                Some(Expr::atom(g.constant(&format!("noise({site})")), true))
-            }),
+            (1, |g| Some(g.noise())),
             (1, |g| {
                 g.concrete()?;
                 let integer = g.integer();
@@ -98,6 +95,17 @@ impl Generator {
                 Some(Expr::atom(g.constant(&format!("({integer} as {float})")), true))
             }),
         ])
+    }
+
+    /// A constant that has a side effect.
+    pub(super) fn noise(&mut self) -> Expr {
+        let call = format!("noise({})", self.fresh(""));
+        let text = match self.has_singles() {
+            true if self.for_oracle => format!("{call} as _"),
+            true if !self.scope.is_generic => format!("({call} as f64)"),
+            _ => call,
+        };
+        Expr::atom(self.constant(&text), true)
     }
 
     pub(super) fn literal(&mut self) -> Expr {
@@ -116,19 +124,20 @@ impl Generator {
             }
             Type::Pair => format!("{name}.{}", self.below(2)),
             Type::Tagged => format!("{name}.0"),
-            ty if ty.is_point() => format!("{name}.{}", self.pick(&["weight", "at[0]", "at[2]"])),
+            ty if ty.is_point() => self.point_place(name),
             Type::Grid => format!("{name}[{} % 3][{}]", self.pure(Self::integer), self.below(2)),
-            // A `Vec` is already borrowed when the index of a write is computed.
-            ty if ty.is_vec() => {
-                let index = self.pure(|g| {
-                    g.hide(name);
-                    g.integer()
-                });
-                format!("{name}[{index} % 3]")
-            }
+            ty if ty.is_vec() => format!("{name}[{} % 3]", self.index_beside(name)),
             _ => format!("{name}[{}]", self.index(name)),
         };
         Expr::atom(text, variable.is_typed)
+    }
+
+    /// For a variable that `IndexMut` has already borrowed when the index of a write is computed.
+    pub(super) fn index_beside(&mut self, name: &str) -> String {
+        self.pure(|g| {
+            g.hide(name);
+            g.integer()
+        })
     }
 
     fn index(&mut self, sequence: &str) -> String {
@@ -153,7 +162,7 @@ impl Generator {
             (2, |g| Some(format!("tick({})", g.fresh("")))),
             (1, |g| {
                 g.concrete().and_then(|()| g.spend())?;
-                let float = g.float().at(Binding::Prefix);
+                let float = g.typed_float().at(Binding::Prefix);
                 Some(format!("({} as usize % 4)", g.primitive(&float)))
             }),
         ])
@@ -162,7 +171,7 @@ impl Generator {
     pub(super) fn condition(&mut self) -> String {
         self.choose(&[
             (10, |g| {
-                let [left, right] = [g.float(), g.float()].map(|side| side.at(Binding::Sum));
+                let [left, right] = [g.typed_float(), g.float()].map(|side| side.at(Binding::Sum));
                 let operator = g.pick(&["<", ">", "<=", ">=", "<", ">", "==", "!="]);
                 Some(format!("{} {operator} {}", g.primitive(&left), g.primitive(&right)))
             }),
@@ -173,7 +182,7 @@ impl Generator {
             }),
             (1, |g| {
                 g.concrete()?;
-                let float = g.float().at(Binding::Prefix);
+                let float = g.typed_float().at(Binding::Prefix);
                 Some(match g.one_in(2) {
                     true => format!("(0.0..=0.8).contains(&{})", g.primitive(&float)),
                     false => format!("matches!({}, ..-0.6 | 0.0..=0.8)", g.primitive(&float)),

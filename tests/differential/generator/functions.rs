@@ -2,10 +2,12 @@
 
 use super::Generator;
 use super::floats::Expr;
-use super::generic;
 use super::scope::{Scope, Type};
+use super::topics::Topic;
+use super::{generic, precision};
 
-/// A parameter's type, and how to pass it from `#`, a list of floats. `@` is the struct.
+/// A parameter's type, and how to pass it from `#`, a list of floats. `@` is the derived
+/// type, and `WEIGHT` and `AT` are the fields of the struct.
 pub struct Form {
     pub text: &'static str,
     pub ty: Type,
@@ -64,17 +66,16 @@ const INPUTS: &[&Form] = &[
     &RESULT,
 ];
 const STRUCT_INPUTS: &[&Form] = &[
+    &Form::new("Point", Type::Point, Some(4), "@ { WEIGHT, tag: integer, AT }"),
+    &Form::new("&Point", Type::LentPoint, Some(4), "&@ { WEIGHT, tag: integer, AT }"),
+];
+const ENUM_INPUTS: &[&Form] = &[
+    &Form::new("Shape", Type::Shape, Some(1), "@::Round(#[0])"),
     &Form::new(
-        "Point",
-        Type::Point,
+        "Shape",
+        Type::Shape,
         Some(4),
-        "@ { weight: #[0], tag: integer, at: *array(&#[1..]) }",
-    ),
-    &Form::new(
-        "&Point",
-        Type::LentPoint,
-        Some(4),
-        "&@ { weight: #[0], tag: integer, at: *array(&#[1..]) }",
+        "@::Block { height: #[0], tag: integer, sides: *array(&#[1..]) }",
     ),
 ];
 const OUTPUTS: &[&Form] = &[
@@ -113,7 +114,7 @@ pub struct Signature {
 impl Generator {
     /// Some helpers, and the function `f` with its signature.
     pub(super) fn functions(mut self) -> (String, Signature) {
-        let mut text = self.maybe_struct();
+        let mut text = String::new();
         for _ in 0..self.pick(&[0, 0, 0, 0, 1, 1, 1, 2]) {
             let signature = self.helper_signature();
             let statements = if signature.is_generic { 0 } else { self.below(2) };
@@ -122,16 +123,21 @@ impl Generator {
         }
         let (signature, statements) = (self.main_signature(), 1 + self.below(4));
         text += &self.function(&signature, statements);
-        (text, signature)
+        let text = self.module_items() + &text;
+        (if self.topic == Topic::Single { precision::swapped(&text) } else { text }, signature)
     }
 
     fn parameter(&mut self, forms: &[&'static Form], is_input: bool) -> Parameter {
         Parameter { name: self.fresh("p"), form: self.pick(forms), is_input }
     }
 
-    /// One of these forms, or often the struct if there is one.
+    /// One of these forms, or often the derived type if there is one.
     fn data_parameter(&mut self, forms: &[&'static Form], is_input: bool) -> Parameter {
-        let forms = if self.has_struct && self.one_in(2) { STRUCT_INPUTS } else { forms };
+        let forms = match self.topic.derived().filter(|_| self.one_in(2)) {
+            Some(Type::Shape) => ENUM_INPUTS,
+            Some(_) => STRUCT_INPUTS,
+            None => forms,
+        };
         self.parameter(forms, is_input)
     }
 
@@ -154,8 +160,7 @@ impl Generator {
         let result = match self.below(4) {
             // So that `?` can pass on the helper's error.
             0 | 1 if may_fail => Type::Result,
-            0 if self.has_struct => Type::Point,
-            0 => self.pick(RESULTS),
+            0 => self.topic.derived().unwrap_or_else(|| self.pick(RESULTS)),
             1 | 2 if outputs > 0 => Type::Unit,
             _ => Type::Float,
         };
@@ -184,16 +189,22 @@ impl Generator {
             }
             7 => result = self.pick(RESULTS),
             8 | 9 => result = Type::Result,
+            10 => result = self.topic.derived().unwrap_or(result),
             _ => {}
         }
-        // The struct's floats are `f64`.
-        let is_generic = !self.has_struct && self.one_in(5);
+        // A derived type's floats are `f64`.
+        let is_generic = self.topic.derived().is_none() && self.one_in(5);
         Signature { name: self.fresh("helper"), parameters, wrt, result, is_generic }
     }
 
     fn function(&mut self, signature: &Signature, statements: usize) -> String {
         let Signature { name, parameters, wrt, result, is_generic } = signature;
-        self.scope = Scope { result: Some(*result), is_generic: *is_generic, ..Scope::default() };
+        self.scope = Scope {
+            result: Some(*result),
+            is_generic: *is_generic,
+            is_single: self.topic == Topic::Single,
+            ..Scope::default()
+        };
         let declarations: Vec<_> = parameters.iter().map(|p| self.declaration(p)).collect();
         let mut body = String::new();
         for _ in 0..statements {
@@ -246,6 +257,10 @@ impl Generator {
                 false => self.place(variable),
             };
             digest = digest.binary(self.pick(&["+", "-", "*"]), &term);
+        }
+        if signature.name == "f" {
+            self.fuel = 2;
+            digest = self.topical_float().into_iter().fold(digest, |sum, it| sum.binary("+", &it));
         }
         if signature.result == Type::Float {
             return format!("{text}{digest}\n");

@@ -2,68 +2,112 @@
 
 use super::functions::{Parameter, Signature};
 use super::scope::Type;
+use super::topics::Topic;
 
-const SEEDED_POINT: &str = "adf_runtime::DualOf::<subject::Point, WIDTH>";
+/// The path of a derived type, for one type of number.
+type Path = fn(&str) -> String;
 
-/// The struct as a result of each type of number, and as a gradient.
-fn flatten_points() -> String {
-    let each = [("f64", "subject::Point"), ("Number", "oracle::Point"), ("Seeded", SEEDED_POINT)];
-    let implementation = |(number, point)| {
+const SUBJECT: Path = |name| format!("subject::{name}");
+const ORACLE: Path = |name| format!("oracle::{name}");
+const SEEDED: Path = |name| format!("adf_runtime::DualOf::<subject::{name}, WIDTH>");
+
+const FLATTEN_SHAPE: &str = "match self {
+        Self::Empty => 0usize.flatten(flat),
+        Self::Round(radius) => (1usize, radius).flatten(flat),
+        Self::Block { height, tag, sides } => (height, 2 + tag, sides).flatten(flat),
+    }";
+
+/// The derived type as a result of each type of number, and as a gradient.
+fn flatten(topic: Topic, ty: Type) -> String {
+    let body = topic.layout().map_or(FLATTEN_SHAPE.to_owned(), |layout| {
+        let weight = layout.weight("self");
+        format!("({weight}, self.tag, [self.at[0], self.at[1], self.at[2]]).flatten(flat)")
+    });
+    let implementation = |(number, path): (&str, Path)| {
         format!(
-            "impl Flatten<{number}> for {point} {{
-    fn flatten(self, flat: &mut Flat<{number}>) {{ (self.weight, self.tag, self.at).flatten(flat) }}
+            "impl Flatten<{number}> for {} {{
+    fn flatten(self, flat: &mut Flat<{number}>) {{ {body} }}
 }}
-"
+",
+            path(ty.name())
         )
     };
-    each.map(implementation).concat()
+    [("f64", SUBJECT), ("Number", ORACLE), ("Seeded", SEEDED)].map(implementation).concat()
 }
 
-pub fn descriptor(seed: u64, Signature { parameters, wrt, result, .. }: &Signature) -> String {
+/// An argument made of the list `floats`.
+fn argument(topic: Topic, parameter: &Parameter, floats: &str, path: Path) -> String {
+    let mut text = parameter.form.argument.to_owned();
+    if let Some(layout) = topic.layout() {
+        text = text.replace("WEIGHT", &layout.field("weight", "#[0]", path));
+        text = text.replace("AT", &layout.field("at", "*array::<_, 3>(&#[1..])", path));
+    }
+    text.replace('#', floats).replace('@', &path(topic.derived().map_or("", Type::name)))
+}
+
+pub fn descriptor(seed: u64, topic: Topic, signature: &Signature) -> String {
+    let Signature { parameters, wrt, result, .. } = signature;
     let outputs: Vec<_> =
         (0..parameters.len()).filter(|&at| parameters[at].form.is_output()).collect();
     let length = |parameter: &Parameter| {
         parameter.form.length.map_or("Length::Any".to_owned(), |n| format!("Length::Fixed({n})"))
     };
     let lengths = parameters.iter().map(length).collect::<Vec<_>>().join(", ");
-    let arguments = |active: [&str; 2], passive: [&str; 2]| {
+    let arguments = |active: (&str, Path), passive: (&str, Path)| {
         let argument = |(index, parameter): (usize, &Parameter)| {
             let is_active = parameter.is_input || parameter.form.is_output();
-            let [floats, point] = if is_active { active } else { passive };
-            parameter.form.argument.replace('#', &format!("{floats}{index}")).replace('@', point)
+            let (list, path) = if is_active { active } else { passive };
+            argument(topic, parameter, &format!("{list}{index}"), path)
         };
         parameters.iter().enumerate().map(argument).collect::<Vec<_>>().join(", ")
     };
-    let (subject, oracle) = (["a", "subject::Point"], ["a", "oracle::Point"]);
+    let (subject, oracle) = (("a", SUBJECT), ("a", ORACLE));
     let (plain, numbers) = (arguments(subject, subject), arguments(oracle, oracle));
-    let seeded = arguments(["d", SEEDED_POINT], subject);
-    let has_point = parameters.iter().any(|parameter| parameter.form.ty.is_point());
-    let flatten = if has_point || result.is_point() { flatten_points() } else { String::new() };
-    let head = "|[a0, a1, a2, a3, a4, a5], integer";
+    let seeded = arguments(("d", SEEDED), subject);
+    let mut types = parameters.iter().map(|parameter| parameter.form.ty).chain([*result]);
+    let is_flattened = types.any(|ty| ty.is_point() || ty == Type::Shape);
+    let derived = topic.derived().filter(|_| is_flattened);
+    let flatten = derived.map(|ty| flatten(topic, ty)).unwrap_or_default();
+    let is_single = topic == Topic::Single;
+    // Names the floats of each parameter in `list`.
+    let unpacked = |list: &str, body: &str| {
+        let pattern = "[#0, #1, #2, #3, #4, #5]".replace('#', list);
+        match is_single {
+            true => format!("narrowed({list}, |{pattern}| {{ {body} }})"),
+            false => format!("{{ let {pattern} = {list}; {body} }}"),
+        }
+    };
+    let call = |more: &str, body: String| format!("|a, integer{more}| {}", unpacked("a", &body));
     let fresh = match result {
         Type::Unit => format!("*j = f::jacobian({plain}); flat(())"),
         _ => format!("let result; (result, *j) = f::jacobian({plain}); flat(result)"),
     };
-    let scalar = match *result == Type::Float && outputs.is_empty() {
-        true => format!(
-            "grad: Some({head}| {{ let (y, g) = f::grad({plain}); (y, flat(g)) }}),
-    hessian: Some({head}| {{ let (y, g, h) = f::hessian({plain}); (y, flat(g), h) }}),"
-        ),
-        false => "grad: None, hessian: None,".to_owned(),
+    let scalar = |body: String| match *result == Type::Float && outputs.is_empty() {
+        true => format!("Some({})", call("", body)),
+        false => "None".to_owned(),
     };
     format!(
         "use adf_oracle::*;
 use subject::f;
 {flatten}pub static PROGRAM: Program = Program {{
-    seed: {seed}, lengths: &[{lengths}], inputs: &{wrt:?}, outputs: &{outputs:?},
-    oracle: {head}| flat(oracle::f({numbers})),
-    plain: {head}| flat(f({plain})),
-    jacobian: {head}, j| {{ {fresh} }},
-    jacobian_into: {head}, j| flat(f::jacobian_into({plain}, j)),
-    jvp: {head}, v, jv| flat(f::jvp({plain}, v, jv)),
-    tangent: {head}, [d0, d1, d2, d3, d4, d5]| flat(f::tangent({seeded})),
-    {scalar}
+    seed: {seed}, is_single: {is_single}, lengths: &[{lengths}], inputs: &{wrt:?}, outputs: &{outputs:?},
+    oracle: {},
+    plain: {},
+    jacobian: {},
+    jacobian_into: {},
+    jvp: {},
+    tangent: {},
+    grad: {},
+    hessian: {},
 }};
-"
+",
+        call("", format!("flat(oracle::f({numbers}))")),
+        call("", format!("flat(f({plain}))")),
+        call(", j", fresh),
+        call(", j", format!("flat(f::jacobian_into({plain}, j))")),
+        call(", v, jv", format!("flat(f::jvp({plain}, v, jv))")),
+        call(", d", unpacked("d", &format!("flat(f::tangent({seeded}))"))),
+        scalar(format!("let (y, g) = f::grad({plain}); (y.into(), flat(g))")),
+        scalar(format!("let (y, g, h) = f::hessian({plain}); (y.into(), flat(g), h)")),
     )
 }

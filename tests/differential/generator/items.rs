@@ -1,20 +1,9 @@
-//! Structs and their methods, local macros, recursion and stated rules.
+//! Items: those of the module, and local macros, recursion and stated rules.
 
 use super::Generator;
-use super::floats::{Binding, Expr};
-use super::scope::Type;
-
-const POINT: &str = "
-#[derive(Clone, Copy)]
-DERIVE
-pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }
-
-ATTRIBUTE
-impl Point {
-    fn moment(&self, shift: f64) -> f64 { self.weight * (self.at[self.tag % 3] - shift).sin() }
-    fn advance(&mut self, step: f64) { self.at[self.tag % 3] += self.weight * step; self.tag += 1; }
-}
-";
+use super::enums::SHAPE;
+use super::floats::Expr;
+use super::topics::Topic;
 
 /// An attribute, an item that declares `local`, and the start of a call with two floats.
 const LOCAL_ITEMS: &[(&str, &str, &str)] = &[
@@ -40,37 +29,22 @@ impl Generator {
         if self.for_oracle { "" } else { text }
     }
 
-    pub(super) fn maybe_struct(&mut self) -> String {
-        self.has_struct = self.one_in(9);
-        let text = if self.has_struct { POINT } else { "" };
-        text.replace("DERIVE", self.attribute("#[derive(adf_runtime::Differentiable)]"))
+    /// Adds an item to the module. One that nothing uses would only cost compile time.
+    pub(super) fn require(&mut self, item: &'static str) {
+        if !self.items.contains(&item) {
+            self.items.push(item);
+        }
+    }
+
+    /// The program's types, and the items that its functions required.
+    pub(super) fn module_items(&self) -> String {
+        let layout = self.topic.layout();
+        let types = layout.map(|it| it.items).or((self.topic == Topic::Enum).then_some(SHAPE));
+        let items: String = types.iter().chain(&self.items).map(|it| format!("\n{it}\n")).collect();
+        items
+            .replace("DERIVE", self.attribute("#[derive(adf_runtime::Differentiable)]"))
             .replace("ATTRIBUTE", self.attribute("#[differentiate]"))
-    }
-
-    pub(super) fn point(&mut self) -> Expr {
-        let weight = self.float();
-        let rest = match self.readable(|ty| ty == Type::Point) {
-            Some(other) => format!("..{}", other.name),
-            None => format!("at: {}, tag: {}", self.value(Type::Array), self.integer()),
-        };
-        Expr::atom(format!("(Point {{ weight: {weight}, {rest} }})"), true)
-    }
-
-    pub(super) fn struct_method(&mut self) -> Option<Expr> {
-        self.has_struct.then_some(())?;
-        let point = match self.readable(Type::is_point) {
-            Some(variable) => variable.name,
-            None => self.pure(|g| g.value(Type::Point)).at(Binding::Atom),
-        };
-        Some(Expr::atom(format!("{point}.moment({})", self.pure(Self::float)), true))
-    }
-
-    pub(super) fn struct_update(&mut self) -> Option<String> {
-        let name = self.writable(|ty| ty == Type::Point)?.name;
-        Some(match self.one_in(3) {
-            true => format!("{name} = {};\n", self.value(Type::Point)),
-            false => format!("{name}.advance({});\n", self.pure(Self::float)),
-        })
+            .replace("WEIGHT", &layout.map(|layout| layout.weight("self")).unwrap_or_default())
     }
 
     pub(super) fn local_item(&mut self) -> Option<Expr> {

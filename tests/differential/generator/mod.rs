@@ -1,31 +1,37 @@
 //! Writes random well-typed functions.
 //!
 //! A seed is generated twice with the same choices: once in plain Rust with the attribute, and
-//! once for the oracle, where `f64` names its number. Every sequence has at least three items.
+//! once for the oracle, where `f64` and `f32` name its numbers. Every sequence has at least three items.
 
 mod calls;
 mod chains;
 mod data;
+mod enums;
 mod fallible;
 mod floats;
 mod functions;
 mod generic;
 mod glue;
 mod items;
+mod operators;
+mod precision;
 mod scope;
 mod statements;
+mod structs;
+mod topics;
 
 use self::functions::Signature;
 use self::scope::Scope;
+pub use self::topics::Topic;
 
 /// The source of a module with a `PROGRAM` for the oracle crate to run.
-pub fn program(seed: u64) -> String {
-    let (subject, signature) = Generator::new(seed, false).functions();
-    let (oracle, _) = Generator::new(seed, true).functions();
+pub fn program(seed: u64, topic: Topic) -> String {
+    let (subject, signature) = Generator::new(seed, topic, false).functions();
+    let (oracle, _) = Generator::new(seed, topic, true).functions();
     format!(
         "mod subject {{\nuse adf_oracle::{{noise, tick}};\nuse adf_runtime::differentiate;\n{subject}}}\n\n\
-         mod oracle {{\nuse adf_oracle::{{Number as f64, noise, tick}};\n{oracle}}}\n\n{}",
-        glue::descriptor(seed, &signature)
+         mod oracle {{\nuse adf_oracle::{{Number as f64, Single as f32, noise, tick}};\n{oracle}}}\n\n{}",
+        glue::descriptor(seed, topic, &signature)
     )
 }
 
@@ -34,8 +40,9 @@ struct Generator {
     for_oracle: bool,
     scope: Scope,
     helpers: Vec<Signature>,
-    /// Whether the program declares `Point`.
-    has_struct: bool,
+    topic: Topic,
+    /// The `impl` blocks that the functions use.
+    items: Vec<&'static str>,
     /// How many more compound forms the current statement may have.
     fuel: u32,
     /// Numbers the names and the sites of side effects.
@@ -46,14 +53,15 @@ struct Generator {
 type Form<T> = fn(&mut Generator) -> Option<T>;
 
 impl Generator {
-    fn new(seed: u64, for_oracle: bool) -> Self {
+    fn new(seed: u64, topic: Topic, for_oracle: bool) -> Self {
         let random = fastrand::Rng::with_seed(seed);
         Self {
             random,
             for_oracle,
             scope: Scope::default(),
             helpers: Vec::new(),
-            has_struct: false,
+            topic,
+            items: Vec::new(),
             fuel: 0,
             count: 0,
         }

@@ -29,6 +29,8 @@ pub enum Type {
     Point,
     /// `&Point`.
     LentPoint,
+    /// An enum with the derive.
+    Shape,
     /// `Fn(f64) -> f64`.
     Function,
 }
@@ -51,6 +53,7 @@ impl Type {
             Self::Result => "Result<f64, usize>",
             Self::Point => "Point",
             Self::LentPoint => "&Point",
+            Self::Shape => "Shape",
             Self::Function => "impl Fn(f64) -> f64",
         }
     }
@@ -69,7 +72,8 @@ impl Type {
 
     /// Whether it has a float that is a place.
     pub fn has_places(self) -> bool {
-        !matches!(self, Self::Unit | Self::Integer | Self::Option | Self::Result | Self::Function)
+        use Type::*;
+        !matches!(self, Unit | Integer | Option | Result | Shape | Function)
     }
 }
 
@@ -93,6 +97,8 @@ pub struct Scope {
     pub loops: Vec<String>,
     /// Whether the floats are of a type parameter.
     pub is_generic: bool,
+    /// Whether the `f64` that is written here will be renamed to `f32`.
+    pub is_single: bool,
 }
 
 impl Generator {

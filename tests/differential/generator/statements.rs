@@ -17,7 +17,7 @@ impl Generator {
                 ]);
                 Some(g.binding(ty))
             }),
-            (12, |g| g.has_struct.then(|| g.binding(Type::Point))),
+            (12, |g| g.topic.derived().map(|ty| g.binding(ty))),
             (3, Self::destructuring),
             (1, Self::late_binding),
             (2, Self::accumulator),
@@ -41,7 +41,7 @@ impl Generator {
             (4, Self::exclusive_alias),
             (2, Self::exchange),
             (3, Self::write_parts),
-            (12, Self::struct_update),
+            (12, Self::topical_effect),
             (1, Self::mutating_closure),
             (4, Self::jump),
             (16, |g| Some(format!("{};\n", g.helper_call(Type::Unit)?))),
@@ -132,7 +132,7 @@ impl Generator {
         self.write_to(&place.text)
     }
 
-    fn write_to(&mut self, place: &str) -> String {
+    pub(super) fn write_to(&mut self, place: &str) -> String {
         let operator = self.pick(&["=", "=", "=", "=", "+=", "+=", "+=", "-=", "-=", "*=", "/="]);
         let value = if operator == "/=" { self.positive() } else { self.float() };
         match self.for_oracle && !self.scope.is_generic {

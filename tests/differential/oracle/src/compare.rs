@@ -3,8 +3,8 @@
 use adf_runtime::{Dual, Jacobian};
 use num_dual::HyperDual64;
 
+use crate::conditions::{Conditions, MET};
 use crate::effects::{mix, observed};
-use crate::number::PEAK;
 use crate::{Arguments, Flat, Length, Number};
 
 /// Wide enough for three parameters of the greatest length.
@@ -15,9 +15,6 @@ pub type Seeded = Dual<WIDTH>;
 const LENGTHS: [usize; 8] = [3, 3, 11, 11, 11, 18, 18, 4];
 /// How often a singular or badly scaled point is drawn again.
 const ATTEMPTS: u64 = 4;
-const MAX_PEAK: f64 = 1e5;
-/// Relative to the peak.
-const TOLERANCE: f64 = 1e-11;
 
 type Plain = Arguments<f64>;
 
@@ -25,6 +22,8 @@ type Plain = Arguments<f64>;
 #[allow(clippy::type_complexity)]
 pub struct Program {
     pub seed: u64,
+    /// Whether its floats are `f32`.
+    pub is_single: bool,
     pub lengths: &'static [Length],
     /// The positions of the parameters that are columns, and of those that are rows.
     pub inputs: &'static [usize],
@@ -81,14 +80,14 @@ struct Outcome {
 struct Expected {
     /// For each column, the rows with `eps1` along that input and `eps2` along the direction.
     columns: Vec<Vec<Number>>,
-    tolerance: f64,
+    met: Conditions,
 }
 
 impl Expected {
     fn close(&self, what: std::fmt::Arguments<'_>, found: f64, expected: f64) {
         let inputs = self.columns.len();
         assert!(
-            (found - expected).abs() <= self.tolerance,
+            (found - expected).abs() <= self.met.tolerance(),
             "with {inputs} inputs, {what} is {found:e}, not {expected:e}"
         );
     }
@@ -127,6 +126,7 @@ impl<'a> Point<'a> {
             let next = |_| {
                 state = mix(state, 0);
                 let size = 0.25 + (state >> 11) as f64 / (1u64 << 53) as f64;
+                let size = if program.is_single { f64::from(size as f32) } else { size };
                 if state.is_multiple_of(3) { -size } else { size }
             };
             (0..count).map(next).collect()
@@ -167,7 +167,7 @@ impl<'a> Point<'a> {
 
     /// `None` near a singular point.
     fn oracle(&self) -> Option<Expected> {
-        PEAK.set(1.0);
+        MET.take();
         let column = |along: usize| {
             let arguments = self.seeded(Number::of, |column, value| Number {
                 dual: HyperDual64::new(
@@ -180,10 +180,10 @@ impl<'a> Point<'a> {
             });
             let call = |arguments: &mut _| (self.program.oracle)(arguments, self.integer);
             let (rows, _) = self.run(arguments, Number::value, call);
-            (PEAK.get() <= MAX_PEAK).then_some(rows)
+            MET.with_borrow(Conditions::is_regular).then_some(rows)
         };
         let columns = (0..self.direction.len()).map(column).collect::<Option<_>>()?;
-        Some(Expected { columns, tolerance: TOLERANCE * PEAK.get() })
+        Some(Expected { columns, met: MET.take() })
     }
 
     fn compare(&self, expected: &Expected, reused: &mut Jacobian) {

@@ -2,10 +2,13 @@
 
 mod arguments;
 mod compare;
+mod conditions;
 mod effects;
 mod number;
+mod precision;
 
 pub use arguments::{Arguments, Flat, Flatten, Length, array, array_mut, flat, pairs};
 pub use compare::{Program, Seeded, WIDTH, report};
 pub use effects::{noise, tick};
-pub use number::Number;
+pub use number::{Number, Single};
+pub use precision::narrowed;

@@ -1,8 +1,7 @@
-//! num-dual's hyper-dual number, with the methods of `f64`.
+//! num-dual's hyper-dual number, with the methods of `f64` and `f32`.
 //!
-//! Each value is taken from `f64` itself, so that a program takes the same branches on both.
+//! Each value is taken from the primitive type, so that a program takes the same branches on both.
 
-use std::cell::Cell;
 use std::cmp::Ordering;
 use std::iter::{Product, Sum};
 use std::ops::{
@@ -11,22 +10,33 @@ use std::ops::{
 
 use num_dual::{DualNum, HyperDual64};
 
-thread_local! {
-    /// The largest value or derivative so far, which bounds rounding errors. Infinite after a kink.
-    pub(crate) static PEAK: Cell<f64> = const { Cell::new(0.0) };
-}
+use crate::conditions::note;
 
+pub type Number = Real<false>;
+pub type Single = Real<true>;
+
+/// Its derivatives are `f64` in either precision.
 #[derive(Clone, Copy, Debug)]
-pub struct Number {
+pub struct Real<const IS_SINGLE: bool> {
     pub(crate) dual: HyperDual64,
     /// A bit for each input that it depends on.
     pub(crate) inputs: u64,
 }
 
+/// A method of the primitive type, on the values of numbers.
+macro_rules! plain {
+    ($receiver:ident.$name:ident($($argument:ident),* $(; $integer:ident)?)) => {
+        match IS_SINGLE {
+            true => f64::from(($receiver.dual.re as f32).$name($($argument.dual.re as f32),* $($integer)?)),
+            false => $receiver.dual.re.$name($($argument.dual.re),* $($integer)?),
+        }
+    };
+}
+
 macro_rules! smooth {
     ($($name:ident)*) => {$(
         pub fn $name(self) -> Self {
-            Self::new(self.value().$name(), self.dual.$name(), self.inputs)
+            Self::new(plain!(self.$name()), self.dual.$name(), self.inputs)
         }
     )*};
 }
@@ -34,7 +44,7 @@ macro_rules! smooth {
 macro_rules! staircase {
     ($($name:ident)*) => {$(
         pub fn $name(self) -> Self {
-            Self::of(self.value().$name())
+            Self::constant(plain!(self.$name()))
         }
     )*};
 }
@@ -42,17 +52,46 @@ macro_rules! staircase {
 impl Number {
     /// A constant.
     pub fn of(value: f64) -> Self {
+        Self::constant(value)
+    }
+
+    pub fn value(self) -> f64 {
+        self.dual.re
+    }
+}
+
+impl Single {
+    /// A constant.
+    pub fn of(value: f32) -> Self {
+        Self::constant(value.into())
+    }
+
+    pub fn value(self) -> f32 {
+        self.dual.re as f32
+    }
+}
+
+impl<const IS_SINGLE: bool> Real<IS_SINGLE> {
+    fn constant(value: f64) -> Self {
         Self::new(value, HyperDual64::from_re(value), 0)
     }
 
-    fn new(value: f64, dual: HyperDual64, inputs: u64) -> Self {
+    pub(crate) fn new(value: f64, dual: HyperDual64, inputs: u64) -> Self {
         let dual = match inputs {
             0 => HyperDual64::from_re(value),
             _ => HyperDual64 { re: value, ..dual },
         };
         let size = value.abs() + dual.eps1.abs() + dual.eps2.abs() + dual.eps1eps2.abs();
-        PEAK.set(PEAK.get().max(if size.is_nan() { f64::INFINITY } else { size }));
+        note(|met| {
+            met.peak = met.peak.max(if size.is_nan() { f64::INFINITY } else { size });
+            met.has_single |= IS_SINGLE;
+        });
         Self { dual, inputs }
+    }
+
+    /// What `as` does.
+    pub fn cast<const FROM: bool>(Real { dual, inputs }: Real<FROM>) -> Self {
+        Self::new(if IS_SINGLE { f64::from(dual.re as f32) } else { dual.re }, dual, inputs)
     }
 
     fn with(self, other: Self, value: f64, dual: HyperDual64) -> Self {
@@ -61,12 +100,8 @@ impl Number {
 
     fn kink_at(self, other: Self) {
         if self == other && self.inputs | other.inputs != 0 {
-            PEAK.set(f64::INFINITY);
+            note(|met| met.peak = f64::INFINITY);
         }
-    }
-
-    pub fn value(self) -> f64 {
-        self.dual.re
     }
 
     smooth!(recip sqrt cbrt exp exp2 exp_m1 ln ln_1p log2 log10);
@@ -74,11 +109,11 @@ impl Number {
     staircase!(floor ceil round trunc signum);
 
     pub fn fract(self) -> Self {
-        Self::new(self.value().fract(), self.dual, self.inputs)
+        Self::new(plain!(self.fract()), self.dual, self.inputs)
     }
 
     pub fn to_radians(self) -> Self {
-        Self::new(self.value().to_radians(), self.dual * 1f64.to_radians(), self.inputs)
+        Self::new(plain!(self.to_radians()), self.dual * 1f64.to_radians(), self.inputs)
     }
 
     pub fn sin_cos(self) -> (Self, Self) {
@@ -86,51 +121,51 @@ impl Number {
     }
 
     pub fn powi(self, n: i32) -> Self {
-        Self::new(self.value().powi(n), self.dual.powi(n), self.inputs)
+        Self::new(plain!(self.powi(; n)), self.dual.powi(n), self.inputs)
     }
 
     pub fn powf(self, n: Self) -> Self {
-        self.with(n, self.value().powf(n.value()), self.dual.powd(n.dual))
+        self.with(n, plain!(self.powf(n)), self.dual.powd(n.dual))
     }
 
     pub fn log(self, base: Self) -> Self {
-        self.with(base, self.value().log(base.value()), self.dual.ln() / base.dual.ln())
+        self.with(base, plain!(self.log(base)), self.dual.ln() / base.dual.ln())
     }
 
     pub fn hypot(self, other: Self) -> Self {
         let squared = self.dual * self.dual + other.dual * other.dual;
-        self.with(other, self.value().hypot(other.value()), squared.sqrt())
+        self.with(other, plain!(self.hypot(other)), squared.sqrt())
     }
 
     pub fn atan2(self, other: Self) -> Self {
-        self.with(other, self.value().atan2(other.value()), self.dual.atan2(other.dual))
+        self.with(other, plain!(self.atan2(other)), self.dual.atan2(other.dual))
     }
 
     pub fn midpoint(self, other: Self) -> Self {
-        self.with(other, self.value().midpoint(other.value()), (self.dual + other.dual) * 0.5)
+        self.with(other, plain!(self.midpoint(other)), (self.dual + other.dual) * 0.5)
     }
 
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
         let Self { dual, inputs } = self * factor + addend;
-        Self::new(self.value().mul_add(factor.value(), addend.value()), dual, inputs)
+        Self::new(plain!(self.mul_add(factor, addend)), dual, inputs)
     }
 
     fn remainder(self, divisor: Self, value: f64) -> Self {
-        let quotient = ((self.value() - value) / divisor.value()).round();
+        let quotient = ((self.dual.re - value) / divisor.dual.re).round();
         self.with(divisor, value, self.dual - divisor.dual * quotient)
     }
 
     pub fn rem_euclid(self, divisor: Self) -> Self {
-        self.remainder(divisor, self.value().rem_euclid(divisor.value()))
+        self.remainder(divisor, plain!(self.rem_euclid(divisor)))
     }
 
     pub fn abs(self) -> Self {
-        self.kink_at(Self::of(0.0));
-        if self.value().is_sign_negative() { -self } else { self }
+        self.kink_at(Self::constant(0.0));
+        if self.dual.re.is_sign_negative() { -self } else { self }
     }
 
     pub fn copysign(self, sign: Self) -> Self {
-        if sign.value().is_sign_negative() { -self.abs() } else { self.abs() }
+        if sign.dual.re.is_sign_negative() { -self.abs() } else { self.abs() }
     }
 
     pub fn max(self, other: Self) -> Self {
@@ -148,29 +183,29 @@ impl Number {
     }
 
     pub fn total_cmp(&self, other: &Self) -> Ordering {
-        self.value().total_cmp(&other.value())
+        self.dual.re.total_cmp(&other.dual.re)
     }
 }
 
-impl Default for Number {
+impl<const IS_SINGLE: bool> Default for Real<IS_SINGLE> {
     fn default() -> Self {
-        Self::of(0.0)
+        Self::constant(0.0)
     }
 }
 
-impl PartialEq for Number {
+impl<const IS_SINGLE: bool> PartialEq for Real<IS_SINGLE> {
     fn eq(&self, other: &Self) -> bool {
-        self.value() == other.value()
+        self.dual.re == other.dual.re
     }
 }
 
-impl PartialOrd for Number {
+impl<const IS_SINGLE: bool> PartialOrd for Real<IS_SINGLE> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        self.value().partial_cmp(&other.value())
+        self.dual.re.partial_cmp(&other.dual.re)
     }
 }
 
-impl Neg for Number {
+impl<const IS_SINGLE: bool> Neg for Real<IS_SINGLE> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -180,22 +215,22 @@ impl Neg for Number {
 
 macro_rules! operators {
     ($($trait:ident $name:ident $assign_trait:ident $assign:ident |$a:ident, $b:ident| $result:expr;)*) => {$(
-        operators!(@one $trait $name Number, Number, |$a, $b| $result);
-        operators!(@one $trait $name &Number, Number, |a, b| (*a).$name(b));
-        operators!(@one $trait $name Number, &Number, |a, b| a.$name(*b));
-        operators!(@one $trait $name &Number, &Number, |a, b| (*a).$name(*b));
+        operators!(@one $trait $name Real<IS_SINGLE>, Real<IS_SINGLE>, |$a, $b| $result);
+        operators!(@one $trait $name &Real<IS_SINGLE>, Real<IS_SINGLE>, |a, b| (*a).$name(b));
+        operators!(@one $trait $name Real<IS_SINGLE>, &Real<IS_SINGLE>, |a, b| a.$name(*b));
+        operators!(@one $trait $name &Real<IS_SINGLE>, &Real<IS_SINGLE>, |a, b| (*a).$name(*b));
 
-        impl $assign_trait for Number {
+        impl<const IS_SINGLE: bool> $assign_trait for Real<IS_SINGLE> {
             fn $assign(&mut self, other: Self) {
                 *self = (*self).$name(other);
             }
         }
     )*};
     (@one $trait:ident $name:ident $left:ty, $right:ty, |$a:ident, $b:ident| $result:expr) => {
-        impl $trait<$right> for $left {
-            type Output = Number;
+        impl<const IS_SINGLE: bool> $trait<$right> for $left {
+            type Output = Real<IS_SINGLE>;
 
-            fn $name(self, $b: $right) -> Number {
+            fn $name(self, $b: $right) -> Real<IS_SINGLE> {
                 let $a = self;
                 $result
             }
@@ -204,26 +239,26 @@ macro_rules! operators {
 }
 
 operators! {
-    Add add AddAssign add_assign |a, b| a.with(b, a.value() + b.value(), a.dual + b.dual);
-    Sub sub SubAssign sub_assign |a, b| a.with(b, a.value() - b.value(), a.dual - b.dual);
-    Mul mul MulAssign mul_assign |a, b| a.with(b, a.value() * b.value(), a.dual * b.dual);
-    Div div DivAssign div_assign |a, b| a.with(b, a.value() / b.value(), a.dual / b.dual);
-    Rem rem RemAssign rem_assign |a, b| a.remainder(b, a.value() % b.value());
+    Add add AddAssign add_assign |a, b| a.with(b, plain!(a.add(b)), a.dual + b.dual);
+    Sub sub SubAssign sub_assign |a, b| a.with(b, plain!(a.sub(b)), a.dual - b.dual);
+    Mul mul MulAssign mul_assign |a, b| a.with(b, plain!(a.mul(b)), a.dual * b.dual);
+    Div div DivAssign div_assign |a, b| a.with(b, plain!(a.div(b)), a.dual / b.dual);
+    Rem rem RemAssign rem_assign |a, b| a.remainder(b, plain!(a.rem(b)));
 }
 
 macro_rules! reductions {
     ($($item:ty),*) => {$(
-        impl<'a> Sum<$item> for Number {
+        impl<'a, const IS_SINGLE: bool> Sum<$item> for Real<IS_SINGLE> {
             fn sum<I: Iterator<Item = $item>>(items: I) -> Self {
-                items.fold(Self::of(-0.0), |sum, item| sum + item)
+                items.fold(Self::constant(-0.0), |sum, item| sum + item)
             }
         }
 
-        impl<'a> Product<$item> for Number {
+        impl<'a, const IS_SINGLE: bool> Product<$item> for Real<IS_SINGLE> {
             fn product<I: Iterator<Item = $item>>(items: I) -> Self {
-                items.fold(Self::of(1.0), |product, item| product * item)
+                items.fold(Self::constant(1.0), |product, item| product * item)
             }
         }
     )*};
 }
-reductions!(Number, &'a Number);
+reductions!(Real<IS_SINGLE>, &'a Real<IS_SINGLE>);

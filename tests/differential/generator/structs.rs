@@ -1,0 +1,96 @@
+//! `Point`, a struct with the derive, and its methods.
+
+use super::Generator;
+use super::floats::{Binding, Expr};
+use super::scope::Type;
+
+/// How `Point` holds a float `weight`, an integer `tag` and three floats `at`.
+#[derive(PartialEq)]
+pub struct Layout {
+    pub items: &'static str,
+    pub is_copy: bool,
+    /// The float in the field `weight` of `$`.
+    weight: &'static str,
+    /// The fields `weight` and `at` from `$`, a float or an array. `@` comes before a type's name.
+    fields: [&'static str; 2],
+}
+
+pub const PLAIN: Layout = Layout {
+    items: "#[derive(Clone, Copy)] DERIVE
+pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }",
+    is_copy: true,
+    weight: "$.weight",
+    fields: ["$", "$"],
+};
+
+const METHODS: &str = "ATTRIBUTE
+impl Point {
+    fn moment(&self, shift: f64) -> f64 { WEIGHT * (self.at[self.tag % 3] - shift).sin() }
+    fn advance(&mut self, step: f64) { self.at[self.tag % 3] += WEIGHT * step; self.tag += 1; }
+}";
+
+impl Layout {
+    pub fn weight(&self, point: &str) -> String {
+        self.weight.replace('$', point)
+    }
+
+    /// The field `weight` or `at` of a literal. `path` gives the path of a type.
+    pub fn field(&self, name: &str, value: &str, path: fn(&str) -> String) -> String {
+        let template = self.fields[usize::from(name == "at")].replace("@Inner", &path("Inner"));
+        format!("{name}: {}", template.replace('$', value))
+    }
+}
+
+impl Generator {
+    pub(super) fn layout(&self) -> &'static Layout {
+        self.topic.layout().expect("the program has a struct")
+    }
+
+    pub(super) fn point(&mut self) -> Expr {
+        if let Some(result) = self.operator_result() {
+            return result;
+        }
+        let layout = self.layout();
+        let weight = layout.field("weight", &self.float().text, str::to_owned);
+        let rest = match self.readable(|ty| ty == Type::Point) {
+            Some(other) => format!("..{}", self.copy(&other)),
+            None => {
+                let at = layout.field("at", &self.value(Type::Array).text, str::to_owned);
+                format!("{at}, tag: {}", self.integer())
+            }
+        };
+        Expr::atom(format!("(Point {{ {weight}, {rest} }})"), true)
+    }
+
+    /// One float of a variable that is a `Point`, or a reference to one.
+    pub(super) fn point_place(&mut self, name: &str) -> String {
+        self.indexed_point(name).unwrap_or_else(|| match self.below(3) {
+            0 => self.layout().weight(name),
+            index => format!("{name}.at[{}]", 2 * index - 2),
+        })
+    }
+
+    /// A float that depends on the weight, the tag and one more float of this `Point`.
+    pub(super) fn moment(&mut self, point: &str) -> Expr {
+        self.require(METHODS);
+        Expr::atom(format!("{point}.moment({})", self.pure(Self::float)), true)
+    }
+
+    pub(super) fn struct_method(&mut self) -> Expr {
+        let point = match self.readable(Type::is_point) {
+            Some(variable) if self.layout().is_copy || self.one_in(2) => variable.name,
+            Some(variable) => format!("{}.clone()", variable.name),
+            None => self.pure(|g| g.value(Type::Point)).at(Binding::Atom),
+        };
+        self.moment(&point)
+    }
+
+    pub(super) fn struct_update(&mut self) -> Option<String> {
+        let name = self.writable(|ty| ty == Type::Point)?.name;
+        if self.one_in(3) {
+            return Some(format!("{name} = {};\n", self.value(Type::Point)));
+        }
+        self.require(METHODS);
+        Some(format!("{name}.advance({});\n", self.pure(Self::float)))
+    }
+}

@@ -10,7 +10,7 @@ use crate::generator::{self, Topic};
 const PROFILE: &str = if cfg!(debug_assertions) { "debug" } else { "release" };
 
 /// The crates that a program may name.
-const LIBRARIES: [&str; 3] = ["adf-oracle", "adf-runtime", "num-traits"];
+const LIBRARIES: [&str; 4] = ["adf-oracle", "adf-runtime", "libm", "num-traits"];
 
 /// The number of points at which a program matched the oracle, or what went wrong.
 pub type Verdict = Result<usize, String>;

@@ -114,6 +114,7 @@ impl Generator {
                 Some(sequence) => format!("&{}", sequence.name),
                 None => format!("&{}", self.value(Type::Array).at(Binding::Prefix)),
             },
+            Type::Probe => self.probe(),
             Type::LentPoint => match self.readable(|ty| ty == Type::LentPoint) {
                 Some(point) => point.name,
                 None => format!("&{}", self.value(Type::Point).at(Binding::Prefix)),

@@ -87,7 +87,7 @@ impl Generator {
         self.choose(&[
             (28, |g| g.readable(Type::has_places).map(|variable| g.place(&variable))),
             (5, |g| Some(g.literal())),
-            (1, |g| Some(g.noise())),
+            (1, |g| g.overt().map(|()| g.noise())),
             (1, |g| {
                 g.concrete()?;
                 let integer = g.integer();
@@ -159,7 +159,7 @@ impl Generator {
             }),
             (2, |g| Some(format!("{}.1", g.readable(|ty| ty == Type::Tagged)?.name))),
             (1, |g| Some(format!("{}usize", g.below(4)))),
-            (2, |g| Some(format!("tick({})", g.fresh("")))),
+            (2, |g| g.overt().map(|()| format!("tick({})", g.fresh("")))),
             (1, |g| {
                 g.concrete().and_then(|()| g.spend())?;
                 let float = g.typed_float().at(Binding::Prefix);
@@ -328,12 +328,9 @@ impl Generator {
     }
 
     fn cut(&mut self) -> Option<Expr> {
+        self.overt()?;
         let value = self.readable(Type::has_places).map(|variable| self.place(&variable))?;
-        let text = match self.for_oracle {
-            true => self.constant(&self.primitive(&value.text)),
-            false => format!("adf_runtime::constant!({value})"),
-        };
-        Some(Expr::atom(text, false))
+        Some(Expr::atom(self.without_slope(&value.text), false))
     }
 
     /// Reads a place and changes it at once.

@@ -32,6 +32,7 @@ impl Form {
 }
 
 const INTEGER: Form = Form::new("usize", Type::Integer, Some(0), "integer");
+const PROBE: Form = Form::new("&Probe", Type::Probe, Some(0), "PROBE");
 const FLOAT: Form = Form::new("f64", Type::Float, Some(1), "#[0]");
 const REFERENCE: Form = Form::new("&f64", Type::Reference, Some(1), "&#[0]");
 const SLICE: Form = Form::new("&[f64]", Type::Slice, None, "#");
@@ -115,13 +116,17 @@ impl Generator {
     /// Some helpers, and the function `f` with its signature.
     pub(super) fn functions(mut self) -> (String, Signature) {
         let mut text = String::new();
-        for _ in 0..self.pick(&[0, 0, 0, 0, 1, 1, 1, 2]) {
+        // An error's closure calls a helper.
+        let needs_helper = self.topic == Topic::ErrorClosure;
+        for _ in 0..if needs_helper { 1 } else { self.pick(&[0, 0, 0, 0, 1, 1, 1, 2]) } {
             let signature = self.helper_signature();
             let statements = if signature.is_generic { 0 } else { self.below(2) };
             text += &self.function(&signature, statements);
             self.helpers.push(signature);
         }
         let (signature, statements) = (self.main_signature(), 1 + self.below(4));
+        // Only a short body runs speculatively.
+        let statements = if self.overt().is_some() { statements } else { statements / 2 };
         text += &self.function(&signature, statements);
         let text = self.module_items() + &text;
         (if self.topic == Topic::Single { precision::swapped(&text) } else { text }, signature)
@@ -141,7 +146,29 @@ impl Generator {
         self.parameter(forms, is_input)
     }
 
+    /// One that allows a speculative run, and whose function can be called from any scope.
+    fn simple_signature(&mut self, is_main: bool) -> Signature {
+        let forms: &[_] =
+            if is_main { &[&SLICE, &SLICE, &FLOAT] } else { &[&FLOAT, &FLOAT, &REFERENCE, &ARRAY] };
+        let inputs = self.pick(&[1, 2]);
+        let mut parameters: Vec<_> = (0..inputs).map(|_| self.parameter(forms, true)).collect();
+        if self.overt().is_none() && self.one_in(2) {
+            parameters.push(self.parameter(&[&PROBE], false));
+        }
+        if is_main && self.one_in(3) {
+            parameters.push(self.parameter(&[&SLICE_OUTPUT], false));
+        }
+        let (name, wrt) = match is_main {
+            true => ("f".to_owned(), (0..inputs).collect()),
+            false => (self.fresh("helper"), Vec::new()),
+        };
+        Signature { name, parameters, wrt, result: Type::Float, is_generic: false }
+    }
+
     fn main_signature(&mut self) -> Signature {
+        if self.overt().is_none() {
+            return self.simple_signature(true);
+        }
         let inputs = self.pick(&[1, 1, 2]);
         let mut parameters: Vec<_> =
             (0..inputs).map(|_| self.data_parameter(INPUTS, true)).collect();
@@ -171,6 +198,9 @@ impl Generator {
     }
 
     fn helper_signature(&mut self) -> Signature {
+        if self.overt().is_none() || self.topic == Topic::ErrorClosure {
+            return self.simple_signature(false);
+        }
         let inputs = self.pick(&[1, 2, 2]);
         let mut parameters: Vec<_> =
             (0..inputs).map(|_| self.data_parameter(HELPER_INPUTS, true)).collect();
@@ -258,10 +288,7 @@ impl Generator {
             };
             digest = digest.binary(self.pick(&["+", "-", "*"]), &term);
         }
-        if signature.name == "f" {
-            self.fuel = 2;
-            digest = self.topical_float().into_iter().fold(digest, |sum, it| sum.binary("+", &it));
-        }
+        let digest = self.with_topic(digest, signature.name == "f");
         if signature.result == Type::Float {
             return format!("{text}{digest}\n");
         }

@@ -1,8 +1,9 @@
-//! Items: those of the module, and local macros, recursion and stated rules.
+//! Items: those of the module, and local constants, macros, recursion and stated rules.
 
 use super::Generator;
 use super::enums::SHAPE;
 use super::floats::Expr;
+use super::scope::Type;
 use super::topics::Topic;
 
 /// An attribute, an item that declares `local`, and the start of a call with two floats.
@@ -47,7 +48,29 @@ impl Generator {
             .replace("WEIGHT", &layout.map(|layout| layout.weight("self")).unwrap_or_default())
     }
 
+    /// Two reads that are spelt alike, and whose indices are different constants.
+    pub(super) fn shadowed_constant(&mut self) -> Expr {
+        let (index, first, outer) = (self.fresh("INDEX"), self.fresh("first"), self.below(3));
+        let inner = (outer + 1 + self.below(2)) % 3;
+        let (binding, items) = match self.readable(Type::is_sequence) {
+            Some(sequence) => (String::new(), sequence.name),
+            None => {
+                let name = self.fresh("v");
+                (format!("let {name} = {}; ", self.value(Type::Array)), name)
+            }
+        };
+        let (factor, operator) = (self.pure(Self::float), self.pick(&["+", "-", "*"]));
+        let read = Expr::atom(format!("{items}[{index}]"), false);
+        let text = format!(
+            "{{ {binding}const {index}: usize = {outer}; let {first} = {};
+{{ const {index}: usize = {inner}; {first} {operator} {read} }} }}",
+            factor.binary("*", &read)
+        );
+        Expr::block(text, false)
+    }
+
     pub(super) fn local_item(&mut self) -> Option<Expr> {
+        self.overt()?;
         let ((attribute, item, call), name) = (self.pick(LOCAL_ITEMS), self.fresh("local"));
         let head = format!("{} {item}\n{call}", self.attribute(attribute)).replace("local", &name);
         let (a, b) = self.in_closure(|g| (g.float(), g.float()));

@@ -12,10 +12,14 @@ mod floats;
 mod functions;
 mod generic;
 mod glue;
+mod hidden;
 mod items;
+mod libm;
 mod operators;
+mod passive;
 mod precision;
 mod scope;
+mod singular;
 mod statements;
 mod structs;
 mod topics;
@@ -24,13 +28,15 @@ use self::functions::Signature;
 use self::scope::Scope;
 pub use self::topics::Topic;
 
+const IMPORTS: &str = "PROBE, Probe, SPAN, Span, noise, tick";
+
 /// The source of a module with a `PROGRAM` for the oracle crate to run.
 pub fn program(seed: u64, topic: Topic) -> String {
     let (subject, signature) = Generator::new(seed, topic, false).functions();
     let (oracle, _) = Generator::new(seed, topic, true).functions();
     format!(
-        "mod subject {{\nuse adf_oracle::{{noise, tick}};\nuse adf_runtime::differentiate;\n{subject}}}\n\n\
-         mod oracle {{\nuse adf_oracle::{{Number as f64, Single as f32, noise, tick}};\n{oracle}}}\n\n{}",
+        "mod subject {{\nuse adf_oracle::{{{IMPORTS}}};\nuse adf_runtime::differentiate;\n{subject}}}\n\n\
+         mod oracle {{\nuse adf_oracle::{{Number as f64, Single as f32, {IMPORTS}}};\n{oracle}}}\n\n{}",
         glue::descriptor(seed, topic, &signature)
     )
 }
@@ -107,6 +113,14 @@ impl Generator {
             (true, _) => format!("f64::of({text})"),
             (_, true) => generic::constant(text),
             _ => text.to_owned(),
+        }
+    }
+
+    /// A float of the program, as a constant.
+    fn without_slope(&self, text: &str) -> String {
+        match self.for_oracle {
+            true => self.constant(&self.primitive(text)),
+            false => format!("adf_runtime::constant!({text})"),
         }
     }
 

@@ -31,6 +31,8 @@ pub enum Type {
     LentPoint,
     /// An enum with the derive.
     Shape,
+    /// `&Probe`, which hides side effects.
+    Probe,
     /// `Fn(f64) -> f64`.
     Function,
 }
@@ -54,6 +56,7 @@ impl Type {
             Self::Point => "Point",
             Self::LentPoint => "&Point",
             Self::Shape => "Shape",
+            Self::Probe => "&Probe",
             Self::Function => "impl Fn(f64) -> f64",
         }
     }
@@ -73,7 +76,7 @@ impl Type {
     /// Whether it has a float that is a place.
     pub fn has_places(self) -> bool {
         use Type::*;
-        !matches!(self, Unit | Integer | Option | Result | Shape | Function)
+        !matches!(self, Unit | Integer | Option | Result | Shape | Probe | Function)
     }
 }
 

@@ -45,7 +45,13 @@ impl Generator {
             (1, Self::mutating_closure),
             (4, Self::jump),
             (16, |g| Some(format!("{};\n", g.helper_call(Type::Unit)?))),
-            (1, |g| Some(format!("assert!({} || tick(0) < 3);\n", g.condition()))),
+            (1, |g| {
+                // This one fits in any scope.
+                Some(match g.overt() {
+                    Some(()) => format!("assert!({} || tick(0) < 3);\n", g.condition()),
+                    None => format!("let _ = {};\n", g.condition()),
+                })
+            }),
         ])
     }
 

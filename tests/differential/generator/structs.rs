@@ -23,6 +23,45 @@ pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }",
     fields: ["$", "$"],
 };
 
+pub const BOXED: Layout = Layout {
+    items: "#[derive(Clone)] DERIVE
+pub struct Inner { pub value: f64 }
+#[derive(Clone)] DERIVE
+pub struct Point { pub weight: Box<Inner>, pub tag: usize, pub at: Box<[f64; 3]> }",
+    is_copy: false,
+    weight: "$.weight.value",
+    fields: ["Box::new(@Inner { value: $ })", "Box::new($)"],
+};
+
+pub const QUEUED: Layout = Layout {
+    items: "#[derive(Clone)] DERIVE
+pub struct Point { pub weight: Box<f64>, pub tag: usize, pub at: std::collections::VecDeque<f64> }",
+    is_copy: false,
+    weight: "(*$.weight)",
+    fields: ["Box::new($)", "($).into_iter().collect()"],
+};
+
+pub const ALIASED: Layout = Layout {
+    items: "type Real = f64;
+type Queue = std::collections::VecDeque<Real>;
+#[derive(Clone)] DERIVE
+pub struct Point { pub weight: Real, pub tag: usize, pub at: Queue }",
+    is_copy: false,
+    weight: "$.weight",
+    fields: ["$", "($).into_iter().collect()"],
+};
+
+/// A clone is no stand-in for the original.
+pub const RESETTING: Layout = Layout {
+    items: "DERIVE
+pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }
+impl Clone for Point {
+    fn clone(&self) -> Self { Point { weight: f64::default(), tag: self.tag, at: self.at } }
+}",
+    is_copy: false,
+    ..PLAIN
+};
+
 const METHODS: &str = "ATTRIBUTE
 impl Point {
     fn moment(&self, shift: f64) -> f64 { WEIGHT * (self.at[self.tag % 3] - shift).sin() }

@@ -5,6 +5,7 @@
 
 use super::Generator;
 use super::floats::Expr;
+use super::hidden::Disguise;
 use super::scope::Type;
 use super::structs::{self, Layout};
 
@@ -21,6 +22,14 @@ pub enum Topic {
     OperatorOrder,
     /// An operator of two structs that gives a float.
     FloatOperator,
+    Hidden(Disguise),
+    /// A `&mut self` call inside `constant!` or `Err`.
+    Mutation,
+    ErrorClosure,
+    ShadowedConstant,
+    Libm,
+    Kink,
+    ZeroFactor,
 }
 
 /// Each topic's name, and its share of the seeds.
@@ -32,7 +41,24 @@ const TOPICS: &[(&str, usize, Topic)] = &[
     ("operators", 2, Topic::Operators),
     ("operator-order", 1, Topic::OperatorOrder),
     ("float-operator", 1, Topic::FloatOperator),
-    ("common", 14, Topic::Common),
+    ("box", 1, Topic::Struct(&structs::BOXED)),
+    ("deque", 1, Topic::Struct(&structs::QUEUED)),
+    ("alias", 1, Topic::Struct(&structs::ALIASED)),
+    ("clone", 1, Topic::Struct(&structs::RESETTING)),
+    ("hidden-index", 1, Topic::Hidden(Disguise::Index)),
+    ("hidden-iter", 1, Topic::Hidden(Disguise::Iteration)),
+    ("hidden-deref", 1, Topic::Hidden(Disguise::Deref)),
+    ("hidden-operator", 1, Topic::Hidden(Disguise::Operator)),
+    ("hidden-drop", 1, Topic::Hidden(Disguise::Drop)),
+    ("hidden-method", 1, Topic::Hidden(Disguise::Method)),
+    ("hidden-closure", 1, Topic::Hidden(Disguise::Closure)),
+    ("mutation", 1, Topic::Mutation),
+    ("error-closure", 1, Topic::ErrorClosure),
+    ("shadowed-const", 1, Topic::ShadowedConstant),
+    ("libm", 1, Topic::Libm),
+    ("kink", 1, Topic::Kink),
+    ("zero-factor", 1, Topic::ZeroFactor),
+    ("common", 21, Topic::Common),
 ];
 
 impl Topic {
@@ -63,6 +89,7 @@ impl Topic {
     pub(super) fn layout(self) -> Option<&'static Layout> {
         match self {
             Self::Struct(layout) => Some(layout),
+            Self::Mutation => Some(&structs::PLAIN),
             _ if self.has_operators() => Some(&structs::PLAIN),
             _ => None,
         }
@@ -87,7 +114,24 @@ impl Generator {
             Topic::Operators => Some(self.through_operators()),
             Topic::OperatorOrder => Some(self.scattered()),
             Topic::FloatOperator => Some(self.quotient()),
+            Topic::Hidden(disguise) => Some(self.hidden_effect(disguise)),
+            Topic::Mutation => Some(self.passive_mutation()),
+            Topic::ErrorClosure => Some(self.error_closure()),
+            Topic::ShadowedConstant => Some(self.shadowed_constant()),
+            Topic::Libm => Some(self.libm_sincos()),
+            Topic::Kink => Some(self.smooth_at_kink()),
+            Topic::ZeroFactor => Some(self.zero_factor()),
         }
+    }
+
+    /// Adds terms to a function's last float, so that the topic is sure to reach the rows.
+    pub(super) fn with_topic(&mut self, sum: Expr, is_main: bool) -> Expr {
+        let is_hidden = self.overt().is_none();
+        self.fuel = if is_hidden { 0 } else { 2 };
+        let term = if is_main || is_hidden { self.topical_float() } else { None };
+        let kink =
+            is_hidden.then(|| if self.one_in(4) { self.smooth_at_kink() } else { self.tie() });
+        term.iter().chain(&kink).fold(sum, |sum, term| sum.binary("+", term))
     }
 
     /// A statement that uses the program's topic, and declares nothing.

@@ -120,6 +120,12 @@ impl<const IS_SINGLE: bool> Real<IS_SINGLE> {
         (self.sin(), self.cos())
     }
 
+    /// With the values of another library's function.
+    pub fn sin_cos_by(self, function: fn(f64) -> (f64, f64)) -> (Self, Self) {
+        let ((sin, cos), Self { dual, inputs }) = (function(self.dual.re), self);
+        (Self::new(sin, dual.sin(), inputs), Self::new(cos, dual.cos(), inputs))
+    }
+
     pub fn powi(self, n: i32) -> Self {
         Self::new(plain!(self.powi(; n)), self.dual.powi(n), self.inputs)
     }

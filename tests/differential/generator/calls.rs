@@ -2,8 +2,8 @@
 
 use super::Generator;
 use super::floats::{Binding, Expr};
-use super::functions::{Parameter, Signature};
 use super::scope::Type;
+use super::signatures::{Parameter, Signature};
 
 impl Generator {
     /// A closure from `f64` to `f64` that only reads what it captures.

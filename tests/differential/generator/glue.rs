@@ -1,7 +1,7 @@
 //! The `Program` that tells the oracle crate how to make each call of a function.
 
-use super::functions::{Parameter, Signature};
 use super::scope::Type;
+use super::signatures::{Parameter, Signature};
 use super::topics::Topic;
 
 /// The path of a derived type, for one type of number.

@@ -1,7 +1,8 @@
 //! Writes random well-typed functions.
 //!
 //! A seed is generated twice with the same choices: once in plain Rust with the attribute, and
-//! once for the oracle, where `f64` and `f32` name its numbers. Every sequence has at least three items.
+//! once for the oracle, where `f64` and `f32` name its numbers. Every sequence has at least
+//! three items.
 
 mod calls;
 mod chains;
@@ -19,13 +20,14 @@ mod operators;
 mod passive;
 mod precision;
 mod scope;
+mod signatures;
 mod singular;
 mod statements;
 mod structs;
 mod topics;
 
-use self::functions::Signature;
 use self::scope::Scope;
+use self::signatures::Signature;
 pub use self::topics::Topic;
 
 const IMPORTS: &str = "PROBE, Probe, SPAN, Span, noise, tick";

@@ -8,7 +8,7 @@ pub(crate) struct Conditions {
     pub peak: f64,
     /// Whether anything was rounded to `f32`.
     pub has_single: bool,
-    /// Whether a smooth formula passed exactly through a kink, where a second derivative may be NaN.
+    /// Whether a smooth formula was exactly on a kink, where a second derivative may be NaN.
     pub has_kink: bool,
     /// Whether a result met inputs that cannot change it. They may be in the pattern or not.
     pub has_idle_inputs: bool,

@@ -110,9 +110,10 @@ impl Generator {
     }
 
     /// A float that depends on the weight, the tag and one more float of this `Point`.
+    /// By path, as the manual asks where the receiver may be passive and the argument a field.
     pub(super) fn moment(&mut self, point: &str) -> Expr {
         self.require(METHODS);
-        Expr::atom(format!("{point}.moment({})", self.pure(Self::float)), true)
+        Expr::atom(format!("Point::moment(&{point}, {})", self.pure(Self::float)), true)
     }
 
     pub(super) fn struct_method(&mut self) -> Expr {
@@ -121,7 +122,8 @@ impl Generator {
             Some(variable) => format!("{}.clone()", variable.name),
             None => self.pure(|g| g.value(Type::Point)).at(Binding::Atom),
         };
-        self.moment(&point)
+        self.require(METHODS);
+        Expr::atom(format!("{point}.moment({})", self.pure(Self::float)), true)
     }
 
     pub(super) fn struct_update(&mut self) -> Option<String> {

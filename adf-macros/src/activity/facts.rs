@@ -32,6 +32,8 @@ pub struct Variable {
 #[derive(Default)]
 pub struct Usage {
     pub reads: usize,
+    /// It is named only to read floats out of it by index.
+    pub is_table: bool,
     /// A format string names it.
     pub is_captured: bool,
     pub is_added_to_in_loop: bool,
@@ -46,11 +48,10 @@ impl Variable {
     /// Whether two reads of it may differ.
     pub fn can_change(&self) -> bool {
         self.is_mutable
-            || self
-                .ty
-                .all()
-                .iter()
-                .any(|part| matches!(part, AbstractType::Exclusive(..) | AbstractType::Unknown(_)))
+            || !self.usage.is_table
+                && self.ty.all().iter().any(|part| {
+                    matches!(part, AbstractType::Exclusive(..) | AbstractType::Unknown(_))
+                })
     }
 
     /// Whether it can be a running sum, whose intermediate tangents are never built.

@@ -80,6 +80,7 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
     if !errors.is_empty() || function.options.partials.is_some() {
         return facts;
     }
+    reads::mark_tables(&function.body, &mut facts);
     facts.constant_reads = constant_reads(function);
     facts.arrays = stack::arrays(function, &facts);
     facts.result_writes = returned::result_writes(function, &facts);

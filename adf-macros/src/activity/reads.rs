@@ -2,9 +2,9 @@
 
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr};
+use syn::{BinOp, Block, Expr};
 
-use super::{AbstractType, Container, Facts};
+use super::{AbstractType, Action, Container, Facts};
 use crate::kernel::{Effect, Word};
 
 /// `item_scope` tells apart the places in which a path may mean different items.
@@ -13,7 +13,10 @@ pub fn effect(expr: &Expr, facts: &Facts, item_scope: usize) -> Effect {
         Reader { facts, item_scope, words: Vec::new(), can_change: false, indexes: false };
     match (reader.read(expr), reader) {
         (None, _) => Effect::Any,
-        (_, Reader { indexes: true, .. }) => Effect::Indexes,
+        (_, Reader { indexes: true, words, can_change, .. }) => {
+            let is_place = matches!(expr, Expr::Index(_)) && facts.adjustments(expr).is_empty();
+            Effect::Indexes((is_place && !can_change).then_some(words))
+        }
         (_, Reader { words, can_change, .. }) => Effect::Reads { words, can_change },
     }
 }
@@ -76,6 +79,43 @@ impl Reader<'_> {
         };
         self.words.push(Word::Symbol(symbol));
         Some(())
+    }
+}
+
+/// Finds the variables that are named only to read floats out of them, whatever their type.
+pub(super) fn mark_tables(body: &Block, facts: &mut Facts) {
+    struct Counter<'a>(&'a Facts, Vec<usize>);
+    impl Visit<'_> for Counter<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            let is_arithmetic = matches!(
+                self.0.action(expr),
+                Some(Action::Rule(_) | Action::Product { .. } | Action::Compare)
+            );
+            let by_value: Vec<&Expr> = match expr {
+                Expr::Binary(binary) if is_arithmetic => vec![&binary.left, &binary.right],
+                Expr::Unary(unary) if is_arithmetic => vec![&unary.expr],
+                Expr::MethodCall(call) => {
+                    call.args.iter().chain(is_arithmetic.then_some(&*call.receiver)).collect()
+                }
+                Expr::Call(call) => call.args.iter().collect(),
+                Expr::Assign(assignment) => vec![&assignment.right],
+                _ => Vec::new(),
+            };
+            for operand in by_value {
+                if let Expr::Index(element) = operand
+                    && let Some(id) = self.0.variable_of(&element.expr)
+                {
+                    self.1[id.0] += 1;
+                }
+            }
+
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut counter = Counter(facts, vec![0; facts.variables.len()]);
+    counter.visit_block(body);
+    for (elements, variable) in counter.1.into_iter().zip(&mut facts.variables) {
+        variable.usage.is_table = elements == variable.usage.reads;
     }
 }
 

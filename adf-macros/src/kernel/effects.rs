@@ -11,7 +11,8 @@ pub enum Effect {
         can_change: bool,
     },
     /// It changes no variable, but may run an `Index` of the user's, with results and effects of its own.
-    Indexes,
+    /// The words name the place, if none of them can change.
+    Indexes(Option<Vec<Word>>),
     Any,
 }
 
@@ -69,7 +70,7 @@ impl Value {
         self.effects(&mut |effect| match effect {
             None => has_call = true,
             Some(Effect::Reads { .. }) => {}
-            Some(Effect::Indexes) => can_wait &= !has_call,
+            Some(Effect::Indexes(_)) => can_wait &= !has_call,
             Some(Effect::Any) => can_wait = false,
         });
         has_call && can_wait

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::{Call, Code, Operand, Word};
+use super::{Call, Code, Effect, Operand, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct VertexId(pub(super) usize);
@@ -159,6 +159,14 @@ impl Graph {
         operation.operands.map(|operand| operand.filter(|operand| !self.is_constant(*operand)))
     }
 
+    /// Whether it is a read that keeps the address of its element.
+    pub fn has_address(&self, id: VertexId) -> bool {
+        matches!(
+            self.vertex(id),
+            Vertex::Read { key: Some(_), operand: Operand { effect: Effect::Indexes(_), .. }, .. }
+        )
+    }
+
     /// Whether the vertex has an active number beside it.
     pub fn has_leaf(&self, id: VertexId) -> bool {
         !self.is_constant(id)
@@ -170,6 +178,10 @@ impl Graph {
 impl VertexId {
     pub(super) fn name(self) -> Ident {
         crate::names::local("vertex", self.0)
+    }
+
+    pub(super) fn address(self) -> Ident {
+        crate::names::local("address", self.0)
     }
 
     pub(super) fn leaf(self) -> Ident {

@@ -203,6 +203,8 @@ pub struct Binding {
 #[derive(Clone)]
 pub struct Repeat {
     pub counter: (Ident, VariableId),
+    /// If not, the counter's type is left to inference.
+    pub is_usize: bool,
     pub turns: std::ops::Range<usize>,
     /// The variables that are new in each turn.
     pub locals: std::ops::Range<VariableId>,

@@ -127,6 +127,7 @@ impl Pass<'_> {
         self.time += 1;
         let vertex = self.value(tree);
         let result = finish(self, vertex);
+        self.require_same_elements(result);
         let Open { vertices, speculates, .. } = replace(&mut self.open, outer);
         let speculates =
             speculates && self.graph.cone(result, Reach::Arguments).leaves.len() <= MAX_LANES;
@@ -223,10 +224,14 @@ impl Pass<'_> {
             Effect::Reads { words, can_change } => {
                 Some(Key(words.clone(), can_change.then_some(self.time)))
             }
-            Effect::Indexes | Effect::Any => None,
+            // Such reads are merged on trust, which `require_same_elements` makes good.
+            Effect::Indexes(Some(words)) if self.may_speculate => Some(Key(words.clone(), None)),
+            Effect::Indexes(_) | Effect::Any => None,
         };
         // A tangent that is left in its buffer until the result needs it takes no registers meanwhile.
-        let is_borrowed = self.open.borrows && operand.is_in_buffer;
+        let is_borrowed = self.open.borrows
+            && operand.is_in_buffer
+            && !(key.is_some() && matches!(operand.effect, Effect::Indexes(_)));
         self.push(Vertex::Read { operand, key, is_borrowed })
     }
 
@@ -335,7 +340,20 @@ impl Pass<'_> {
             return vertex;
         }
         self.open.speculates = false;
+        self.require_same_elements(vertex);
         self.push(Vertex::Result(vertex))
+    }
+
+    /// Compares the addresses of merged reads that may have gone through an `Index` of the user's.
+    fn require_same_elements(&mut self, result: VertexId) {
+        for group in self.graph.cone(result, Reach::Arguments).leaves {
+            if group.len() > 1 && self.graph.has_address(group[0]) {
+                let addresses = group.into_iter().map(VertexId::address);
+                self.push(Vertex::Rust(Code::plain(
+                    quote!(__adf::require_same_element([#(#addresses),*]);),
+                )));
+            }
+        }
     }
 
     fn integer(&mut self, mut operand: Operand) -> TokenStream {

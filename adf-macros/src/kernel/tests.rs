@@ -127,7 +127,7 @@ fn preaccumulation_sees_through_spelling() {
 
 #[test]
 fn preaccumulation_takes_arithmetic_on_what_a_helper_returned() {
-    assert_eq!(size(quote!(let p = rotate(x); out[0] = p[0] * p[1] + p[2] * k;)), (3, 3));
+    assert_eq!(size(quote!(let p = rotate(x); out[0] = p[0] * p[1] + p[0] * k;)), (3, 2));
 }
 
 #[test]

@@ -88,10 +88,8 @@ fn unrolled(repeat: &Repeat) -> Code {
         body.holes.iter_mut().for_each(|(_, statement)| rebind(statement));
         body.walk(&mut |part| at_turn(part, repeat, turn));
         // The reference hides the constant from lints that would refuse an index in code that never runs.
-        let (tokens, ty) = (
-            &body.tokens,
-            repeat.written.is_none().then(|| quote!(: __adf::core::primitive::usize)),
-        );
+        let (tokens, ty) =
+            (&body.tokens, repeat.is_usize.then(|| quote!(: __adf::core::primitive::usize)));
         body.tokens = quote!(let #counter #ty = *&#value; #tokens);
         Statement::Scope { body, block: None }
     });
@@ -126,7 +124,10 @@ fn at_turn(part: Part<'_>, repeat: &Repeat, turn: usize) {
     match part {
         Part::Statement(Statement::Let(local)) => resolve(&mut local.slot),
         Part::Value(Value::Local(slot, _)) => resolve(slot),
-        Part::Operand(Operand { effect: Effect::Reads { words, .. }, .. }) => {
+        Part::Operand(Operand {
+            effect: Effect::Reads { words, .. } | Effect::Indexes(Some(words)),
+            ..
+        }) => {
             for word in words {
                 match word {
                     Word::Variable(id, _) if *id == counter => {

@@ -268,7 +268,9 @@ impl Rewriter<'_> {
         value: &mut Expr,
     ) -> Option<Repeat> {
         let facts = self.facts;
+        let counted = counted_length(value);
         let (source, len) = match (facts.action(value)?, &*value) {
+            (Action::SmallArray, _) if counted.is_some() => (None, counted?),
             (Action::SmallArray, Expr::MethodCall(call)) => {
                 let source = facts
                     .variable_of(&call.receiver)
@@ -305,6 +307,7 @@ impl Rewriter<'_> {
             locals: parameter..variable,
             body,
             named: Default::default(),
+            is_usize: counted.is_none(),
             written: None,
         })
     }
@@ -428,6 +431,7 @@ impl Rewriter<'_> {
             locals,
             body,
             named: self.kernel.escaped.clone(),
+            is_usize: false,
             written,
         })))
     }
@@ -444,4 +448,13 @@ fn declared_length(pattern: &Pat, value: &Expr) -> Option<usize> {
         return None;
     };
     literal_length(len)
+}
+
+/// The length of the receiver in `[0, 1, 2].map(..)`, whose items are their own positions.
+fn counted_length(value: &Expr) -> Option<usize> {
+    let Expr::MethodCall(call) = value else { return None };
+    let Expr::Array(array) = &*call.receiver else { return None };
+    let is_position =
+        |(at, item): (usize, &Expr)| item.to_token_stream().to_string() == at.to_string();
+    array.elems.iter().enumerate().all(is_position).then_some(array.elems.len())
 }

@@ -211,7 +211,7 @@ impl Rewriter<'_> {
                 };
             }
         });
-        let operand = |tokens| Operand::new(Code::plain(tokens), span, Effect::Indexes);
+        let operand = |tokens| Operand::new(Code::plain(tokens), span, Effect::Indexes(None));
         let mut values =
             names.iter().zip(are_active).enumerate().map(|(index, (name, is_active))| {
                 match is_active || index == 0 {

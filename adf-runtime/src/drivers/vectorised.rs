@@ -8,7 +8,10 @@
 pub(super) fn item<T>(items: &[T], index: usize) -> &T {
     const { assert!(size_of::<T>().is_power_of_two()) };
     let offset = index.wrapping_mul(size_of::<T>());
-    assert!(offset < size_of_val(items), "a active reaches only its own inputs and outputs");
+    assert!(
+        offset < size_of_val(items),
+        "a tangent function reaches only its own inputs and outputs"
+    );
     // SAFETY: the offset is inside the slice, and a multiple of the size even if it has wrapped.
     unsafe { &*items.as_ptr().byte_add(offset) }
 }

@@ -2,6 +2,7 @@
 
 mod array;
 mod generic;
+mod indexed;
 mod outlined;
 mod output;
 mod read_back;
@@ -13,6 +14,7 @@ mod view;
 
 pub use array::{Array, Length, array, array_mut};
 pub use generic::{GenericFloat, Precision};
+pub use indexed::{read_with_address, require_same_element};
 pub use outlined::{Outlined, end_block, read_inlined, read_outlined};
 pub use output::{OutOfLinePlace, Outputs, Sink, Written};
 pub(crate) use read_back::ReadBack;

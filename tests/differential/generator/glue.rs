@@ -19,10 +19,9 @@ const FLATTEN_SHAPE: &str = "match self {
 
 /// The derived type as a result of each type of number, and as a gradient.
 fn flatten(topic: Topic, ty: Type) -> String {
-    let body = topic.layout().map_or(FLATTEN_SHAPE.to_owned(), |layout| {
-        let weight = layout.weight("self");
-        format!("({weight}, self.tag, [self.at[0], self.at[1], self.at[2]]).flatten(flat)")
-    });
+    let fields = "(self.weight, self.tag, self.at).flatten(flat)";
+    let body = if topic.layout().is_some() { fields } else { FLATTEN_SHAPE };
+
     let implementation = |(number, path): (&str, Path)| {
         format!(
             "impl Flatten<{number}> for {} {{
@@ -37,11 +36,8 @@ fn flatten(topic: Topic, ty: Type) -> String {
 
 /// An argument made of the list `floats`.
 fn argument(topic: Topic, parameter: &Parameter, floats: &str, path: Path) -> String {
-    let mut text = parameter.form.argument.to_owned();
-    if let Some(layout) = topic.layout() {
-        text = text.replace("WEIGHT", &layout.field("weight", "#[0]", path));
-        text = text.replace("AT", &layout.field("at", "*array::<_, 3>(&#[1..])", path));
-    }
+    let text = parameter.form.argument;
+
     text.replace('#', floats).replace('@', &path(topic.derived().map_or("", Type::name)))
 }
 

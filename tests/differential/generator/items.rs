@@ -45,7 +45,6 @@ impl Generator {
         items
             .replace("DERIVE", self.attribute("#[derive(adf_runtime::Differentiable)]"))
             .replace("ATTRIBUTE", self.attribute("#[differentiate]"))
-            .replace("WEIGHT", &layout.map(|layout| layout.weight("self")).unwrap_or_default())
     }
 
     /// Two reads that are spelt alike, and whose indices are different constants.

@@ -5,7 +5,7 @@ use super::scope::Type;
 use super::topics::Topic;
 
 /// A parameter's type, and how to pass it from `#`, a list of floats. `@` is the derived
-/// type, and `WEIGHT` and `AT` are the fields of the struct.
+/// type.
 pub struct Form {
     pub text: &'static str,
     pub ty: Type,
@@ -65,8 +65,18 @@ const INPUTS: &[&Form] = &[
     &RESULT,
 ];
 const STRUCT_INPUTS: &[&Form] = &[
-    &Form::new("Point", Type::Point, Some(4), "@ { WEIGHT, tag: integer, AT }"),
-    &Form::new("&Point", Type::LentPoint, Some(4), "&@ { WEIGHT, tag: integer, AT }"),
+    &Form::new(
+        "Point",
+        Type::Point,
+        Some(4),
+        "@ { weight: #[0], tag: integer, at: *array::<_, 3>(&#[1..]) }",
+    ),
+    &Form::new(
+        "&Point",
+        Type::LentPoint,
+        Some(4),
+        "&@ { weight: #[0], tag: integer, at: *array::<_, 3>(&#[1..]) }",
+    ),
 ];
 const ENUM_INPUTS: &[&Form] = &[
     &Form::new("Shape", Type::Shape, Some(1), "@::Round(#[0])"),

@@ -9,46 +9,20 @@ use super::scope::Type;
 pub struct Layout {
     pub items: &'static str,
     pub is_copy: bool,
-    /// The float in the field `weight` of `$`.
-    weight: &'static str,
-    /// The fields `weight` and `at` from `$`, a float or an array. `@` comes before a type's name.
-    fields: [&'static str; 2],
 }
 
 pub const PLAIN: Layout = Layout {
     items: "#[derive(Clone, Copy)] DERIVE
 pub struct Point { pub weight: f64, pub tag: usize, pub at: [f64; 3] }",
     is_copy: true,
-    weight: "$.weight",
-    fields: ["$", "$"],
-};
-
-pub const BOXED: Layout = Layout {
-    items: "#[derive(Clone)] DERIVE
-pub struct Inner { pub value: f64 }
-#[derive(Clone)] DERIVE
-pub struct Point { pub weight: Box<Inner>, pub tag: usize, pub at: Box<[f64; 3]> }",
-    is_copy: false,
-    weight: "$.weight.value",
-    fields: ["Box::new(@Inner { value: $ })", "Box::new($)"],
-};
-
-pub const QUEUED: Layout = Layout {
-    items: "#[derive(Clone)] DERIVE
-pub struct Point { pub weight: Box<f64>, pub tag: usize, pub at: std::collections::VecDeque<f64> }",
-    is_copy: false,
-    weight: "(*$.weight)",
-    fields: ["Box::new($)", "($).into_iter().collect()"],
 };
 
 pub const ALIASED: Layout = Layout {
     items: "type Real = f64;
-type Queue = std::collections::VecDeque<Real>;
-#[derive(Clone)] DERIVE
-pub struct Point { pub weight: Real, pub tag: usize, pub at: Queue }",
-    is_copy: false,
-    weight: "$.weight",
-    fields: ["$", "($).into_iter().collect()"],
+type Triple = [Real; 3];
+#[derive(Clone, Copy)] DERIVE
+pub struct Point { pub weight: Real, pub tag: usize, pub at: Triple }",
+    ..PLAIN
 };
 
 /// A clone is no stand-in for the original.
@@ -64,21 +38,9 @@ impl Clone for Point {
 
 const METHODS: &str = "ATTRIBUTE
 impl Point {
-    fn moment(&self, shift: f64) -> f64 { WEIGHT * (self.at[self.tag % 3] - shift).sin() }
-    fn advance(&mut self, step: f64) { self.at[self.tag % 3] += WEIGHT * step; self.tag += 1; }
+    fn moment(&self, shift: f64) -> f64 { self.weight * (self.at[self.tag % 3] - shift).sin() }
+    fn advance(&mut self, step: f64) { self.at[self.tag % 3] += self.weight * step; self.tag += 1; }
 }";
-
-impl Layout {
-    pub fn weight(&self, point: &str) -> String {
-        self.weight.replace('$', point)
-    }
-
-    /// The field `weight` or `at` of a literal. `path` gives the path of a type.
-    pub fn field(&self, name: &str, value: &str, path: fn(&str) -> String) -> String {
-        let template = self.fields[usize::from(name == "at")].replace("@Inner", &path("Inner"));
-        format!("{name}: {}", template.replace('$', value))
-    }
-}
 
 impl Generator {
     pub(super) fn layout(&self) -> &'static Layout {
@@ -89,13 +51,12 @@ impl Generator {
         if let Some(result) = self.operator_result() {
             return result;
         }
-        let layout = self.layout();
-        let weight = layout.field("weight", &self.float().text, str::to_owned);
+        let weight = format!("weight: {}", self.float().text);
         let rest = match self.readable(|ty| ty == Type::Point) {
             Some(other) => format!("..{}", self.copy(&other)),
             None => {
-                let at = layout.field("at", &self.value(Type::Array).text, str::to_owned);
-                format!("{at}, tag: {}", self.integer())
+                let at = self.value(Type::Array).text;
+                format!("at: {at}, tag: {}", self.integer())
             }
         };
         Expr::atom(format!("(Point {{ {weight}, {rest} }})"), true)
@@ -104,7 +65,7 @@ impl Generator {
     /// One float of a variable that is a `Point`, or a reference to one.
     pub(super) fn point_place(&mut self, name: &str) -> String {
         self.indexed_point(name).unwrap_or_else(|| match self.below(3) {
-            0 => self.layout().weight(name),
+            0 => format!("{name}.weight"),
             index => format!("{name}.at[{}]", 2 * index - 2),
         })
     }

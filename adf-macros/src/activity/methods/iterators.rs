@@ -17,15 +17,19 @@ impl<'a> Analyzer<'a> {
             return None;
         }
         let item = match (call.name.as_str(), &call.arguments[..]) {
-            ("rev" | "cycle" | "peekable" | "apply_rule" | "by_ref" | "ok" | "take", [])
+            ("rev" | "cycle" | "peekable" | "fuse" | "by_ref" | "ok" | "take", [])
             | ("skip" | "take" | "step_by", [_]) => {
                 self.analyse_all(&call.arguments);
                 item
             }
             ("map", [function]) if container == Container::Sequence => {
                 let item = self.buffered(item, call.expr);
-                let is_copy = matches!(item, AbstractType::Float(_))
-                    && matches!(*call.syntax.receiver, Expr::Path(_));
+                let is_copy = match &*call.syntax.receiver {
+                    Expr::Array(array) => array.elems.iter().all(|it| matches!(it, Expr::Lit(_))),
+                    receiver => {
+                        matches!((&item, receiver), (AbstractType::Float(_), Expr::Path(_)))
+                    }
+                };
                 let result = self.callback(function, &[item]).ty;
                 let result =
                     if is_copy { self.array_element(call.expr, function, result) } else { result };

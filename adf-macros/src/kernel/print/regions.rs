@@ -3,16 +3,17 @@
 //! `out[i] = a * x[i].sin()`, with `a` passive, becomes
 //!
 //! ```text
-//! let s0 = Step::constant(a);
-//! let l1 = origin.read(&x[i]);  let s1 = l1.vertex();
-//! let s2 = s1.sin();
-//! let s3 = s0.mul(s2);
-//! if s3.is_regular() {
-//!     let a3 = 1.0 * s3.slopes.partials[1];  let a2 = a3 * s2.slopes.partials[0];
-//!     s3.finish(target, [(l1.tangent(), a2)])
+//! let v0 = Operation::constant(a);
+//! let leaf1 = origin.read(&x[i]);  let v1 = leaf1.operand();
+//! let v2 = v1.sin();
+//! let v3 = v0.mul(v2);
+//! if v3.preaccumulates() {
+//!     let a3 = 1.0 * v3.slopes.partials[1];  let a2 = a3 * v2.slopes.partials[0];
+//!     v3.finish(target, [(leaf1.tangent(), a2)])
 //! } else {
-//!     target.put_singular(s3.value, [l1.tangent()], &mut [s2.tape entry(0, NONE), s3.tape entry(NONE, 1)])
+//!     target.put_fallback(v3.value, [leaf1.tangent()], &mut [v2.entry(0, NONE), v3.entry(NONE, 1)])
 //! }
+
 //! ```
 
 use proc_macro2::{Literal, TokenStream};
@@ -66,6 +67,11 @@ impl Printer<'_> {
                 operand: Operand { code, span, is_inferred, .. }, is_borrowed, ..
             } => {
                 let value = self.code(code);
+                if self.graph.has_address(id) {
+                    let address = id.address();
+                    let read = quote_spanned!(*span=> __adf::read_with_address::<__M, _>(&#value));
+                    return quote!(let (#leaf, #address) = #read; let #name = #leaf.operand(););
+                }
                 match () {
                     () if *is_borrowed => quote_spanned!(*span=> &#value),
                     () if *is_inferred => inferred_as_active(&value),

@@ -3,12 +3,13 @@
 //! `out[i] = flux(u[i]) - flux(u[i] + h)` becomes
 //!
 //! ```text
-//! let l0 = ..;  let l1 = ..;  let s2 = Step::constant(h);  let s3 = s1.add(s2);
-//! match if M::TAKES_SHORTCUTS && flux::__is_repeatable(..) {
-//!     let mut lanes = Shortcut::<M, 1>::NEW;
+//! let l0 = ..;  let l1 = ..;  let v2 = Operation::constant(h);  let v3 = v1.add(v2);
+//! match if M::SPECULATES_ON_CALLS && flux::__is_pure(..) {
+//!     let mut lanes = Speculation::<M, 1>::NEW;
 //!     let l0 = lanes.number(&l0);  let l1 = l0;
-//!     { type M = Hasty<1>;  /* all vertices again, with the calls */  lanes.checked(..) }
+//!     { type M = Speculative<1>;  /* all vertices again, with the calls */  lanes.checked(..) }
 //! } else { None } {
+
 //!     Some((lanes, result)) => lanes.finish(result, target),
 //!     None => { /* the calls, the vertices that wait for them, and the result */ }
 //! }

@@ -14,11 +14,16 @@ pub fn effect(expr: &Expr, facts: &Facts, item_scope: usize) -> Effect {
     match (reader.read(expr), reader) {
         (None, _) => Effect::Any,
         (_, Reader { indexes: true, words, can_change, .. }) => {
-            let is_place = matches!(expr, Expr::Index(_)) && facts.adjustments(expr).is_empty();
+            let is_place = matches!(bare(expr), Expr::Index(_))
+                && [expr, bare(expr)].iter().all(|it| facts.adjustments(it).is_empty());
             Effect::Indexes((is_place && !can_change).then_some(words))
         }
         (_, Reader { words, can_change, .. }) => Effect::Reads { words, can_change },
     }
+}
+
+fn bare(expr: &Expr) -> &Expr {
+    if let Expr::Paren(paren) = expr { bare(&paren.expr) } else { expr }
 }
 
 struct Reader<'a> {
@@ -102,7 +107,7 @@ pub(super) fn mark_tables(body: &Block, facts: &mut Facts) {
                 _ => Vec::new(),
             };
             for operand in by_value {
-                if let Expr::Index(element) = operand
+                if let Expr::Index(element) = bare(operand)
                     && let Some(id) = self.0.variable_of(&element.expr)
                 {
                     self.1[id.0] += 1;

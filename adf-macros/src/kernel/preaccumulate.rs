@@ -348,9 +348,10 @@ impl Pass<'_> {
     fn require_same_elements(&mut self, result: VertexId) {
         for group in self.graph.cone(result, Reach::Arguments).leaves {
             if group.len() > 1 && self.graph.has_address(group[0]) {
-                let addresses = group.into_iter().map(VertexId::address);
+                let (first, others) =
+                    (group[0].address(), group[1..].iter().map(|id| id.address()));
                 self.push(Vertex::Rust(Code::plain(
-                    quote!(__adf::require_same_element([#(#addresses),*]);),
+                    quote!(#(__adf::require_same_element(#first, #others);)*),
                 )));
             }
         }

@@ -51,6 +51,8 @@ mod support;
 pub use adf_macros::Differentiable;
 #[doc = include_str!("differentiate.md")]
 pub use adf_macros::differentiate;
+#[cfg(feature = "std")]
+pub use convert::release_memory;
 pub use convert::{Differentiable, DualOf};
 #[cfg(feature = "std")]
 pub use drivers::Comparison;

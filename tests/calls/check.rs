@@ -131,11 +131,11 @@ fn overflow_in_a_buffer_is_put_on_its_line() {
     #[differentiate]
     fn f(x: &[f64]) -> f64 {
         let mut buffer = [1e308 * x[0]; 2];
-        buffer[0] -= -1e308 * x[0]; // buffer
+        buffer[0] += 1e308 * x[0]; // buffer
         buffer[0]
     }
     for n in SIZES {
-        assert_found(&f::check(&padded(&[0.0], n)), &[("buffer", "-", Cause::Overflow, 1)]);
+        assert_found(&f::check(&padded(&[0.0], n)), &[("buffer", "+", Cause::Overflow, 1)]);
     }
 }
 

@@ -128,7 +128,13 @@ impl<'a> Analyzer<'a> {
                 let may_be_vector = |operand| {
                     self.facts.ty(operand).is_unknown() && self.facts.ty(operand).may_be_active()
                 };
-                if matches!(binary.op, BinOp::Mul(_))
+                // So may the ratio of two quantities, though that of two fields is likelier one of floats.
+                let is_ratio = matches!(binary.op, BinOp::Div(_))
+                    && self.memory.expects_objects
+                    && ![&binary.left, &binary.right].iter().all(|it| {
+                        matches!(super::reads::bare(it), Expr::Field(_) | Expr::Index(_))
+                    });
+                if (matches!(binary.op, BinOp::Mul(_)) || is_ratio)
                     && may_be_vector(&binary.left)
                     && may_be_vector(&binary.right)
                 {

@@ -18,6 +18,7 @@ impl<'a> Analyzer<'a> {
         if closure.asyncness.is_some() {
             self.reject(&closure.asyncness, ASYNC);
         }
+        let before = self.write_counts();
         self.depth += 1;
         let outer_move_depth = self.move_depth;
         let outer_local = std::mem::replace(&mut self.first_local, self.facts.variables.len());
@@ -39,6 +40,7 @@ impl<'a> Analyzer<'a> {
         (self.depth, self.move_depth, self.first_local) =
             (self.depth - 1, outer_move_depth, outer_local);
 
+        self.note_changes(self.facts.node(closure), before);
         let annotation = matches!(closure.output, ReturnType::Type(..)).then_some(&closure.output);
         let mut results = Results {
             ty: AbstractType::Never,

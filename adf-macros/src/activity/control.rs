@@ -167,6 +167,8 @@ impl<'a> Analyzer<'a> {
         body: &'a Block,
         head: impl FnOnce(&mut Self),
     ) -> AbstractType {
+        let before = self.write_counts();
+
         self.depth += 1;
         let values = self.with_exit(ExitKind::Loop(label), |this| {
             this.scoped(|this| {
@@ -176,6 +178,8 @@ impl<'a> Analyzer<'a> {
             None
         });
         self.depth -= 1;
+        self.note_changes(self.facts.node(body), before);
+
         self.unify(&values)
     }
 }

@@ -169,6 +169,9 @@ impl<'a> Analyzer<'a> {
 
     /// Lets a value out of an `Err` go where a float would be taken for a constant, if it has none.
     pub(super) fn refuse_lost_floats(&mut self, expr: &Expr) {
+        if let Expr::Tuple(tuple) = expr {
+            return tuple.elems.iter().for_each(|field| self.refuse_lost_floats(field));
+        }
         if self.facts.activity(expr) == Activity::Lost && !self.is_cutting {
             let is_reference = matches!(self.facts.ty(expr), AbstractType::Shared(_));
             self.adjust(expr, Adjustment::RefuseFloats { is_reference });

@@ -22,6 +22,7 @@ pub struct Variable {
     pub is_fixed: bool,
     /// Its initialiser shows that it is a `Vec`.
     pub is_vec: bool,
+    pub has_initialiser: bool,
     /// The length, if its `let` shows that it is an array.
     pub len: Option<usize>,
     /// The number of loops and closures around its declaration.
@@ -221,6 +222,8 @@ pub struct Facts {
     pub result_writes: HashMap<Node, ResultWrite>,
     /// The calls of `sum` that are inside a loop or a closure.
     pub repeated_sums: HashSet<Node>,
+    /// For each outermost closure and loop body, the earlier variables that it may change.
+    pub changed: HashMap<Node, Vec<VariableId>>,
     pub slow_paths: Vec<SlowPath>,
     /// The expressions that may hold the text of an active float.
     pub texts: HashSet<Node>,

@@ -111,6 +111,7 @@ impl<'a> Analyzer<'a> {
         }
         for variable in &mut self.facts.variables[first..] {
             variable.usage.needs_every_value = !is_name(pattern) || init.is_none();
+            variable.has_initialiser = init.is_some();
             if is_name(pattern) {
                 variable.lift_from = None;
                 variable.is_vec = init.is_some_and(makes_vec);

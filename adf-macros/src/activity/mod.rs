@@ -32,6 +32,7 @@ mod stack;
 mod statics;
 mod structs;
 mod temporaries;
+mod turns;
 mod vectors;
 mod writes;
 
@@ -62,6 +63,7 @@ pub use self::reads::{effect, jumps};
 pub use self::returned::{ResultWrite, mapping};
 pub use self::slow_paths::SlowPath;
 pub use self::stack::Arrays;
+pub use self::turns::{Holding, Turns};
 pub use crate::kernel::VariableId;
 use crate::parse::{Function, Parameter, Passing, Role, has_word};
 
@@ -311,6 +313,7 @@ impl<'a> Analyzer<'a> {
             lift_from,
             is_fixed: false,
             is_vec: false,
+            has_initialiser: true,
             len: None,
             depth: self.depth,
             usage,

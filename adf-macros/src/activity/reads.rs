@@ -14,15 +14,26 @@ pub fn effect(expr: &Expr, facts: &Facts, item_scope: usize) -> Effect {
     match (reader.read(expr), reader) {
         (None, _) => Effect::Any,
         (_, Reader { indexes: true, words, can_change, .. }) => {
-            let is_place = matches!(bare(expr), Expr::Index(_))
-                && [expr, bare(expr)].iter().all(|it| facts.adjustments(it).is_empty());
+            let is_place = matches!(bare(expr), Expr::Index(_)) && is_in_variable(expr, facts);
+
             Effect::Indexes((is_place && !can_change).then_some(words))
         }
         (_, Reader { words, can_change, .. }) => Effect::Reads { words, can_change },
     }
 }
 
-fn bare(expr: &Expr) -> &Expr {
+/// Whether a place is part of a variable, and not of a copy that is made for the occasion.
+fn is_in_variable(place: &Expr, facts: &Facts) -> bool {
+    facts.adjustments(place).is_empty()
+        && match place {
+            Expr::Paren(syn::ExprParen { expr, .. })
+            | Expr::Index(syn::ExprIndex { expr, .. })
+            | Expr::Field(syn::ExprField { base: expr, .. }) => is_in_variable(expr, facts),
+            _ => facts.variable_of(place).is_some(),
+        }
+}
+
+pub(super) fn bare(expr: &Expr) -> &Expr {
     if let Expr::Paren(paren) = expr { bare(&paren.expr) } else { expr }
 }
 

@@ -36,6 +36,11 @@ impl Emitter<'_> {
             Some(self.check()),
             self.grad(),
             self.hessian(),
+            self.grad_into(),
+            Some(self.vjp()),
+            self.hvp(),
+            self.hessian_into(),
+            Some(self.weighted_hessian_into()),
         ];
         let is_free = |entry: &Entry| !self.function.neighbours.contains(&self.member(entry.name));
         let entries = entries.into_iter().flatten().filter(is_free).map(|entry| self.entry(entry));
@@ -299,6 +304,6 @@ impl Emitter<'_> {
 }
 
 /// A parameter's name that cannot clash with one of the user's.
-fn hygienic(name: &str) -> Ident {
+pub(super) fn hygienic(name: &str) -> Ident {
     Ident::new(name, Span::mixed_site())
 }

@@ -1,11 +1,11 @@
-//! `grad` and `hessian`, and a gradient in the shape of the inputs.
+//! The calls for gradients and Hessians, and a gradient in the shape of the inputs.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::{WherePredicate, parse_quote};
+use quote::{ToTokens, format_ident, quote};
+use syn::{Ident, WherePredicate, parse_quote};
 
 use super::Emitter;
-use super::entries::Entry;
+use super::entries::{Entry, hygienic};
 use crate::names::local;
 use crate::parse::{Form, Kind, Parameter, Passing, Role};
 
@@ -32,7 +32,7 @@ impl Emitter<'_> {
         let finished =
             |call: TokenStream| quote!({ let (#value, #slopes) = #call; (#value, #shaped) });
         let dense = |lanes: usize, _| finished(quote!(#private::dense_gradient::<#lanes, _>(#run)));
-        let sparse = finished(quote!(#private::sparse_gradient(#widths, #run)));
+        let sparse = finished(quote!(#private::reverse_gradient(#widths, #run)));
         let call = self.by_size(&widths, |lanes| lanes + 1, dense, sparse);
 
         Some(Entry {
@@ -47,20 +47,11 @@ impl Emitter<'_> {
 
     pub(super) fn hessian(&self) -> Option<Entry> {
         let Shaping { ty, templates, shaped, bound } = self.shaping()?;
-        let (private, output, run, (widths, binding)) =
-            (self.private, &self.function.result, self.run(), self.widths());
+        let (output, run, (widths, binding)) = (&self.function.result, self.run(), self.widths());
         let slopes = local("slopes", 0);
         let arguments = quote!(#widths, #run, |#slopes| #shaped);
-        let sparse = quote!(#private::sparse_hessian(#arguments));
-        let dense = |lanes: usize, is_exact: bool| {
-            let most = quote!(#private::second_order_lanes(#lanes));
-            let fits = match is_exact {
-                true => quote!(const { #most == #lanes }),
-                false => quote!(#private::few_columns(#widths, #most)),
-            };
-            quote!(if #fits { #private::dense_hessian::<{ #most }, _, _>(#arguments) } else { #sparse })
-        };
-        let call = self.by_size(&widths, |lanes| (lanes + 1).pow(2), dense, sparse.clone());
+        let call = self.by_second_order_size(&widths, "hessian", &quote!(_, _), &arguments);
+
         let runtime = self.function.options.runtime();
         Some(Entry {
             name: "hessian",
@@ -70,6 +61,135 @@ impl Emitter<'_> {
             bound,
             body: quote!(#binding #templates #call),
         })
+    }
+
+    pub(super) fn grad_into(&self) -> Option<Entry> {
+        let (private, run, (widths, binding), g) =
+            (self.private, self.run(), self.widths(), hygienic("g"));
+        let dense = |lanes: usize, _| quote!(#private::dense_gradient_into::<#lanes, _>(#g, #run));
+        let call = self.by_size(
+            &widths,
+            |lanes| lanes + 1,
+            dense,
+            quote!(#private::reverse_gradient_into(#g, #run)),
+        );
+        Some(Entry {
+            name: "grad_into",
+            summary: "and writes its flat gradient to `g`. Panics if that has the wrong length.",
+            extra_parameters: quote!(#g: &mut [#private::core::primitive::f64]),
+            result: self.function.result.to_token_stream(),
+            bound: self.shaping()?.bound,
+            body: quote!(#binding #private::require_columns("grad_into", "g", #g.len(), #widths); #call),
+        })
+    }
+
+    pub(super) fn vjp(&self) -> Entry {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let (w, wj, float) =
+            (hygienic("w"), hygienic("wj"), quote!(#private::core::primitive::f64));
+        let dense = |lanes: usize, _| quote!(#private::dense_vjp::<#lanes, _>(#w, #wj, #run));
+        let call = self.by_size(
+            &widths,
+            |lanes| lanes + 1,
+            dense,
+            quote!(#private::reverse_vjp(#w, #wj, #run)),
+        );
+        Entry {
+            name: "vjp",
+            summary: "and writes the product of `w` with its Jacobian to `wj`. Panics if either has the wrong length.",
+            extra_parameters: quote!(#w: &[#float], #wj: &mut [#float]),
+            result: self.function.result.to_token_stream(),
+            bound: None,
+            body: quote!(#binding #private::require_columns("vjp", "wj", #wj.len(), #widths); #call),
+        }
+    }
+
+    pub(super) fn hvp(&self) -> Option<Entry> {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let (v, hv, float) =
+            (hygienic("v"), hygienic("hv"), quote!(#private::core::primitive::f64));
+        let dense = |lanes: usize, _| quote!(#private::dense_hvp::<#lanes, _>(#v, #hv, #run));
+        let call = self.by_size(
+            &widths,
+            |lanes| 2 * lanes + 4,
+            dense,
+            quote!(#private::reverse_hvp(#v, #hv, #run)),
+        );
+        Some(Entry {
+            name: "hvp",
+            summary: "and writes the product of its Hessian with `v` to `hv`. Panics if either has the wrong length.",
+            extra_parameters: quote!(#v: &[#float], #hv: &mut [#float]),
+            result: self.function.result.to_token_stream(),
+            bound: self.shaping()?.bound,
+            body: quote! {
+                #binding
+                #private::require_columns("hvp", "v", #v.len(), #widths);
+                #private::require_columns("hvp", "hv", #hv.len(), #widths);
+                #call
+            },
+        })
+    }
+
+    pub(super) fn hessian_into(&self) -> Option<Entry> {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let (g, matrix, runtime) =
+            (hygienic("g"), hygienic("hessian"), self.function.options.runtime());
+        let call = self.by_second_order_size(
+            &widths,
+            "hessian_into",
+            &quote!(_),
+            &quote!(#widths, #g, #matrix, #run),
+        );
+        Some(Entry {
+            name: "hessian_into",
+            summary: "and writes its flat gradient to `g` and its Hessian to `hessian`, whose storage and pattern it reuses. Panics if `g` has the wrong length.",
+            extra_parameters: quote!(#g: &mut [#private::core::primitive::f64], #matrix: &mut #runtime::Jacobian),
+            result: self.function.result.to_token_stream(),
+            bound: self.shaping()?.bound,
+            body: quote!(#binding #private::require_columns("hessian_into", "g", #g.len(), #widths); #call),
+        })
+    }
+
+    pub(super) fn weighted_hessian_into(&self) -> Entry {
+        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
+        let (w, matrix, runtime) =
+            (hygienic("w"), hygienic("hessian"), self.function.options.runtime());
+        let call = self.by_second_order_size(
+            &widths,
+            "weighted_hessian",
+            &quote!(_),
+            &quote!(#widths, #w, #matrix, #run),
+        );
+        Entry {
+            name: "weighted_hessian_into",
+            summary: "and writes the Hessian of the sum of its rows, each times its weight in `w`, to `hessian`. Panics if `w` has the wrong length.",
+            extra_parameters: quote!(#w: &[#private::core::primitive::f64], #matrix: &mut #runtime::Jacobian),
+            result: self.function.result.to_token_stream(),
+            bound: None,
+            body: quote!(#binding #call),
+        }
+    }
+
+    /// Calls the dense or the sparse form of a driver for Hessians, which has these type parameters.
+    fn by_second_order_size(
+        &self,
+        widths: &Ident,
+        driver: &str,
+        types: &TokenStream,
+        arguments: &TokenStream,
+    ) -> TokenStream {
+        let (private, [dense, sparse]) =
+            (self.private, ["dense", "sparse"].map(|it| format_ident!("{it}_{driver}")));
+        let sparse = quote!(#private::#sparse(#arguments));
+        let dense = |lanes: usize, is_exact: bool| {
+            let most = quote!(#private::second_order_lanes(#lanes));
+            let fits = match is_exact {
+                true => quote!(const { #most == #lanes }),
+                false => quote!(#private::few_columns(#widths, #most)),
+            };
+            quote!(if #fits { #private::#dense::<{ #most }, #types>(#arguments) } else { #sparse })
+        };
+        self.by_size(widths, |lanes| (lanes + 1).pow(2), dense, sparse.clone())
     }
 
     /// `None` unless the function returns one float and writes none.

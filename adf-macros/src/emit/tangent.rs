@@ -68,7 +68,7 @@ impl Emitter<'_> {
                     use #private as __adf;
                     use #private::Floatless as _;
                     #norms
-                    use #private::{Answers as _, Companion as _, Meaning as _, NotCopy as _, NotLibm as _, ToTangentFn as _, Unshared as _};
+                    use #private::{Answers as _, Companion as _, Meaning as _, NotCopy as _, NotHeld as _, NotLibm as _, ToTangentFn as _, Unshared as _};
                     let #kept = #site.2;
                     #prologue
                     #speculation

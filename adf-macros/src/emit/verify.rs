@@ -4,7 +4,7 @@
 //! fn verify(y: &[f64], state: &mut State<'_>, dy: &mut [f64]) -> Comparison where State<'_>: Reusable {
 //!     let report = verify(&mut |trial, matrix| {
 //!         let mut y = trial.input::<Floats<f64>>("y", y);
-//!         let mut state = Spare::of(state).owned();
+//!         let mut state = SpareArgument::of(state).owned();
 //!         let mut dy = trial.copy::<Floats<f64>>(dy);
 //!         match matrix {
 //!             Some(matrix) => Self::jacobian_into(y.shared(), &mut state, dy.vec_mut(), matrix),
@@ -170,7 +170,7 @@ impl Emitter<'_> {
         if !(parameter.is_trusted() || types.shows_floats(item) || types.holds_only_derived(item)) {
             let spare;
             if matches!(types.kind(&parameter.ty), Kind::Shared(_)) {
-                spare = quote!(#private::Spare::<_, 0>::of(#items).copy_of_cells());
+                spare = quote!(#private::SpareArgument::<_, 0>::of(#items).copy_of_cells());
             } else {
                 let found;
                 (found, bound) = self.spare(&items, &parse_quote!([#item]), index)?;
@@ -194,7 +194,7 @@ impl Emitter<'_> {
         let is_unknown = |part: &Type| matches!(types.kind(part), Kind::Named | Kind::Opaque);
         let (copied, argument, bound) = match types.kind(ty) {
             Kind::Shared(_) if types.any(ty, &is_unknown) && self.can_be_brief(ty) => {
-                let copied = quote!(#private::Spare::<_, 0>::of(#name).copy_of_cells());
+                let copied = quote!(#private::SpareArgument::<_, 0>::of(#name).copy_of_cells());
                 (copied, quote!(#copy.as_deref().unwrap_or(#name)), None)
             }
             Kind::Shared(_) | Kind::Float => {
@@ -218,7 +218,7 @@ impl Emitter<'_> {
         })
     }
 
-    /// The runtime's `Spare` of a reference to `ty`, and the bound that lets only a call of `verify`
+    /// The runtime's `SpareArgument` of a reference to `ty`, and the bound that lets only a call of `verify`
     /// fail if that has no copy.
     fn spare(
         &self,
@@ -239,7 +239,10 @@ impl Emitter<'_> {
             quote!(<fn(&'__any ()) -> *const (#ty) as #private::Pointee>::Type),
         );
         let bound = parse_quote!(for<'__any> #named: #private::Reusable<#at>);
-        Some((quote!(#private::Spare::<_, #used>::of(#reference)), is_nameable.then_some(bound)))
+        Some((
+            quote!(#private::SpareArgument::<_, #used>::of(#reference)),
+            is_nameable.then_some(bound),
+        ))
     }
 
     /// Whether a reference to a local copy can stand for a parameter: nothing ties its lifetime.

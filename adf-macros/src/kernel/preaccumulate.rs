@@ -149,18 +149,15 @@ impl Pass<'_> {
     fn update(&mut self, Update { rule, value, place, code, span }: &mut Update) {
         let adds = *rule == "add" || *rule == "sub";
         match place {
-            Place::Sum(_) => {
+            Place::Sum(_) | Place::Memory if adds => {
                 let minus = (*rule == "sub").then(|| rule.span());
                 self.region(value, self.waiting(value), |this, vertex| {
                     this.negated_if(minus, vertex)
                 });
-            }
-            Place::Memory if adds => {
-                self.region(value, self.waiting(value), |_, vertex| vertex);
                 self.code(code);
             }
             // A variable's own tangent is likely to stay in registers, and is better made anew.
-            Place::Variable(_) | Place::Memory => {
+            _ => {
                 // A helper that waited would run after the place is evaluated, which may have side effects.
                 let open = if matches!(place, Place::Memory) {
                     Open::default()

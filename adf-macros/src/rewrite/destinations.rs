@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::Expr;
 
 use super::{Rewriter, operands, span_of, update_rule};
-use crate::activity::{self, ResultWrite};
+use crate::activity::{self, ResultWrite, Turns};
 use crate::names;
 
 impl Rewriter<'_> {
@@ -49,7 +49,7 @@ impl Rewriter<'_> {
             }
             (ResultWrite::Collect, _) => {
                 let (vec, items) = (self.fresh("vec"), self.fresh("items"));
-                let (iterator, closure) = self.mapped(expr, &quote!(#vec.pushed()))?;
+                let (iterator, closure) = self.mapped(expr, &quote!(#vec.pushed()), quote!())?;
                 quote_spanned!(span=> {
                     let #items = #iterator;
                     let mut #vec = __adf::Returned::with_capacity(#results, __adf::core::iter::Iterator::size_hint(&#items).0);
@@ -64,25 +64,41 @@ impl Rewriter<'_> {
     fn sum(&mut self, expr: &mut Expr) -> TokenStream {
         let (span, total) = (span_of(expr), self.fresh("total"));
         let is_short = self.facts.repeated_sums.contains(&self.facts.node(expr));
-        let (iterator, closure) = self.mapped(expr, &quote!(&mut *#total)).unwrap_or_default();
+        let turns =
+            self.sum_turns(expr).filter(|_| !is_short).map(|it| self.turns(&it, &quote!(#total)));
+        // The sum is lent to the closure, so it is there that it hears of each turn.
+        let (begin, next) = turns.unwrap_or_default();
+        let (iterator, closure) =
+            self.mapped(expr, &quote!(&mut *#total), next).unwrap_or_default();
+        let items = self.fresh("items");
         quote_spanned!(span=> {
             let mut #total = __adf::Total::<__M, _>::empty().expecting(#is_short);
-            { let #total = &mut #total; #iterator.for_each(#closure); }
+            match (&mut #total, #iterator) { (#total, #items) => { #begin #items.for_each(#closure) } }
             #total.get()
         })
     }
 
-    /// The two parts of `iterator.map(closure).consumer()`, the closure's result going to `target`.
+    fn sum_turns(&self, expr: &Expr) -> Option<Turns> {
+        let Expr::MethodCall(sum) = expr else { return None };
+        let Expr::MethodCall(map) = &*sum.receiver else { return None };
+        Turns::of_sum(&map.receiver, activity::mapping(expr, "sum", self.facts)?, self.facts)
+    }
+
+    /// The two parts of `iterator.map(closure).consumer()`, the closure's result going to `target`
+    /// and its body beginning with the statements `first`.
     fn mapped(
         &mut self,
         expr: &mut Expr,
         target: &TokenStream,
+        first: TokenStream,
     ) -> Option<(TokenStream, TokenStream)> {
         let Expr::MethodCall(consumer) = expr else { return None };
         let [iterator, function] = &mut operands(&mut consumer.receiver)[..] else { return None };
         let Expr::Closure(closure) = function else { return None };
         self.destine(&closure.body, target);
-        Some((self.tokens(iterator), self.tokens(function)))
+        let iterator = self.tokens(iterator);
+        self.first_statements = first;
+        Some((iterator, self.tokens(function)))
     }
 
     /// Sends an expression's value to `target`, from inside its blocks, where its region is whole.

@@ -17,6 +17,7 @@ mod order;
 mod patterns;
 
 mod statements;
+mod turns;
 mod values;
 mod writes;
 
@@ -78,6 +79,7 @@ pub fn build(function: &mut Function, facts: &Facts) -> Kernel {
         aggregates: HashMap::new(),
         item_scope: 0,
         prelude: TokenStream::new(),
+        first_statements: TokenStream::new(),
         guards: Vec::new(),
         arenas: Vec::new(),
         destinations: HashMap::new(),
@@ -116,6 +118,8 @@ struct Rewriter<'a> {
 
     /// Statements that must follow the pattern last visited.
     prelude: TokenStream,
+    /// Statements that must begin the next closure.
+    first_statements: TokenStream,
     /// Conditions that the pattern last visited no longer tests itself.
     guards: Vec<TokenStream>,
     /// The variables that keep active copies of passive data alive.

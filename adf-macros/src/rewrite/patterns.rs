@@ -25,10 +25,15 @@ impl Rewriter<'_> {
             }
             Expr::While(repeat) => self.guarded_block(&mut repeat.cond, &mut repeat.body),
             Expr::ForLoop(repeat) => {
+                let turns = self.loop_turns(repeat);
                 self.visit_expr_mut(&mut repeat.expr);
                 let prelude = self.prelude_of(&mut repeat.pat);
                 self.block_after(prelude, &mut repeat.body);
+                if let Some(turns) = turns {
+                    self.with_turns(expr, &turns);
+                }
             }
+
             Expr::Let(test) => {
                 self.visit_expr_mut(&mut test.expr);
                 self.pattern(&mut test.pat);
@@ -87,7 +92,8 @@ impl Rewriter<'_> {
 
     fn closure(&mut self, closure: &mut ExprClosure) {
         self.capture_by_value(closure);
-        let prelude = closure.inputs.iter_mut().map(|input| self.prelude_of(input)).collect();
+        let mut prelude = take(&mut self.first_statements);
+        prelude.extend(closure.inputs.iter_mut().map(|input| self.prelude_of(input)));
         if let (Some(unpacking), ReturnType::Type(_, ty)) =
             (self.facts.unpackings.get(&self.facts.node(&closure.output)), &mut closure.output)
         {

@@ -9,6 +9,7 @@ use super::callee::is_pure;
 use super::{Rewriter, libraries, operands, span_of};
 use crate::activity::{
     AbstractType, Action, Activity, Adjustment, Callee, Certainty, Helper, integer_operand,
+    operator_rule,
 };
 use crate::kernel::{
     Application, Call, Code, Effect, Element, Index, Library, Operand, Slot, Statement, Value,
@@ -171,15 +172,17 @@ impl Rewriter<'_> {
         Some(Library { function: function.to_token_stream(), check })
     }
 
-    /// A float that is a product of operands of unknown type. If those are floats too, the region gets
+    /// A float that is a product or ratio of operands of unknown type. If those are floats too, the region gets
     /// them. If not, as in a dot product, it gets their product and ones.
     pub(super) fn product(&mut self, expr: &mut Expr, lifts: bool) -> Value {
         let (facts, mut factors, mut operators, mut rest) =
             (self.facts, Vec::new(), Vec::new(), expr);
-        while matches!(rest, Expr::Binary(syn::ExprBinary { op: BinOp::Mul(_), .. }))
-            && (factors.is_empty()
-                || (*facts.ty(rest) == AbstractType::Unknown(Activity::Active)
-                    && facts.adjustments(rest).is_empty()))
+        while matches!(
+            rest,
+            Expr::Binary(syn::ExprBinary { op: BinOp::Mul(_) | BinOp::Div(_), .. })
+        ) && (factors.is_empty()
+            || (*facts.ty(rest) == AbstractType::Unknown(Activity::Active)
+                && facts.adjustments(rest).is_empty()))
         {
             let Expr::Binary(binary) = rest else { unreachable!("it has just matched") };
             factors.insert(0, &mut *binary.right);
@@ -188,7 +191,8 @@ impl Rewriter<'_> {
         }
         factors.insert(0, rest);
         let effects: Vec<_> = factors.iter().map(|factor| self.effect(factor)).collect();
-        let is_square = matches!(&effects[..], [a @ Effect::Reads { .. }, b] if a == b);
+        let is_square = matches!(operators[..], [BinOp::Mul(_)])
+            && matches!(&effects[..], [a @ Effect::Reads { .. }, b] if a == b);
         let are_active: Vec<_> =
             factors.iter().map(|factor| facts.activity(factor).may_be_active()).collect();
         let names: Vec<_> = factors.iter().map(|_| self.fresh("factor")).collect();
@@ -230,9 +234,9 @@ impl Rewriter<'_> {
                     library: None,
                 }))
             }
-            false => values.fold(first, |product, factor| {
-                Value::apply(Ident::new("mul", span), vec![product, factor])
-            }),
+            false => values
+                .zip(operators.iter().filter_map(operator_rule))
+                .fold(first, |product, (factor, rule)| Value::apply(rule, vec![product, factor])),
         };
         Value::After(code, Box::new(value))
     }

@@ -78,10 +78,15 @@ impl Memory {
         result
     }
 
-    #[cold]
-    fn reshape(&mut self, matrix: &mut Csr, ncols: usize) {
+    /// Drops the plan, since the matrix has been filled in another way.
+    pub fn forget(&mut self) {
         self.plan = Plan::default();
         self.placement.forget();
+    }
+
+    #[cold]
+    fn reshape(&mut self, matrix: &mut Csr, ncols: usize) {
+        self.forget();
         *matrix = Csr::with_columns(ncols);
         self.differences.recording.expected_rows = ncols;
         self.is_reshaped = true;

@@ -7,11 +7,14 @@ mod second_partials;
 mod tape;
 
 use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 #[cfg(feature = "std")]
 pub(crate) use self::fallback::Singularities;
 pub(crate) use self::fallback::first_order;
-pub use self::mode::{Evaluation, Mode, Note, PlainSum, Sum};
+#[cfg(feature = "std")]
+pub(crate) use self::mode::with_room;
+pub use self::mode::{Evaluation, HeldTangents, Mode, Note, PlainSum, Sum, Turns};
 pub(crate) use self::operation::Usual;
 pub use self::operation::{Operation, Target};
 pub use self::second_partials::SecondPartials;
@@ -47,7 +50,7 @@ pub(crate) fn borrowed<M: Mode, const K: usize>(terms: &[Term<M>; K]) -> [TermRe
 /// The mathematics of a kind of derivative: what a tangent is, and how tangents combine.
 pub trait ChainRule: Copy + 'static {
     /// The derivative part of an active number.
-    type Tangent: Copy + 'static;
+    type Tangent: Copy + UnwindSafe + RefUnwindSafe + 'static;
 
     /// The tangent of a number that depends on no input.
     const CONSTANT: Self::Tangent;

@@ -31,19 +31,27 @@ pub trait Mode: ChainRule {
 
     /// Adds to a tangent that will probably be added to again.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn accumulate(sum: &mut Self::Tangent, added: Self::Tangent) {
-        *sum = Self::combine([(*sum, 1.0), (added, 1.0)]);
+    fn accumulate<const K: usize>(sum: &mut Self::Tangent, terms: [Term<Self>; K]) {
+        *sum = Self::combine([(*sum, 1.0), (Self::combine(terms), 1.0)]);
     }
 
-    /// The tangent of a region's last operation, where the region was not preaccumulated.
-    ///
-    /// `tangents` starts with those of the leaves, and has room for one more for each tape entry.
-    #[inline]
-    fn fall_back<const N: usize>(
-        tangents: &mut [Self::Tangent; N],
+    /// The same for a region, in a mode that needs second derivatives.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn accumulate_region<const N: usize, const K: usize>(
+        sum: &mut Self::Tangent,
+        leaves: [Self::Tangent; K],
+        tape: &mut [TapeEntry<Self>],
+    ) {
+        Self::accumulate(sum, [(Self::fall_back::<N, K>(leaves, tape), 1.0)]);
+    }
+
+    /// The tangent of a region that was not preaccumulated. `N` counts its leaves and operations.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fall_back<const N: usize, const K: usize>(
+        leaves: [Self::Tangent; K],
         tape: &mut [TapeEntry<Self>],
     ) -> Self::Tangent {
-        first_order(tangents, tape)
+        first_order(&mut with_room::<Self, N>(&leaves), tape)
     }
 
     /// A tangent from the fallback, in the form that [`ChainRule::combine`] would have given to one with these
@@ -123,8 +131,49 @@ pub trait Sum<M: Mode> {
     fn add_cold(&mut self, tangent: M::Tangent, _is_short: bool) {
         self.add([(tangent, 1.0)]);
     }
+    /// Adds a region, in a mode that needs second derivatives.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_region<const N: usize, const K: usize>(
+        &mut self,
+        leaves: [M::Tangent; K],
+        tape: &mut [TapeEntry<M>],
+        is_short: bool,
+    ) {
+        self.add_cold(M::fall_back::<N, K>(leaves, tape), is_short);
+    }
     /// The tangent of all that was added so far.
     fn tangent(&mut self) -> M::Tangent;
+    /// Hears of a loop whose turns hand on nothing but this sum and what they hold in buffers.
+    #[inline(always)]
+    fn begin_turns(&mut self) -> Turns {
+        Turns::default()
+    }
+    /// Hears that a turn of that loop begins.
+    #[inline(always)]
+    fn next_turn(&mut self, _turns: &mut Turns, _held: impl HeldTangents<M>) {}
+}
+
+/// Where on the tape a loop began, and at which position its record is next made shorter.
+#[derive(Clone, Copy, Default)]
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
+pub struct Turns {
+    pub(crate) first_id: u32,
+    pub(crate) first_entry: usize,
+    pub(crate) due: usize,
+}
+
+/// Shows a visitor each tangent that a loop may hold from one turn to the next, with whether a change
+/// to it lasts. It returns whether those were all.
+pub trait HeldTangents<M: ChainRule>: FnMut(&mut dyn FnMut(&mut M::Tangent, bool)) -> bool {}
+
+impl<M: ChainRule, T: FnMut(&mut dyn FnMut(&mut M::Tangent, bool)) -> bool> HeldTangents<M> for T {}
+
+/// The tangents of a region's leaves, with room for those of its operations.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn with_room<M: ChainRule, const N: usize>(leaves: &[M::Tangent]) -> [M::Tangent; N] {
+    let mut tangents = [M::CONSTANT; N];
+    tangents[..leaves.len()].copy_from_slice(leaves);
+    tangents
 }
 
 /// The running sum of a mode whose tangents are cheap to add.

@@ -279,12 +279,20 @@ pub trait Target<M: Mode, F>: Sized {
         leaves: [M::Tangent; K],
         tape: &mut [TapeEntry<M>],
     ) -> Self::Output {
-        let tangent = if M::PREACCUMULATES {
-            Self::reformed(cold(move || fall_back::<M, N>(&leaves, tape)), &leaves)
+        self.put_cold(value, Self::fallback::<N, K>(leaves, tape))
+    }
+
+    /// The tangent of such a region.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fallback<const N: usize, const K: usize>(
+        leaves: [M::Tangent; K],
+        tape: &mut [TapeEntry<M>],
+    ) -> M::Tangent {
+        if M::PREACCUMULATES {
+            Self::reformed(cold(move || M::fall_back::<N, K>(leaves, tape)), &leaves)
         } else {
-            fall_back::<M, N>(&leaves, tape)
-        };
-        self.put_cold(value, tangent)
+            M::fall_back::<N, K>(leaves, tape)
+        }
     }
 
     /// [`Target::put`] on a way that is seldom taken, where little code matters more than speed.
@@ -292,14 +300,4 @@ pub trait Target<M: Mode, F>: Sized {
     fn put_cold(self, value: F, tangent: M::Tangent) -> Self::Output {
         self.put(value, [(&tangent, 1.0)])
     }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn fall_back<M: Mode, const N: usize>(
-    leaves: &[M::Tangent],
-    tape: &mut [TapeEntry<M>],
-) -> M::Tangent {
-    let mut tangents = [M::CONSTANT; N];
-    tangents[..leaves.len()].copy_from_slice(leaves);
-    M::fall_back(&mut tangents, tape)
 }

@@ -8,6 +8,7 @@ mod cast;
 mod derived;
 mod fields;
 mod gradients;
+mod held;
 mod layout;
 mod lift;
 mod lost;
@@ -33,11 +34,16 @@ pub use derived::{
 };
 pub use fields::{Contents, Copied, Field, Input, Otherwise, Use};
 pub use gradients::{HasInputs, List, OneFloat};
+pub use held::{Held, NotHeld, Seen};
 pub(crate) use layout::with_tuples;
 pub use layout::{ActiveOf, Floats, Layout, Opaque};
 pub use lift::{HasLayout, Lift, Share};
 pub use lost::{no_floats, no_floats_behind};
 pub use passive::{Constant, Fit, FitField, Passive, PassiveSlice};
+#[cfg(feature = "std")]
+pub(crate) use pool::Spare;
+#[cfg(feature = "std")]
+pub use pool::release_memory;
 #[cfg(feature = "alloc")]
 pub use pool::{Pooled, extend};
 pub use probe::{Choice, Choose, Floatless, Probe};

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
+#[cfg(feature = "std")]
+use {alloc::boxed::Box, core::any::Any, core::cell::RefCell};
 
 /// A `Vec` whose storage returns to its thread's pool.
 pub struct Pooled<T> {
@@ -25,16 +27,59 @@ fn release<T: 'static>(mut items: Vec<T>) {
     with_spares(|spares| spares.push(items));
 }
 
+#[cfg(feature = "std")]
+std::thread_local! {
+    static POOLS: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Gives back the memory that this thread keeps between derivative calls.
+///
+/// A thread keeps its tapes and buffers, so that a call in a loop allocates nothing and waits for no new
+/// pages. They also go when the thread ends.
+#[cfg(feature = "std")]
+pub fn release_memory() {
+    drop(POOLS.try_with(RefCell::take));
+}
+
+/// Storage that returns to its thread's pool, unless a panic may have left it half changed.
+#[cfg(feature = "std")]
+pub(crate) struct Spare<T: 'static>(Option<Box<T>>);
+
+#[cfg(feature = "std")]
+impl<T> Spare<T> {
+    pub fn take(new: impl FnOnce() -> Box<T>) -> Self {
+        Self(Some(with_spares(Vec::pop).flatten().unwrap_or_else(new)))
+    }
+}
+
+#[cfg(feature = "std")]
+impl<T> Drop for Spare<T> {
+    fn drop(&mut self) {
+        if let (Some(storage), false) = (self.0.take(), std::thread::panicking()) {
+            with_spares(|spares| spares.push(storage));
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl<T> Deref for Spare<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_ref().expect("it is there until the end")
+    }
+}
+
+#[cfg(feature = "std")]
+impl<T> DerefMut for Spare<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.as_mut().expect("it is there until the end")
+    }
+}
+
 /// Runs `action` on this thread's unused values of one type, unless the thread is ending.
 #[cfg(feature = "std")]
 fn with_spares<T: 'static, R>(action: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
-    use alloc::boxed::Box;
-    use core::any::Any;
-    use core::cell::RefCell;
-
-    std::thread_local! {
-        static POOLS: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
-    }
     let in_pools = |pools: &RefCell<Vec<Box<dyn Any>>>| {
         let mut pools = pools.borrow_mut();
         if !pools.iter().any(|pool| pool.is::<Vec<T>>()) {

@@ -29,6 +29,22 @@ pub(super) fn count_columns(widths: &Widths) -> usize {
     ncols
 }
 
+/// Panics unless a buffer of the call `name` has one place for each input.
+#[inline]
+#[track_caller]
+pub fn require_columns(name: &str, buffer: &str, len: usize, widths: &Widths) {
+    require_length(name, buffer, len, count_columns(widths), "input");
+}
+
+#[inline]
+#[track_caller]
+pub(super) fn require_length(name: &str, buffer: &str, len: usize, expected: usize, each: &str) {
+    assert!(
+        len == expected,
+        "{name}: expected `{buffer}` of length {expected}, one for each {each}, but its length is {len}"
+    );
+}
+
 /// Whether the inputs fit a dense tangent of `lanes` lanes.
 #[inline]
 pub fn few_columns(widths: &Widths, lanes: usize) -> bool {

@@ -4,11 +4,12 @@ use core::marker::PhantomData;
 use core::panic::Location;
 
 use super::call::{Call, Driver, Widths, buffered_sink, count_columns};
-use super::gradient::{Seeded, with_spare_tape};
+use super::gradient::Seeded;
 use crate::modes::Dense;
 use crate::modes::check::report::Report;
 use crate::modes::check::{Checked, Inspect, journal};
 use crate::modes::sparse::Sparse;
+use crate::modes::sparse::with_spare_tape;
 
 /// The driver of `check`.
 #[derive(Clone, Copy)]
@@ -48,5 +49,5 @@ pub fn sparse_check<R>(
 ) -> Report {
     let (ncols, caller) = (count_columns(widths), Location::caller());
     let run = || drop(run(&mut Call::new(Checking(PhantomData))));
-    with_spare_tape(|tape| tape.record(ncols, || journal::keep(caller, run)))
+    with_spare_tape(ncols, || journal::keep(caller, run))
 }

@@ -1,14 +1,14 @@
-//! `grad`: the one row of a function that returns one float.
+//! `grad`, `grad_into` and `vjp`: the gradient of the one result, or of a weighted sum of the rows.
 
-use alloc::vec;
 use alloc::vec::Vec;
-use core::cell::Cell;
+use core::cell::{Cell, RefCell};
 
-use super::call::{Call, Driver, Widths, buffered_sink, count_columns};
-use crate::chain_rule::Mode;
+use super::call::{Call, Driver, Widths, buffered_sink, count_columns, require_length};
+use crate::chain_rule::{Mode, Sum};
 use crate::convert::{Layout, Referent};
-use crate::modes::sparse::{Sparse, Tape};
-use crate::modes::{Dense, KEPT_BYTES};
+use crate::modes::Dense;
+use crate::modes::reverse::{self, Reverse};
+use crate::modes::sparse::Sparse;
 
 /// A mode that can start a tangent from its column alone.
 pub trait Seeded: Mode {
@@ -27,6 +27,13 @@ impl Seeded for Sparse {
     #[inline(always)]
     fn column(column: usize) -> Self {
         Self::single(column as u32)
+    }
+}
+
+impl Seeded for Reverse {
+    #[inline(always)]
+    fn column(column: usize) -> Self {
+        Self::input(column)
     }
 }
 
@@ -69,32 +76,110 @@ pub fn dense_gradient<const N: usize, R>(
 
 /// The result of a tangent function with any number of inputs, and its gradient.
 #[inline]
-pub fn sparse_gradient<R>(
+pub fn reverse_gradient<R>(
     widths: &Widths,
-    run: impl FnOnce(&mut Call<LastRow<'_, Sparse>>) -> R,
+    run: impl FnOnce(&mut Call<LastRow<'_, Reverse>>) -> R,
 ) -> (R, Vec<f64>) {
-    let ncols = count_columns(widths);
-    with_spare_tape(|tape| {
-        let (result, row) = tape.record(ncols, || last_row(run));
-        let mut gradient = vec![0.0; ncols];
-        tape.add_totals(row, &mut gradient);
-        (result, gradient)
-    })
+    let mut gradient = alloc::vec![0.0; count_columns(widths)];
+    (reverse_gradient_into(&mut gradient, run), gradient)
 }
 
-/// Lends a tape to a call that has no `Jacobian` to keep one in.
-#[inline]
-pub(super) fn with_spare_tape<R>(action: impl FnOnce(&mut Tape) -> R) -> R {
-    std::thread_local! {
-        static SPARE: Cell<Option<Tape>> = const { Cell::new(None) };
-    }
-    let mut tape = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();
-    let result = action(&mut tape);
-    if tape.bytes() <= KEPT_BYTES {
-        // A thread that is ending has no next call.
-        let _ = SPARE.try_with(|spare| spare.set(Some(tape)));
-    }
+/// [`dense_gradient`] into a buffer of the right length.
+#[inline(always)]
+pub fn dense_gradient_into<const N: usize, R>(
+    gradient: &mut [f64],
+    run: impl FnOnce(&mut Call<LastRow<'_, Dense<N>>>) -> R,
+) -> R {
+    let (result, lanes) = dense_gradient(run);
+    gradient.copy_from_slice(&lanes[..gradient.len()]);
     result
+}
+
+/// [`reverse_gradient`] into a buffer of the right length.
+#[inline]
+pub fn reverse_gradient_into<R>(
+    gradient: &mut [f64],
+    run: impl FnOnce(&mut Call<LastRow<'_, Reverse>>) -> R,
+) -> R {
+    swept(gradient, || last_row(run))
+}
+
+#[inline]
+fn swept<R>(gradient: &mut [f64], run: impl FnOnce() -> (R, Reverse)) -> R {
+    let ((result, root), mut tape) = reverse::record::<f64, _>(gradient.len(), run);
+    tape.gradient::<false>(root.0, gradient);
+    result
+}
+
+/// The driver that sums the rows with weights. It ignores rows past their end, whose number is known only later.
+pub struct Weighted<'a, M: Mode> {
+    weights: &'a [f64],
+    sum: &'a RefCell<M::Sum>,
+}
+
+impl<M: Mode> Clone for Weighted<'_, M> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M: Mode> Copy for Weighted<'_, M> {}
+
+impl<M: Seeded> Driver for Weighted<'_, M> {
+    type Mode = M;
+
+    buffered_sink!();
+
+    #[inline(always)]
+    fn column(self, column: usize) -> M::Tangent {
+        M::column(column)
+    }
+
+    #[inline]
+    fn finish_row(self, row: usize, tangent: M::Tangent) {
+        // A row with no weight may be undefined. A Hessian needs it all the same, for its pattern.
+        if let Some(&weight) = self.weights.get(row).filter(|&&it| M::SECOND_ORDER || it != 0.0) {
+            self.sum.borrow_mut().add_to_short([(tangent, weight)]);
+        }
+    }
+}
+
+/// The result, and the weighted sum of the rows.
+#[inline(always)]
+#[track_caller]
+pub(super) fn weighted_rows<M: Seeded, R>(
+    name: &str,
+    weights: &[f64],
+    run: impl FnOnce(&mut Call<Weighted<'_, M>>) -> R,
+) -> (R, M::Tangent) {
+    let sum = RefCell::new(M::Sum::start(M::CONSTANT));
+    let mut call = Call::new(Weighted { weights, sum: &sum });
+    let result = run(&mut call);
+    require_length(name, "w", weights.len(), call.rows, "output");
+    (result, sum.into_inner().tangent())
+}
+
+/// Runs a tangent function with at most `N` inputs, and writes Jᵀ w.
+#[inline]
+#[track_caller]
+pub fn dense_vjp<const N: usize, R>(
+    w: &[f64],
+    wj: &mut [f64],
+    run: impl FnOnce(&mut Call<Weighted<'_, Dense<N>>>) -> R,
+) -> R {
+    let (result, row) = weighted_rows("vjp", w, run);
+    wj.copy_from_slice(&row.lanes[..wj.len()]);
+    result
+}
+
+/// The same for any number of inputs.
+#[inline]
+pub fn reverse_vjp<R>(
+    w: &[f64],
+    wj: &mut [f64],
+    run: impl FnOnce(&mut Call<Weighted<'_, Reverse>>) -> R,
+) -> R {
+    swept(wj, || weighted_rows("vjp", w, run))
 }
 
 /// A copy of a slice to hold its gradient, if it has one.

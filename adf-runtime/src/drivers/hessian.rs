@@ -1,10 +1,15 @@
-//! `hessian`: the gradient and second derivatives of a function that returns one float.
+//! `hessian`, `hessian_into` and `weighted_hessian_into`.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 use super::call::{Call, Widths, count_columns};
-use super::gradient::{LastRow, Seeded, last_row, with_spare_tape};
+use super::gradient::{LastRow, Seeded, Weighted, last_row, weighted_rows};
 use crate::chain_rule::ChainRule;
+use crate::convert::Spare;
 use crate::jacobian::Jacobian;
 use crate::modes::Dense;
+use crate::modes::reverse::Reverse;
 use crate::modes::second::{Jet, Taped, record};
 use crate::support::Csr;
 
@@ -18,14 +23,14 @@ impl<const N: usize> Seeded for Jet<N> {
 impl Seeded for Taped {
     #[inline(always)]
     fn column(column: usize) -> Self {
-        Self(Some(column as u32))
+        Self(Reverse::input(column))
     }
 }
 
 /// How many of `lanes` a second-order tangent can afford.
 ///
-/// Its size grows with their square, and an unoptimised tangent function gives each copy of each number a place
-/// of its own on the stack: with 16 lanes, 250 kB for a statement.
+/// Its size grows with their square, and an unoptimised tangent function gives each copy of each number a
+/// place of its own on the stack: with 16 lanes, 250 kB for a statement.
 pub const fn second_order_lanes(lanes: usize) -> usize {
     let most = if cfg!(debug_assertions) { 4 } else { 16 };
     if lanes < most { lanes } else { most }
@@ -38,9 +43,86 @@ pub fn dense_hessian<const N: usize, R, G>(
     run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
     shape: impl FnOnce(&[f64]) -> G,
 ) -> (R, G, Jacobian) {
-    let ncols = count_columns(widths);
-    let (result, Jet { gradient, rows }) = last_row(run);
-    let mut matrix = Csr::with_columns(ncols);
+    let (mut gradient, mut hessian) = ([0.0; N], Jacobian::default());
+    let result =
+        dense_hessian_into(widths, &mut gradient[..count_columns(widths)], &mut hessian, run);
+    (result, shape(&gradient), hessian)
+}
+
+/// The same for any number of inputs.
+#[inline]
+pub fn sparse_hessian<R, G>(
+    widths: &Widths,
+    run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
+    shape: impl FnOnce(&[f64]) -> G,
+) -> (R, G, Jacobian) {
+    let (mut gradient, mut hessian) = (spare_gradient(widths), Jacobian::default());
+    let result = sparse_hessian_into(widths, &mut gradient, &mut hessian, run);
+    (result, shape(&gradient), hessian)
+}
+
+/// [`dense_hessian`] into a buffer of the right length and a matrix.
+#[inline]
+pub fn dense_hessian_into<const N: usize, R>(
+    widths: &Widths,
+    gradient: &mut [f64],
+    hessian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
+) -> R {
+    let (result, jet) = last_row(run);
+    gradient.copy_from_slice(&jet.gradient.lanes[..gradient.len()]);
+    renew(hessian, widths, |matrix| write_rows(&jet, count_columns(widths), matrix));
+    result
+}
+
+/// [`sparse_hessian`] into a buffer of the right length and a matrix.
+#[inline]
+pub fn sparse_hessian_into<R>(
+    widths: &Widths,
+    gradient: &mut [f64],
+    hessian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
+) -> R {
+    renew(hessian, widths, |matrix| record(|| last_row(run), gradient, matrix))
+}
+
+const WEIGHTED: &str = "weighted_hessian_into";
+
+/// Runs a tangent function with at most `N` inputs, and writes the Hessian of the weighted sum of its rows.
+#[inline]
+#[track_caller]
+pub fn dense_weighted_hessian<const N: usize, R>(
+    widths: &Widths,
+    w: &[f64],
+    hessian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<Weighted<'_, Jet<N>>>) -> R,
+) -> R {
+    let (result, jet) = weighted_rows(WEIGHTED, w, run);
+    renew(hessian, widths, |matrix| write_rows(&jet, count_columns(widths), matrix));
+    result
+}
+
+/// The same for any number of inputs.
+#[inline]
+pub fn sparse_weighted_hessian<R>(
+    widths: &Widths,
+    w: &[f64],
+    hessian: &mut Jacobian,
+    run: impl FnOnce(&mut Call<Weighted<'_, Taped>>) -> R,
+) -> R {
+    renew(hessian, widths, |matrix| {
+        record(|| weighted_rows(WEIGHTED, w, run), &mut spare_gradient(widths), matrix)
+    })
+}
+
+fn spare_gradient(widths: &Widths) -> Spare<Vec<f64>> {
+    let mut gradient = Spare::<Vec<f64>>::take(Box::default);
+    gradient.resize(count_columns(widths), 0.0);
+    gradient
+}
+
+fn write_rows<const N: usize>(Jet { rows, .. }: &Jet<N>, ncols: usize, matrix: &mut Csr) {
+    matrix.clear(ncols);
     for row in 0..ncols {
         for column in (0..ncols).filter(|&column| rows[row].has(column)) {
             matrix.columns.push(column as u32);
@@ -49,24 +131,25 @@ pub fn dense_hessian<const N: usize, R, G>(
         }
         matrix.end_row();
     }
-    (result, shape(&gradient.lanes), hessian(matrix, widths))
 }
 
-/// The result of a tangent function with any number of inputs, its shaped gradient and its Hessian.
+/// Gives `hessian` the matrix that `write` makes. As in `jacobian_into`, a pattern only grows.
 #[inline]
-pub fn sparse_hessian<R, G>(
-    widths: &Widths,
-    run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
-    shape: impl FnOnce(&[f64]) -> G,
-) -> (R, G, Jacobian) {
+fn renew<R>(hessian: &mut Jacobian, widths: &Widths, write: impl FnOnce(&mut Csr) -> R) -> R {
     let ncols = count_columns(widths);
-    let (result, gradient, matrix) =
-        with_spare_tape(|tape| tape.record(ncols, || record(ncols, || last_row(run), shape)));
-    (result, gradient, hessian(matrix, widths))
-}
-
-fn hessian(matrix: Csr, widths: &Widths) -> Jacobian {
-    let mut hessian = Jacobian::from_csr(matrix);
+    let (result, has_changed) = if (hessian.nrows(), hessian.ncols()) == (ncols, ncols) {
+        let mut new = Spare::<Csr>::take(Box::default);
+        (write(&mut new), hessian.matrix.take_values(&new))
+    } else {
+        let mut new = Csr::default();
+        let result = write(&mut new);
+        hessian.matrix = new;
+        (result, true)
+    };
     hessian.set_widths(widths);
-    hessian
+    hessian.memory.forget();
+    hessian.pattern_changed = has_changed;
+    #[cfg(feature = "rayon")]
+    hessian.stamp.take_if(|_| has_changed);
+    result
 }

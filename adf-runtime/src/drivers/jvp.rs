@@ -4,7 +4,9 @@ use core::array::from_fn;
 use core::cell::Cell;
 use core::ops::Range;
 
-use super::call::{Call, Driver, Widths, count_columns, direct_sink};
+use super::call::{
+    Call, Driver, Widths, count_columns, direct_sink, require_columns, require_length,
+};
 use super::vectorised::{has_vectors, item, with_vectors};
 use crate::chain_rule::{ChainRule, TermRef, owned};
 use crate::modes::Directional;
@@ -26,21 +28,14 @@ pub fn jvp<R>(
     jv: &mut [f64],
     run: impl FnOnce(&mut Call<Product<'_, false>>) -> R,
 ) -> R {
-    let ncols = count_columns(widths);
-    assert!(
-        v.len() == ncols,
-        "jvp: expected `v` of length {ncols}, one for each input, but its length is {}",
-        v.len()
-    );
+    require_columns("jvp", "v", v.len(), widths);
+
     jv.fill(0.0);
     let mut call = Call::new(Product { v, jv: Cell::from_mut(jv).as_slice_of_cells() });
     let result = run(&mut call);
     let nrows = call.rows;
-    assert!(
-        jv.len() == nrows,
-        "jvp: expected `jv` of length {nrows}, one for each output, but its length is {}",
-        jv.len()
-    );
+    require_length("jvp", "jv", jv.len(), nrows, "output");
+
     result
 }
 

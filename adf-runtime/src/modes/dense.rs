@@ -18,7 +18,7 @@ pub struct Dense<const N: usize, R = ()> {
     pub(crate) lanes: [f64; N],
     /// One bit for each input that the number depends on, so that 0 · ∞ spoils no other lane.
     present: u32,
-    note: PhantomData<R>,
+    note: PhantomData<fn() -> R>,
 }
 
 impl<const N: usize, R: DenseNote> Dense<N, R> {

@@ -13,7 +13,7 @@ pub struct Directional<const SPECULATIVE: bool> {
     pub(crate) rate: f64,
     /// The bits of the rates of all the inputs that the number depends on, joined by `|`. They tell
     /// whether the direction moves any, though the number's own rate may be zero.
-    moved: u64,
+    pub(super) moved: u64,
 }
 
 impl<const SPECULATIVE: bool> Directional<SPECULATIVE> {
@@ -26,6 +26,11 @@ impl<const SPECULATIVE: bool> Directional<SPECULATIVE> {
     /// A tangent that is taken to move even if its rate is zero.
     pub(crate) fn moving(rate: f64) -> Self {
         Self { rate, moved: 1 }
+    }
+
+    #[inline(always)]
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self { rate: self.rate + other.rate, moved: self.moved | other.moved }
     }
 
     /// The tangent with this rate, whose operands are those of `terms`.
@@ -90,9 +95,7 @@ impl<const SPECULATIVE: bool> Sum<Self> for Directional<SPECULATIVE> {
 
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Self>; K]) {
-        let added = Self::combine(terms);
-        self.moved |= added.moved;
-        self.rate += added.rate;
+        *self = self.plus(Self::combine(terms));
     }
 
     #[inline(always)]

@@ -7,6 +7,8 @@ mod dense;
 mod directional;
 mod rate;
 #[cfg(feature = "std")]
+pub(crate) mod reverse;
+#[cfg(feature = "std")]
 pub(crate) mod second;
 #[cfg(feature = "std")]
 pub(crate) mod sparse;
@@ -17,7 +19,3 @@ pub use dense::Dense;
 #[cfg(feature = "std")]
 pub use directional::Directional;
 pub use rate::Rate;
-
-/// The most storage that a thread keeps for its next gradient or Hessian.
-#[cfg(feature = "std")]
-pub(crate) const KEPT_BYTES: usize = 64 << 20;

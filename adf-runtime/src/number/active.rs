@@ -3,7 +3,7 @@
 use core::fmt;
 use core::marker::PhantomData;
 
-use crate::chain_rule::{Mode, NO_OPERAND, TermRef, owned};
+use crate::chain_rule::{Mode, NO_OPERAND, TapeEntry, TermRef, owned};
 use crate::chain_rule::{Operation, Target};
 use crate::support::Real;
 
@@ -61,27 +61,11 @@ impl<M: Mode, F: Real> Active<M, F> {
         Self { value, ..self }
     }
 
-    /// `*self += term`, or `-=` if `NEGATE`, for a number in a buffer.
+    /// The target that adds to a number in a buffer.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    #[track_caller]
-    pub fn accumulate<const NEGATE: bool>(&mut self, term: Self) {
-        if !M::PREACCUMULATES {
-            *self = self.after_binary(
-                term,
-                if NEGATE {
-                    self.operand().sub(term.operand())
-                } else {
-                    self.operand().add(term.operand())
-                },
-            );
-        } else if NEGATE {
-            self.value = self.value - term.value;
-            M::accumulate(&mut self.tangent, M::combine([(term.tangent, -1.0)]));
-        } else {
-            self.value = self.value + term.value;
-            M::accumulate(&mut self.tangent, term.tangent);
-        }
+    #[inline(always)]
+    pub fn accumulator(&mut self) -> Accumulator<'_, M, F> {
+        Accumulator(self)
     }
 
     /// The target that makes a new number of a region's result.
@@ -147,6 +131,39 @@ impl<M: Mode, F> Target<M, F> for PhantomData<Active<M, F>> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reformed(fallback: M::Tangent, leaves: &[M::Tangent]) -> M::Tangent {
         M::reformed(fallback, leaves)
+    }
+}
+
+/// See [`Active::accumulator`].
+pub struct Accumulator<'a, M: Mode, F>(&'a mut Active<M, F>);
+
+impl<M: Mode, F: Real> Target<M, F> for Accumulator<'_, M, F> {
+    type Output = ();
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put<const K: usize>(self, value: F, terms: [TermRef<'_, M>; K]) {
+        self.0.value = self.0.value + value;
+        M::accumulate(&mut self.0.tangent, owned::<M, K>(terms));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[track_caller]
+    fn put_fallback<const N: usize, const K: usize>(
+        self,
+        value: F,
+        leaves: [M::Tangent; K],
+        tape: &mut [TapeEntry<M>],
+    ) {
+        if M::SECOND_ORDER {
+            self.0.value = self.0.value + value;
+            return M::accumulate_region::<N, K>(&mut self.0.tangent, leaves, tape);
+        }
+        let term = Active::NEW.put_fallback::<N, K>(value, leaves, tape);
+        match M::PREACCUMULATES {
+            true => self.put(value, [(&term.tangent, 1.0)]),
+            // `check` sees the addition too, as it may overflow.
+            false => *self.0 = self.0.after_binary(term, self.0.operand().add(term.operand())),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Active;
 use crate::chain_rule::Target;
-use crate::chain_rule::{Mode, Sum, TermRef, owned};
+use crate::chain_rule::{HeldTangents, Mode, Sum, TapeEntry, TermRef, Turns, owned};
 use crate::support::Real;
 
 /// A running sum of active numbers.
@@ -31,6 +31,18 @@ impl<M: Mode, F: Real> Total<M, F> {
         Self { is_short, ..self }
     }
 
+    /// See [`Sum::begin_turns`].
+    #[inline(always)]
+    pub fn begin_turns(&mut self) -> Turns {
+        self.sum.begin_turns()
+    }
+
+    /// See [`Sum::next_turn`].
+    #[inline(always)]
+    pub fn next_turn(&mut self, turns: &mut Turns, held: impl HeldTangents<M>) {
+        self.sum.next_turn(turns, held);
+    }
+
     /// The sum so far.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&mut self) -> Active<M, F> {
@@ -46,6 +58,20 @@ impl<M: Mode, F: Real> Target<M, F> for &mut Total<M, F> {
         self.value = self.value + value;
         let terms = owned::<M, K>(terms);
         if self.is_short { self.sum.add_to_short(terms) } else { self.sum.add(terms) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_fallback<const N: usize, const K: usize>(
+        self,
+        value: F,
+        leaves: [M::Tangent; K],
+        tape: &mut [TapeEntry<M>],
+    ) {
+        if !M::SECOND_ORDER {
+            return self.put_cold(value, Self::fallback::<N, K>(leaves, tape));
+        }
+        self.value = self.value + value;
+        self.sum.add_region::<N, K>(leaves, tape, self.is_short);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

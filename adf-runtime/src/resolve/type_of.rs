@@ -31,6 +31,12 @@ impl<T: ?Sized> TypeOf<T> {
     /// One whose type is yet to be inferred.
     pub const NEW: Self = Self(PhantomData);
 
+    /// That of a place.
+    #[inline(always)]
+    pub fn of(_: &T) -> Self {
+        Self::NEW
+    }
+
     /// Learns the type of a place, and stands in for it in code that never runs.
     pub fn sees<'a>(self, _: &T) -> &'a mut T {
         never()
@@ -118,6 +124,14 @@ impl<T: ?Sized + Builtin> TypeOf<T> {
     }
 }
 
+impl<T: ?Sized + core::panic::UnwindSafe + core::panic::RefUnwindSafe> TypeOf<T> {
+    /// Whether the type has no `&mut` and no cell inside, so that nothing can be stored through it.
+    #[inline(always)]
+    pub fn is_frozen(self) -> bool {
+        true
+    }
+}
+
 impl<T: ?Sized + Deref> TypeOf<T> {
     /// Whether reaching a field or a coercion may call `deref`.
     #[inline(always)]
@@ -167,6 +181,11 @@ pub trait Answers<T: ?Sized>: Sized {
 
     #[inline(always)]
     fn derefs(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn is_frozen(self) -> bool {
         false
     }
 

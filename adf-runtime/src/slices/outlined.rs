@@ -20,6 +20,7 @@ impl<M: Mode, F, T: Target<M, F>> Target<M, F> for Outlined<T> {
     }
 
     #[inline(never)]
+    #[track_caller]
     fn put_fallback<const N: usize, const K: usize>(
         self,
         value: F,

@@ -121,12 +121,10 @@ impl<M: Mode, F: Real> Sink<M, F> for InPlace {
         value: F,
         terms: [TermRef<'_, M>; K],
     ) {
-        let written = Active::NEW.put(value, terms);
         if ADD {
-            element.value = element.value + value;
-            M::accumulate(&mut element.tangent, written.tangent);
+            element.accumulator().put(value, terms)
         } else {
-            *element = written;
+            *element = Active::NEW.put(value, terms)
         }
     }
 

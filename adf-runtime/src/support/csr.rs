@@ -32,6 +32,49 @@ impl Csr {
         Self { ncols, row_starts: vec![0], columns: Vec::new(), values: Vec::new() }
     }
 
+    /// Leaves no rows, and keeps the storage.
+    #[cfg(feature = "std")]
+    pub fn clear(&mut self, ncols: usize) {
+        self.ncols = ncols;
+        self.row_starts.truncate(1);
+        self.columns.clear();
+        self.values.clear();
+    }
+
+    /// Takes the values of a matrix of the same shape, with 0.0 for each entry that it lacks, and returns
+    /// whether the pattern had to grow.
+    #[cfg(feature = "std")]
+    pub fn take_values(&mut self, other: &Self) -> bool {
+        self.values.clear();
+        if self.row_starts == other.row_starts && self.columns == other.columns {
+            self.values.extend_from_slice(&other.values);
+            return false;
+        }
+        let is_covered =
+            |row| other.row(row).all(|slot| self.find(row, other.columns[slot]).is_some());
+        let has_grown = !(0..self.nrows()).all(is_covered);
+        if has_grown {
+            let (mut union, mut columns) = (Self::with_columns(self.ncols), Vec::new());
+            for row in 0..self.nrows() {
+                columns.extend(
+                    self.columns[self.row(row)].iter().chain(&other.columns[other.row(row)]),
+                );
+                columns.sort_unstable();
+                columns.dedup();
+                union.columns.append(&mut columns);
+                union.end_row();
+            }
+            *self = union;
+        }
+        for row in 0..self.nrows() {
+            for slot in self.row(row) {
+                self.values
+                    .push(other.find(row, self.columns[slot]).map_or(0.0, |at| other.values[at]));
+            }
+        }
+        has_grown
+    }
+
     /// Makes a row of the columns pushed since the last one.
     #[inline]
     pub fn end_row(&mut self) {

@@ -16,7 +16,7 @@
 
 //! ```
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::inferred_as_active;
@@ -145,14 +145,18 @@ impl Printer<'_> {
         let finish = self.by_width(&hot, &target, |target| quote!(#name.finish(#target, #terms)));
         let tape = self.tape(&cold);
         let (count, width) = (cold.leaves.len() + tape.len(), cold.leaves.len());
-        quote!({
-            let #destination = #opened;
-            if #name.preaccumulates() {
+        // `check` reports the line of this call if adding to the target overflows.
+        let span = opened.clone().into_iter().next().map_or_else(Span::call_site, |it| it.span());
+        let fallback =
+            quote_spanned!(span=> __adf::Target::<__M, _>::put_fallback::<#count, #width>);
+        let arguments =
+            quote_spanned!(span=> (#target, #name.value, [#(*#tangents),*], &mut [#(#tape),*]));
+        quote!({ let #destination = #opened; if #name.preaccumulates() {
                 #sweep
                 #finish
             } else {
                 __adf::cold_path();
-                __adf::Target::<__M, _>::put_fallback::<#count, #width>(#target, #name.value, [#(*#tangents),*], &mut [#(#tape),*])
+                #fallback #arguments
             }
         })
     }

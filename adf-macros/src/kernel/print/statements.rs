@@ -9,7 +9,6 @@ use super::{bound, comparison, filled};
 use crate::kernel::graph::{Graph, Reach, Region, Vertex, VertexId};
 use crate::kernel::preaccumulate::updated_place;
 use crate::kernel::{Code, Kernel, Length, Place, Statement, Update, Value};
-use crate::names::local;
 
 pub(in crate::kernel) fn with_regions(
     kernel: &Kernel,
@@ -90,10 +89,10 @@ impl Printer<'_> {
         match place {
             Place::Sum(_) => self.evaluated(region, Some(&quote!(&mut #place_tokens))),
             Place::Memory if rule == "add" || rule == "sub" => {
-                let (term, number, negates) =
-                    (local("term", 0), self.evaluated(region, None), rule == "sub");
-                quote_spanned!(*span=> { let #term = #number; __adf::Active::<__M, _>::accumulate::<#negates>(&mut #place_tokens, #term) })
+                let target = quote_spanned!(*span=> __adf::Active::<__M, _>::accumulator(&mut #place_tokens));
+                self.evaluated(region, Some(&target))
             }
+
             Place::Variable(_) | Place::Memory => {
                 let (target, (vertices, number)) = (updated_place(), self.parts(region, None));
                 quote!({ #vertices *#target = #number })

@@ -18,7 +18,7 @@ mod spare;
 mod trial;
 
 pub use self::comparison::Comparison;
-pub use self::spare::{Pointee, Reusable, Spare, Unverifiable};
+pub use self::spare::{Pointee, Reusable, SpareArgument, Unverifiable};
 pub use self::trial::{Trial, TrialCopy};
 use self::{sample::Sampler, trial::Run};
 use crate::jacobian::Jacobian;

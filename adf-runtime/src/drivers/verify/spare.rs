@@ -1,7 +1,7 @@
 //! Copies of the arguments that hold no inputs, so that no run leaves a trace in the caller's.
 //!
 //! An inherent method applies where its bounds hold. Elsewhere rustc goes on through `Deref`, from
-//! [`Spare`] to [`Copyable`] to [`Unique`]. So the body of `verify` compiles for any type.
+//! [`SpareArgument`] to [`Copyable`] to [`Unique`]. So the body of `verify` compiles for any type.
 
 use alloc::boxed::Box;
 use core::ops::Deref;
@@ -52,7 +52,7 @@ impl<A, T: ?Sized> Pointee for fn(A) -> *const T {
 pub trait Unverifiable {}
 
 /// An argument.
-pub struct Spare<'a, T: ?Sized, const AT: usize>(Copyable<'a, T, AT>);
+pub struct SpareArgument<'a, T: ?Sized, const AT: usize>(Copyable<'a, T, AT>);
 
 /// An argument that may hold a cell.
 pub struct Copyable<'a, T: ?Sized, const AT: usize>(Unique<'a, T>);
@@ -60,14 +60,14 @@ pub struct Copyable<'a, T: ?Sized, const AT: usize>(Unique<'a, T>);
 /// An argument that cannot be copied.
 pub struct Unique<'a, T: ?Sized>(&'a T);
 
-impl<'a, T: ?Sized, const AT: usize> Spare<'a, T, AT> {
+impl<'a, T: ?Sized, const AT: usize> SpareArgument<'a, T, AT> {
     /// Wraps an argument.
     pub fn of(argument: &'a T) -> Self {
         Self(Copyable(Unique(argument)))
     }
 }
 
-impl<T: ?Sized + Sync + RefUnwindSafe, const AT: usize> Spare<'_, T, AT> {
+impl<T: ?Sized + Sync + RefUnwindSafe, const AT: usize> SpareArgument<'_, T, AT> {
     /// Nothing: the type shows no cell.
     pub fn copy_of_cells(&self) -> Option<Box<T>> {
         None
@@ -108,7 +108,7 @@ impl<T: ?Sized> Unique<'_, T> {
     }
 }
 
-impl<'a, T: ?Sized, const AT: usize> Deref for Spare<'a, T, AT> {
+impl<'a, T: ?Sized, const AT: usize> Deref for SpareArgument<'a, T, AT> {
     type Target = Copyable<'a, T, AT>;
 
     fn deref(&self) -> &Self::Target {

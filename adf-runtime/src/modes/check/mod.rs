@@ -10,6 +10,7 @@ use core::panic::Location;
 use self::journal::Sites;
 use crate::chain_rule::{
     ChainRule, Evaluation, Mode, Note, PlainSum, SecondPartials, TapeEntry, Term, first_order,
+    with_room,
 };
 use crate::modes::Dense;
 use crate::modes::check::report::{Cause, Finding};
@@ -210,8 +211,8 @@ impl<M: Inspect> Mode for Checked<M> {
     const PREACCUMULATES: bool = false;
 
     #[inline(always)]
-    fn fall_back<const N: usize>(
-        tangents: &mut [Self; N],
+    fn fall_back<const N: usize, const K: usize>(
+        leaves: [Self; K],
         operations: &mut [TapeEntry<Self>],
     ) -> Self {
         let result = operations[operations.len() - 1].note;
@@ -224,7 +225,7 @@ impl<M: Inspect> Mode for Checked<M> {
             && operations.len() > 1
             && operations.iter().any(is_singular)
         {
-            true => result.reconsidered(tangents, operations),
+            true => result.reconsidered(&mut with_room::<Self, N>(&leaves), operations),
             false => result,
         }
     }

@@ -107,10 +107,12 @@ impl<const N: usize> Mode for Jet<N> {
     const PREACCUMULATES: bool = false;
 
     #[inline(always)]
-    fn fall_back<const STEPS: usize>(
-        tangents: &mut [Self; STEPS],
+    fn fall_back<const ALL: usize, const K: usize>(
+        leaves: [Self; K],
         tape: &mut [TapeEntry<Self>],
     ) -> Self {
-        region::fall_back(tangents, tape)
+        let (Ok(tangent) | Err(tangent)) =
+            region::fall_back::<Self, ALL, K>(leaves, tape, Self::compose);
+        tangent
     }
 }

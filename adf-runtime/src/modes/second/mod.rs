@@ -6,8 +6,7 @@
 mod graph;
 mod jet;
 mod products;
-mod reached;
-mod region;
+pub(super) mod region;
 mod sweep;
 mod taped;
 mod tie;

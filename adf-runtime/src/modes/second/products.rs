@@ -8,68 +8,54 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::graph::{Graph, SecondPartial};
+use super::graph::SecondPartial;
 use super::triangle::Symmetric;
-use crate::chain_rule::{ChainRule, Term};
+use crate::modes::reverse::{Replay, Tape};
 use crate::modes::sparse::{Entry, NODE, Sparse, with_tape};
 
 /// A node with more edges than this may well have fewer columns than edges.
 const MANY_EDGES: usize = 16;
 
-/// The gradients of a graph's nodes, which are put on the thread's sparse tape once one is wanted.
-pub(super) struct Totals {
-    tangents: Vec<Sparse>,
-    terms: Vec<Term<Sparse>>,
-}
+/// The gradients of a tape's statements, which are put on the thread's sparse tape once one is wanted.
+pub(super) struct Totals(Replay);
 
 impl Totals {
-    pub const EMPTY: Self = Self { tangents: Vec::new(), terms: Vec::new() };
+    pub const EMPTY: Self = Self(Replay::EMPTY);
 
     pub fn clear(&mut self) {
-        self.tangents.clear();
+        self.0.clear();
     }
 
-    fn tangent(&mut self, graph: &Graph, id: u32) -> Sparse {
-        let known = |tangents: &[Sparse], id: u32| match id.checked_sub(graph.ncols) {
-            Some(index) => tangents[index as usize],
-            None => Sparse::single(id),
-        };
-        let next = graph.ncols + self.tangents.len() as u32;
-        if id >= next {
-            for edges in graph.nodes_from(next) {
-                self.terms.clear();
-                self.terms.extend(edges.iter().map(|edge| {
-                    let term = (known(&self.tangents, edge.operand), edge.weight);
-                    match edge.weight.is_finite() {
-                        true => term,
-                        false => (Sparse::combine_singular([term, (Sparse::CONSTANT, 0.0)]), 1.0),
-                    }
-                }));
-                self.tangents.push(with_tape(|tape| tape.combine(&self.terms)));
-            }
-        }
-        known(&self.tangents, id)
+    fn tangent(&mut self, tape: &Tape<f64>, id: u32) -> Sparse {
+        self.0.of::<f64, false>(tape, id)[0]
+    }
+
+    /// [`Self::gradient`] as a new list.
+    pub fn listed(&mut self, tape: &Tape<f64>, id: u32) -> Vec<Entry> {
+        let mut gradient = Vec::new();
+        self.gradient(tape, id, &mut gradient);
+        gradient
     }
 
     /// Whether the gradient is a short list of columns.
-    fn is_narrow(&mut self, graph: &Graph, id: u32) -> bool {
-        let term = (self.tangent(graph, id), 1.0);
-        with_tape(|tape| tape.try_each(&[term], |entry| (entry.id & NODE == 0).then_some(())))
+    fn is_narrow(&mut self, tape: &Tape<f64>, id: u32) -> bool {
+        let term = (self.tangent(tape, id), 1.0);
+        with_tape(|sparse| sparse.try_each(&[term], |entry| (entry.id & NODE == 0).then_some(())))
             .is_some()
     }
 
     /// Replaces `gradient` by the total derivatives of a column or node: each column once.
-    pub fn gradient(&mut self, graph: &Graph, id: u32, gradient: &mut Vec<Entry>) {
-        let term = (self.tangent(graph, id), 1.0);
+    pub fn gradient(&mut self, tape: &Tape<f64>, id: u32, gradient: &mut Vec<Entry>) {
+        let term = (self.tangent(tape, id), 1.0);
         gradient.clear();
-        with_tape(|tape| {
-            tape.with_totals([term].into_iter(), |totals| gradient.extend_from_slice(totals))
+        with_tape(|sparse| {
+            sparse.with_totals([term].into_iter(), |totals| gradient.extend_from_slice(totals))
         });
     }
 }
 
 pub(super) struct Products<'a> {
-    graph: &'a Graph,
+    tape: &'a Tape<f64>,
     totals: &'a mut Totals,
     /// For a node with gradient g, a factor h stands for g hᵀ + h gᵀ in the Hessian.
     factors: BTreeMap<u32, Vec<Entry>>,
@@ -77,8 +63,8 @@ pub(super) struct Products<'a> {
 }
 
 impl<'a> Products<'a> {
-    pub fn new(graph: &'a Graph, totals: &'a mut Totals) -> Self {
-        Self { graph, totals, factors: BTreeMap::new(), scratch: Default::default() }
+    pub fn new(tape: &'a Tape<f64>, totals: &'a mut Totals) -> Self {
+        Self { tape, totals, factors: BTreeMap::new(), scratch: Default::default() }
     }
 
     /// Takes a second partial and the adjoint of its node, which is no later than any node before.
@@ -94,10 +80,10 @@ impl<'a> Products<'a> {
         let weight = adjoint * weight;
         let (early, late) = (a.min(b), a.max(b));
         let (written, other) =
-            if self.totals.is_narrow(self.graph, late) { (late, early) } else { (early, late) };
+            if self.totals.is_narrow(self.tape, late) { (late, early) } else { (early, late) };
         let mut factor = take(&mut self.scratch[0]);
-        self.totals.gradient(self.graph, written, &mut factor);
-        if a == b && self.totals.is_narrow(self.graph, a) {
+        self.totals.gradient(self.tape, written, &mut factor);
+        if a == b && self.totals.is_narrow(self.tape, a) {
             square(&factor, weight, matrix);
         } else {
             self.multiply(other, &factor, if a == b { 0.5 * weight } else { weight }, matrix);
@@ -112,8 +98,8 @@ impl<'a> Products<'a> {
 
     /// Gives a column or node `weight` times a factor.
     fn multiply(&mut self, id: u32, factor: &[Entry], weight: f64, matrix: &mut impl Symmetric) {
-        if self.totals.is_narrow(self.graph, id) {
-            self.totals.gradient(self.graph, id, &mut self.scratch[1]);
+        if self.totals.is_narrow(self.tape, id) {
+            self.totals.gradient(self.tape, id, &mut self.scratch[1]);
             return outer(&self.scratch[1], factor, weight, matrix);
         }
         let sum = self.factors.entry(id).or_default();
@@ -131,15 +117,15 @@ impl<'a> Products<'a> {
         while let Some(last) = self.factors.last_entry().filter(|last| *last.key() >= first) {
             let (node, mut factor) = last.remove_entry();
             merge(&mut factor);
-            let edges = self.graph.edges_of(node);
-            if edges.len() > MANY_EDGES {
-                self.totals.gradient(self.graph, node, &mut self.scratch[1]);
-                if self.scratch[1].len() <= edges.len() {
+            let (tape, edges) = (self.tape, self.tape.operands(node).count());
+            if edges > MANY_EDGES {
+                self.totals.gradient(self.tape, node, &mut self.scratch[1]);
+                if self.scratch[1].len() <= edges {
                     outer(&self.scratch[1], &factor, 1.0, matrix);
                     continue;
                 }
             }
-            edges.iter().for_each(|edge| self.multiply(edge.operand, &factor, edge.weight, matrix));
+            tape.operands(node).for_each(|(id, weight)| self.multiply(id, &factor, weight, matrix));
         }
     }
 }

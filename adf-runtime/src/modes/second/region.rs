@@ -5,14 +5,14 @@
 
 use alloc::vec::Vec;
 
-use crate::chain_rule::{Mode, SecondPartials, Singularities, Slopes, TapeEntry};
+use crate::chain_rule::{Mode, SecondPartials, Singularities, Slopes, TapeEntry, with_room};
 
 /// The most leaves of a region that is reduced in line.
 const SMALL: usize = 4;
-/// The most leaves and tape entries together of such a region.
-const SMALL_STEPS: usize = 16;
-/// The leaves of two points in space. The cost of a tape entry grows with the square of this bound.
-const MEDIUM: usize = 6;
+/// The most leaves and operations together of such a region.
+const SMALL_SIZE: usize = 16;
+/// The most turns that `each!` unrolls.
+pub const MOST_UNROLLED: usize = 40;
 /// The most leaves of a region that is reduced at all.
 const LARGE: usize = 12;
 
@@ -36,11 +36,11 @@ pub trait SecondOrder: Mode<Note = SecondPartials> {
 }
 
 /// Runs `$body` for each `$index` below `$count`: unrolled if `$unroll`, which LLVM would not do
-/// for a body of this size, and then `$count` is at most [`SMALL_STEPS`].
+/// for a body of this size, and then `$count` is at most [`MOST_UNROLLED`].
 macro_rules! each {
-    ($index:ident < $count:ident, $unroll:ident, $body:block) => {
+    ($index:ident < $count:ident, $unroll:expr, $body:block) => {
         if $unroll {
-            each!(@unrolled $index $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+            $crate::modes::second::region::each!(@unrolled $index $count $body 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39);
         } else {
             for $index in 0..$count $body
         }
@@ -53,45 +53,41 @@ macro_rules! each {
     )*};
 }
 
-/// See [`Mode::fall_back`].
+pub(crate) use each;
+
+/// What `compose` makes of a region, or the tangent of one that is singular or too wide for that.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn fall_back<M: SecondOrder, const N: usize>(
-    tangents: &mut [M::Tangent; N],
+pub(super) fn fall_back<M: SecondOrder, const N: usize, const K: usize>(
+    leaves: [M::Tangent; K],
     tape: &[TapeEntry<M>],
-) -> M::Tangent {
-    let leaves = &tangents[..N - tape.len()];
-    let reduced = if const { N <= SMALL_STEPS } && leaves.len() <= SMALL {
-        match reduce::<M, SMALL, N, true>(tape) {
-            Some(function) => Some(M::compose(leaves, &function)),
-            None => None,
-        }
-    } else {
-        compose_large::<M, N>(&{ *tangents }[..leaves.len()], &copied::<M, N>(tape)[..tape.len()])
+    mut compose: impl FnMut(&[M::Tangent], &Quadratic<K>) -> M::Tangent,
+) -> Result<M::Tangent, M::Tangent> {
+    let reduced = match const { N <= SMALL_SIZE && K <= SMALL } {
+        true => reduce::<M, K, N, true>(tape),
+        false if K <= LARGE => reduce_large::<M, K, N>(&copied::<M, N>(tape)[..N - K]),
+        false => None,
     };
     match reduced {
-        Some(tangent) => tangent,
-        None => singular::<M>(&mut { *tangents }, &mut copied::<M, N>(tape)[..tape.len()]),
+        Some(function) => Ok(compose(&leaves, &function)),
+        None => {
+            Err(singular::<M>(&mut with_room::<M, N>(&leaves), &mut copied::<M, N>(tape)[..N - K]))
+        }
     }
 }
 
 /// The tape entries at a new address, so that a path that is not taken does not keep them in memory.
 #[inline(always)]
-fn copied<M: Mode, const N: usize>(tape: &[TapeEntry<M>]) -> [TapeEntry<M>; N] {
+pub fn copied<M: Mode, const N: usize>(tape: &[TapeEntry<M>]) -> [TapeEntry<M>; N] {
     let mut copy = [tape[0]; N];
     copy[..tape.len()].copy_from_slice(tape);
     copy
 }
 
 #[inline(never)]
-fn compose_large<M: SecondOrder, const N: usize>(
-    leaves: &[M::Tangent],
+fn reduce_large<M: SecondOrder, const K: usize, const N: usize>(
     tape: &[TapeEntry<M>],
-) -> Option<M::Tangent> {
-    match leaves.len() {
-        ..=MEDIUM => Some(M::compose(leaves, &reduce::<M, MEDIUM, N, false>(tape)?)),
-        count if count <= LARGE => Some(M::compose(leaves, &reduce::<M, LARGE, N, false>(tape)?)),
-        _ => None,
-    }
+) -> Option<Quadratic<K>> {
+    reduce::<M, K, N, false>(tape)
 }
 
 /// The region as one function of its leaves, unless it has a kink or a partial that is not finite.
@@ -135,7 +131,7 @@ fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
 }
 
 #[inline(always)]
-fn sum(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+pub fn sum(a: Option<f64>, b: Option<f64>) -> Option<f64> {
     match (a, b) {
         (Some(a), Some(b)) => Some(a + b),
         _ => a.or(b),
@@ -143,7 +139,7 @@ fn sum(a: Option<f64>, b: Option<f64>) -> Option<f64> {
 }
 
 #[inline(always)]
-fn product(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+pub fn product(a: Option<f64>, b: Option<f64>) -> Option<f64> {
     Some(a? * b?)
 }
 
@@ -225,7 +221,10 @@ impl<const K: usize> Quadratic<K> {
 /// but not the second, so the region is taken on each side of each such kink, and the results tied.
 #[cold]
 #[inline(never)]
-fn singular<M: SecondOrder>(tangents: &mut [M::Tangent], tape: &mut [TapeEntry<M>]) -> M::Tangent {
+pub fn singular<M: SecondOrder>(
+    tangents: &mut [M::Tangent],
+    tape: &mut [TapeEntry<M>],
+) -> M::Tangent {
     let found = Singularities::of(&tangents[..tangents.len() - tape.len()], tape);
     let kinks = found.harmless_kinks(tape.len()).take(MAX_KINKS);
     let kinks: Vec<_> = kinks.map(|index| (index, tape[index].slopes)).collect();
@@ -257,8 +256,8 @@ fn entry_by_entry<M: SecondOrder>(
     tangents[tangents.len() - 1]
 }
 
-/// See [`Mode::with_second_partial`].
-pub(super) fn with_second_partial<M: SecondOrder>(
+/// See [`crate::chain_rule::ChainRule::with_second_partial`].
+pub fn with_second_partial<M: SecondOrder>(
     tangent: M::Tangent,
     a: M::Tangent,
     b: Option<M::Tangent>,

@@ -1,38 +1,39 @@
-//! The second-order mode for any number of inputs, which records a [`Graph`] on the thread.
+//! The second-order mode for any number of inputs: reverse mode, with a list of second partials.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::{Cell, RefCell};
-use core::mem::{ManuallyDrop, swap, take};
+use core::array::from_fn;
+use core::cell::RefCell;
+use core::mem::{ManuallyDrop, swap};
 
-use super::graph::{Edge, Graph, SecondPartial};
+use super::graph::{Graph, SecondPartial};
+use super::products::Totals;
 use super::region::{self, Quadratic, SecondOrder};
-use super::sweep::Sweep;
-use super::tie::tie;
 use super::triangle::Triangle;
+use super::{sweep, tie};
 use crate::chain_rule::{ChainRule, Mode, SecondPartials, Sum, TapeEntry, Term};
-use crate::modes::KEPT_BYTES;
+use crate::convert::Spare;
+use crate::modes::reverse::{self, CONSTANT, Reverse, TapeSum};
+use crate::modes::sparse::with_spare_tape;
 use crate::support::Csr;
 
-/// The mode, and its tangent: the id of a column or a node, unless the number is constant.
+/// The mode, and its tangent.
 #[derive(Clone, Copy)]
-pub struct Taped(pub(crate) Option<u32>);
+pub struct Taped(pub(crate) Reverse);
 
-/// What a call uses while its tangent function runs.
+/// What a call records beside the tape.
 struct Recorder {
-    graph: Graph,
-    sweep: Sweep,
-    spare_sums: Vec<Vec<u32>>,
+    seconds: Vec<SecondPartial>,
+    totals: Totals,
 }
 
 impl Recorder {
-    const EMPTY: Self = Self { graph: Graph::EMPTY, sweep: Sweep::EMPTY, spare_sums: Vec::new() };
+    const EMPTY: Self = Self { seconds: Vec::new(), totals: Totals::EMPTY };
 }
 
 std::thread_local! {
     // Empty between calls, so it needs no destructor, and access needs no check for one.
     static RECORDER: RefCell<ManuallyDrop<Recorder>> = const { RefCell::new(ManuallyDrop::new(Recorder::EMPTY)) };
-    static SPARE: Cell<Option<Box<(Recorder, Triangle)>>> = const { Cell::new(None) };
 }
 
 #[inline(always)]
@@ -55,108 +56,117 @@ impl Drop for Installed<'_> {
     }
 }
 
-/// The result of `run`, and the shaped gradient and Hessian of the tangent that it returns.
-///
-/// The thread's sparse tape must be recording, since a sweep takes total gradients from it.
+/// The result of `run`. The derivatives of the tangent that it also returns go to `gradient` and `hessian`.
 #[inline]
-pub(crate) fn record<R, G>(
-    ncols: usize,
+pub(crate) fn record<R>(
     run: impl FnOnce() -> (R, Taped),
-    shape: impl FnOnce(&[f64]) -> G,
-) -> (R, G, Csr) {
-    let spare = SPARE.try_with(Cell::take).ok().flatten();
-    let mut storage = spare.unwrap_or_else(|| Box::new((Recorder::EMPTY, Triangle::default())));
-    let (recorder, triangle) = &mut *storage;
-    recorder.graph.reset(ncols);
-    recorder.sweep.reset();
-    let (result, Taped(root)) = {
-        with_recorder(|current| swap(current, recorder));
-        let _installed = Installed(recorder);
-        run()
-    };
+    gradient: &mut [f64],
+    hessian: &mut Csr,
+) -> R {
+    let mut storage = Spare::take(|| Box::new((Recorder::EMPTY, Triangle::default())));
+    let ((recorder, triangle), ncols) = (&mut *storage, gradient.len());
+    recorder.seconds.clear();
+    recorder.totals.clear();
     triangle.reset(ncols);
-    let gradient = shape(recorder.sweep.whole(&recorder.graph, root, triangle));
-    let matrix = triangle.mirrored();
-    if recorder.graph.bytes() + triangle.bytes() <= KEPT_BYTES {
-        // A thread that is ending has no next call.
-        let _ = SPARE.try_with(|spare| spare.set(Some(storage)));
+    // Total gradients are taken from the sparse tape.
+    let result = with_spare_tape(ncols, || {
+        let ((result, root), mut tape) = {
+            with_recorder(|current| swap(current, recorder));
+            let _installed = Installed(recorder);
+            reverse::record(ncols, run)
+        };
+        let graph = Graph { tape: &mut tape, seconds: &mut recorder.seconds };
+        sweep::whole(graph, &mut recorder.totals, root.0.0, triangle, gradient);
+        result
+    });
+    triangle.mirror(hessian);
+    result
+}
+
+/// Records a function of the operands, by `push` for its first partials, which gives the statement.
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
+fn record_function<const K: usize>(
+    operands: &[Taped],
+    function: &Quadratic<K>,
+    push: impl FnOnce([(u32, f64); K]) -> u32,
+) -> Taped {
+    let id = |k: usize| operands.get(k).map(|it| it.0.0).filter(|&id| id != CONSTANT);
+    let node = push(from_fn(
+        #[inline(always)]
+        |k| id(k).zip(function.slopes[k]).unwrap_or((CONSTANT, 0.0)),
+    ));
+    let (mut seconds, mut count) = ([[SecondPartial::default(); K]; K], 0);
+    let seconds = seconds.as_flattened_mut();
+    for row in 0..K {
+        for column in 0..K {
+            if let (true, Some(a), Some(b), Some(weight)) =
+                (column <= row, id(row), id(column), function.seconds[row][column])
+            {
+                // Between two leaves that are one number, the partial counts twice.
+                let weight = if row != column && a == b { 2.0 * weight } else { weight };
+                seconds[count] = SecondPartial { node, a, b, weight };
+                count += 1;
+            }
+        }
     }
-    (result, gradient, matrix)
+    // The closure is small enough to be inlined, and then copies a constant number of entries.
+    with_recorder(|recorder| recorder.seconds.extend_from_slice(&seconds[..count]));
+    Taped(Reverse(node))
 }
 
 impl SecondOrder for Taped {
     #[inline(always)]
-    #[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
     fn compose<const K: usize>(operands: &[Self], function: &Quadratic<K>) -> Self {
-        let id = |k: usize| operands.get(k)?.0;
-        if !(0..K).any(|k| id(k).is_some() && function.slopes[k].is_some()) {
-            return Self::CONSTANT;
-        }
-        let node = with_recorder(|recorder| recorder.graph.new_node());
-        let (mut edges, mut nedges) = ([Edge::default(); K], 0);
-        let (mut seconds, mut nseconds) = ([[SecondPartial::default(); K]; K], 0);
-        let seconds = seconds.as_flattened_mut();
-        for row in 0..K {
-            if let (Some(operand), Some(weight)) = (id(row), function.slopes[row]) {
-                edges[nedges] = Edge { node, operand, weight };
-                nedges += 1;
-            }
-            for column in 0..K {
-                if let (true, Some(a), Some(b), Some(weight)) =
-                    (column <= row, id(row), id(column), function.seconds[row][column])
-                {
-                    // Two leaves that are one number second partial it twice.
-                    let weight = if row != column && a == b { 2.0 * weight } else { weight };
-                    seconds[nseconds] = SecondPartial { node, a, b, weight };
-                    nseconds += 1;
-                }
-            }
-        }
-        // Each closure is small enough to be inlined, and then copies a constant number of entries.
-        with_recorder(|recorder| recorder.graph.edges.extend_from_slice(&edges[..nedges]));
-        with_recorder(|recorder| recorder.graph.seconds.extend_from_slice(&seconds[..nseconds]));
-        Self(Some(node))
+        record_function(
+            operands,
+            function,
+            #[inline(always)]
+            |terms| reverse::push(CONSTANT, false, terms),
+        )
     }
+}
+
+#[inline(always)]
+fn first_order<const K: usize>(terms: [Term<Taped>; K]) -> [Term<Reverse>; K] {
+    from_fn(
+        #[inline(always)]
+        |k| (terms[k].0.0, terms[k].1),
+    )
 }
 
 impl ChainRule for Taped {
     type Tangent = Self;
 
-    const CONSTANT: Self = Self(None);
+    const CONSTANT: Self = Self(Reverse::CONSTANT);
     const SECOND_ORDER: bool = true;
 
     #[inline(always)]
     fn varies(tangent: Self) -> bool {
-        tangent.0.is_some()
+        Reverse::varies(tangent.0)
     }
 
     #[inline(always)]
     fn combine<const K: usize>(terms: [Term<Self>; K]) -> Self {
-        match terms[..] {
-            [(tangent, 1.0)] => tangent,
-            _ => Self::compose(
-                &terms.map(|term| term.0),
-                &Quadratic { slopes: terms.map(|term| Some(term.1)), seconds: [[None; K]; K] },
-            ),
-        }
+        Self(Reverse::combine(first_order(terms)))
     }
 
-    fn any_input(_: Self) -> Self {
-        Self(Some(0))
+    fn any_input(like: Self) -> Self {
+        Self(Reverse::any_input(like.0))
     }
 
     fn recorded() -> usize {
-        with_recorder(|recorder| recorder.graph.len as usize)
+        Reverse::recorded()
     }
 
-    fn slope(tangent: Self, _: Self, since: usize) -> f64 {
-        tangent.0.map_or(0.0, |id| {
-            with_recorder(|recorder| recorder.graph.first_slope(id, since as u32))
-        })
+    fn slope(tangent: Self, input: Self, since: usize) -> f64 {
+        Reverse::slope(tangent.0, input.0, since)
     }
 
     fn tie(a: Self, b: Self) -> Self {
-        Self(with_recorder(|Recorder { graph, sweep, .. }| tie(graph, sweep, [a.0, b.0])))
+        Self(Reverse(with_recorder(|Recorder { seconds, totals }| {
+            reverse::with_tape(|tape| tie::tie(Graph { tape, seconds }, totals, [a.0.0, b.0.0]))
+        })))
     }
 
     fn with_second_partial(tangent: Self, a: Self, b: Option<Self>, partial: f64) -> Self {
@@ -166,52 +176,59 @@ impl ChainRule for Taped {
 
 impl Mode for Taped {
     type Note = SecondPartials;
-    type Sum = TapedSum;
+    type Sum = TapeSum<f64>;
     const PREACCUMULATES: bool = false;
 
     #[inline(always)]
-    fn fall_back<const N: usize>(tangents: &mut [Self; N], tape: &mut [TapeEntry<Self>]) -> Self {
-        region::fall_back(tangents, tape)
+    fn fall_back<const N: usize, const K: usize>(
+        leaves: [Self; K],
+        tape: &mut [TapeEntry<Self>],
+    ) -> Self {
+        let (Ok(tangent) | Err(tangent)) =
+            region::fall_back::<Self, N, K>(leaves, tape, Self::compose);
+        tangent
     }
 }
 
-/// The terms of a sum, which become the edges of one node.
-pub struct TapedSum(Vec<u32>);
-
-impl Sum<Taped> for TapedSum {
-    #[inline]
+/// It takes no row and is never folded, since second partials name its statements.
+impl Sum<Taped> for TapeSum<f64> {
+    #[inline(always)]
     fn start(first: Taped) -> Self {
-        let mut sum = Self(with_recorder(|recorder| recorder.spare_sums.pop()).unwrap_or_default());
-        sum.add([(first, 1.0)]);
-        sum
+        Self::new(first.0.0)
     }
 
     #[inline(always)]
     fn add<const K: usize>(&mut self, terms: [Term<Taped>; K]) {
-        if let Taped(Some(id)) = Taped::combine(terms) {
-            self.0.push(id);
+        Sum::<Reverse>::add_to_short(self, first_order(terms));
+    }
+
+    #[inline(always)]
+    fn add_region<const N: usize, const K: usize>(
+        &mut self,
+        leaves: [Taped; K],
+        tape: &mut [TapeEntry<Taped>],
+        _: bool,
+    ) {
+        let appended = region::fall_back::<Taped, N, K>(
+            leaves,
+            tape,
+            #[inline(always)]
+            |leaves, function| {
+                record_function(
+                    leaves,
+                    function,
+                    #[inline(always)]
+                    |terms| self.append(terms),
+                )
+            },
+        );
+        if let Err(tangent) = appended {
+            Sum::<Reverse>::add_cold(self, tangent.0, true);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn tangent(&mut self) -> Taped {
-        match self.0[..] {
-            [] => Taped::CONSTANT,
-            [id] => Taped(Some(id)),
-            _ => {
-                let terms = self.0.drain(..).map(|id| (id, 1.0));
-                let total = Taped(Some(with_recorder(|recorder| recorder.graph.push_node(terms))));
-                self.add([(total, 1.0)]);
-                total
-            }
-        }
-    }
-}
-
-impl Drop for TapedSum {
-    #[inline]
-    fn drop(&mut self) {
-        self.0.clear();
-        with_recorder(|recorder| recorder.spare_sums.push(take(&mut self.0)));
+        Taped(Reverse(self.finish()))
     }
 }

@@ -4,13 +4,15 @@
 //! inputs for which their first derivatives do. Those pairs are one second partial, of a *block*: a node with
 //! an edge of NaN to each such input.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::graph::{Graph, SecondPartial};
-use super::sweep::Sweep;
+use super::graph::{Graph, SecondPartial, seconds_of};
+use super::products::Totals;
+use super::sweep::add_seconds;
 use super::triangle::Symmetric;
 use crate::chain_rule::tied;
+use crate::modes::reverse::CONSTANT;
 
 type Lower = BTreeMap<(u32, u32), f64>;
 
@@ -20,45 +22,46 @@ impl Symmetric for Lower {
     }
 }
 
-/// See [`crate::chain_rule::Mode::tie`].
-pub(super) fn tie(graph: &mut Graph, sweep: &mut Sweep, sides: [Option<u32>; 2]) -> Option<u32> {
-    let slopes =
-        tie_entries(sides.map(|side| {
-            sweep.gradient(graph, side).into_iter().map(|entry| (entry.id, entry.weight))
-        }));
+/// See [`crate::chain_rule::ChainRule::tie`].
+pub(super) fn tie(mut graph: Graph<'_>, totals: &mut Totals, sides: [u32; 2]) -> u32 {
+    graph.tape.index();
+    let slopes = tie_entries(sides.map(|side| {
+        totals.listed(graph.tape, side).into_iter().map(|entry| (entry.id, entry.weight))
+    }));
     let undefined: Vec<_> = slopes.iter().copied().filter(|(_, slope)| slope.is_nan()).collect();
     let mut seconds = Vec::new();
     if undefined.len() < slopes.len() {
-        seconds = tie_entries(sides.map(|side| hessian(graph, sweep, side)));
+        seconds = tie_entries(sides.map(|side| hessian(&mut graph, totals, side)));
     }
     if !undefined.is_empty() {
-        let block = graph.push_node(undefined.into_iter());
+        let block = graph.tape.push(undefined);
         seconds.push(((block, block), f64::NAN));
     }
-    let node = (!slopes.is_empty()).then(|| graph.push_node(slopes.into_iter()))?;
+    let node = graph.tape.push(slopes);
     graph.seconds.extend(seconds.into_iter().map(|((a, b), weight)| SecondPartial {
         node,
         a,
         b,
         weight,
     }));
-    Some(node)
+    node
 }
 
 /// A side's second derivatives, less the blocks of earlier ties, which the new block covers.
-fn hessian(graph: &Graph, sweep: &mut Sweep, side: Option<u32>) -> Lower {
-    let (mut pending, mut nodes) = (BTreeSet::from_iter(side), Vec::new());
-    while let Some(node) = pending.pop_last().filter(|&id| id >= graph.ncols) {
-        pending.extend(graph.edges_of(node).iter().map(|edge| edge.operand));
-        nodes.push(node);
+/// The time grows only with the statements that the side depends on.
+fn hessian(Graph { tape, seconds }: &mut Graph<'_>, totals: &mut Totals, side: u32) -> Lower {
+    let mut adjoints = BTreeMap::from_iter((side != CONSTANT).then_some((side, 1.0)));
+    let (mut end, mut found) = (CONSTANT, Vec::new());
+    let is_block = |id| id >= tape.ncols && tape.operands(id).all(|(_, weight)| weight.is_nan());
+    while let Some((&node, &adjoint)) = adjoints.range(tape.ncols..end).next_back() {
+        for (operand, weight) in tape.operands(node) {
+            *adjoints.entry(operand).or_insert(0.0) += adjoint * weight;
+        }
+        found.extend(seconds_of(seconds, node).filter(|it| it.a != it.b || !is_block(it.a)));
+        end = node;
     }
-    let is_block =
-        |id| id >= graph.ncols && graph.edges_of(id).iter().all(|edge| edge.weight.is_nan());
-    let seconds = nodes.iter().flat_map(|&node| graph.seconds_of(node)).copied();
-    let seconds: Vec<_> =
-        seconds.filter(|second| second.a != second.b || !is_block(second.a)).collect();
     let mut entries = Lower::new();
-    sweep.part(graph, &nodes, &seconds, &mut entries);
+    add_seconds(tape, totals, found.into_iter(), |node| adjoints[&node], &mut entries);
     entries
 }
 

@@ -1,9 +1,8 @@
 //! Sums the entries of a symmetric matrix, which come in any order, in time linear in their number.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::reached::{UNREACHED, accumulate, is_reached};
+use crate::modes::reverse::Weight;
 use crate::support::{Csr, position};
 
 /// The fewest entries that are worth merging before the end.
@@ -45,7 +44,7 @@ impl Symmetric for Triangle {
     #[inline(always)]
     fn add(&mut self, a: u32, b: u32, value: f64) {
         if a == b {
-            return accumulate(&mut self.diagonal[a as usize], value);
+            return Weight::add(&mut self.diagonal[a as usize], value);
         }
         let entry = Below { place: u64::from(a.max(b)) << 32 | u64::from(a.min(b)), value };
         match self.below.len() < self.below.capacity() {
@@ -58,15 +57,9 @@ impl Symmetric for Triangle {
 impl Triangle {
     pub fn reset(&mut self, size: usize) {
         self.diagonal.clear();
-        self.diagonal.resize(size, UNREACHED);
+        self.diagonal.resize(size, f64::UNREACHED);
         self.below.clear();
         self.below.reserve(LEAST_MERGED.max(size));
-    }
-
-    /// Roughly the memory that the triangle holds.
-    pub fn bytes(&self) -> usize {
-        (self.below.capacity() + self.sorted.capacity() + self.diagonal.capacity())
-            * size_of::<Below>()
     }
 
     /// Merges repeats before growing, so that memory stays near the size of the result.
@@ -115,22 +108,23 @@ impl Triangle {
         core::mem::swap(&mut self.below, &mut self.sorted);
     }
 
-    /// The matrix with both its triangles.
-    pub fn mirrored(&mut self) -> Csr {
+    /// Overwrites `matrix` with both triangles.
+    pub fn mirror(&mut self, matrix: &mut Csr) {
         self.merge();
-        let size = self.diagonal.len();
-        let mut row_starts = Vec::with_capacity(size + 1);
-        row_starts.extend(self.diagonal.iter().map(|&value| u32::from(is_reached(value))));
-        let len = self.end_rows(&mut row_starts);
+        let (Csr { ncols, row_starts, columns, values }, size) = (matrix, self.diagonal.len());
+        row_starts.clear();
+        row_starts.reserve(size + 1);
+        row_starts.extend(self.diagonal.iter().map(|&value| u32::from(value.is_reached())));
+        let len = self.end_rows(row_starts);
         row_starts.push(position(len));
         // glibc gives memory back to the system once twice its largest block is free. Unless this
-        // block is the larger half of the results, each call of a loop would fault them all in
+        // block is the larger half of the results, each `hessian` of a loop would fault them all in
         // anew, which takes as long as computing them.
-        let mut values = Vec::with_capacity(len + 2 * size);
+        values.reserve((len + 2 * size).saturating_sub(values.len()));
         values.resize(len, 0.0);
-        let mut columns = vec![0; len];
-        self.fill_rows(&mut row_starts[..size], &mut columns, &mut values);
-        Csr { ncols: size, row_starts, columns, values }
+        columns.resize(len, 0);
+        self.fill_rows(&mut row_starts[..size], columns, values);
+        *ncols = size;
     }
 
     /// Turns the number of diagonal entries in each row into the row's end, and returns the last.
@@ -156,7 +150,7 @@ impl Triangle {
         };
         for (row, &value) in self.diagonal[..cursors.len()].iter().enumerate().rev() {
             let mut cursor = cursors[row];
-            if is_reached(value) {
+            if value.is_reached() {
                 place(&mut cursor, row, value);
             }
             while let Some((entry, rest)) =

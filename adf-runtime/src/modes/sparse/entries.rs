@@ -73,11 +73,6 @@ impl Entries {
             cold(move || self.storage.resize(len as usize, Entry::default()));
         }
     }
-
-    /// Roughly the memory that it holds.
-    pub fn bytes(&self) -> usize {
-        self.storage.capacity() * size_of::<Entry>()
-    }
 }
 
 impl Deref for Entries {

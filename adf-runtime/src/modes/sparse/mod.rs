@@ -12,7 +12,7 @@ mod sweep;
 mod tape;
 
 pub(crate) use self::entries::{Entry, try_each};
-pub(crate) use self::tape::{Tape, try_with_list, try_with_lists, with_tape};
+pub(crate) use self::tape::{Tape, try_with_list, try_with_lists, with_spare_tape, with_tape};
 use crate::chain_rule::{ChainRule, Mode, Term};
 use crate::support::MAX_DIMENSION;
 use crate::support::cold;
@@ -234,8 +234,8 @@ impl Mode for Sparse {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn accumulate(sum: &mut Self, added: Self) {
-        growth::accumulate(sum, added);
+    fn accumulate<const K: usize>(sum: &mut Self, terms: [Term<Self>; K]) {
+        growth::accumulate(sum, Self::combine(terms));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -185,11 +185,6 @@ impl Tape {
         (self.ncols, self.flattened, self.sweep_debt, self.all_undefined) = (ncols, 0, 0, None);
     }
 
-    /// Roughly the memory that the tape holds.
-    pub fn bytes(&self) -> usize {
-        self.entries.bytes()
-    }
-
     /// One of a tangent's entries, weighted.
     #[inline(always)]
     pub(super) fn entry(&self, (tangent, weight): &Term<Sparse>, at: usize) -> Entry {
@@ -347,4 +342,10 @@ impl Tape {
             }
         }
     }
+}
+
+/// Lends a tape to a call that has no `Jacobian` to keep one in.
+#[inline]
+pub(crate) fn with_spare_tape<R>(ncols: usize, call: impl FnOnce() -> R) -> R {
+    crate::convert::Spare::<Tape>::take(Default::default).record(ncols, call)
 }

@@ -41,6 +41,8 @@ mod integrations;
 pub mod intrinsics;
 #[cfg(feature = "alloc")]
 mod jacobian;
+#[cfg(feature = "alloc")]
+mod matrix_rule;
 mod modes;
 mod number;
 mod resolve;
@@ -97,6 +99,8 @@ pub mod __private {
     pub use crate::convert::*;
     #[cfg(feature = "std")]
     pub use crate::drivers::*;
+    #[cfg(feature = "alloc")]
+    pub use crate::matrix_rule::{MatrixRule, before_call, refuse_second_order};
     pub use crate::modes::speculation::{Again, NotCopy, Speculation, Speculative};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::resolve::callee::*;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "support",
     "chain_rule",
     "number",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 13] = [
     "modes",
     "assembly",
     "jacobian",
+    "matrix_rule",
     "drivers",
     "integrations",
 ];

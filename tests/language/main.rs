@@ -17,6 +17,7 @@ mod iterators;
 mod layout;
 mod long;
 mod macros;
+mod matrix_rules;
 mod outputs;
 mod results;
 mod rules;

@@ -23,6 +23,7 @@ mod macros;
 mod methods;
 mod nodes;
 mod objects;
+mod overwritten;
 mod patterns;
 mod purity;
 mod reads;
@@ -42,6 +43,7 @@ use std::rc::Rc;
 use proc_macro2::Span;
 use quote::ToTokens;
 use syn::ext::IdentExt;
+use syn::spanned::Spanned;
 use syn::{Error, Expr, Ident};
 
 pub use self::abstract_type::{AbstractType, Activity, Container};
@@ -58,6 +60,7 @@ pub use self::intrinsics::{
 pub use self::lets::{literal_length, parts_mut};
 pub use self::nodes::Node;
 use self::nodes::Nodes;
+pub use self::overwritten::is_overwritten;
 pub use self::purity::Purity;
 pub use self::reads::{effect, jumps};
 pub use self::returned::{ResultWrite, mapping};
@@ -79,7 +82,7 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
     }
     let mut facts = find_activity(function, errors);
     statics::refuse_shared_state(function, errors);
-    if !errors.is_empty() || function.options.partials.is_some() {
+    if !errors.is_empty() || function.options.has_rule() {
         return facts;
     }
     reads::mark_tables(&function.body, &mut facts);
@@ -93,7 +96,19 @@ pub fn analyze(function: &Function, errors: &mut Vec<Error>) -> Facts {
 }
 
 fn find_activity(function: &Function, errors: &mut Vec<Error>) -> Facts {
-    if function.options.partials.is_some() {
+    if let Some(matrix) = &function.options.jacobian {
+        // Its tangent function takes each sequence whole.
+        let is_sequence = |index: &usize| {
+            matches!(
+                function.parameters[*index].passing,
+                Passing::Slice { .. } | Passing::Output { .. }
+            )
+        };
+        let sequences = (0..function.parameters.len()).filter(is_sequence);
+        let buffered = sequences.map(|index| (index, matrix.0.span())).collect();
+        return Facts { buffered, ..Facts::default() };
+    }
+    if function.options.has_rule() {
         return Facts::default();
     }
     let (expects_objects, earlier) = (objects::declares_objects(function), errors.len());
@@ -113,7 +128,7 @@ fn constant_reads(function: &Function) -> u64 {
         let is_text = ["str", "String"].iter().any(|text| has_word(&parameter.ty, text));
         let is_struct = types.holds_named(&parameter.ty) && parameter.role != Role::Input;
         let (lost, mut errors) = (Some(*index).filter(|_| is_struct), Vec::new());
-        (is_text || is_struct) && function.options.partials.is_none() && {
+        (is_text || is_struct) && !function.options.has_rule() && {
             let memory = Memory { lost, prints_active: is_text, ..Memory::default() };
             let facts = settle(function, memory, &mut errors);
             let is_doubt = |it: &Adjustment| matches!(it, Adjustment::RefuseFloats { .. });

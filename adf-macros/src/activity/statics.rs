@@ -8,7 +8,7 @@ use crate::parse::{Function, mentions};
 
 /// Works on tokens, so that it also sees into nested functions and `thread_local!`.
 pub(super) fn refuse_shared_state(function: &Function, errors: &mut Vec<Error>) {
-    if function.options.partials.is_none() {
+    if !function.options.has_rule() {
         let message =
             "the derivative would get its own copy of this static; declare it outside the function";
         let statics = changing_statics(function.body.to_token_stream());

@@ -5,6 +5,7 @@ mod entries;
 mod generic;
 mod gradient;
 mod identity;
+mod matrix_rule;
 mod methods;
 mod operators;
 mod rule;

@@ -53,17 +53,21 @@ impl Emitter<'_> {
         } else {
             quote!(#[inline])
         };
-        let body = match (self.body, &self.function.options.partials) {
-            (None, _) => self.unreachable(),
-            (Some(body), rule) => {
-                let body = if self.function.is_generic_over_floats() {
+        let body = match self.body {
+            None => self.unreachable(),
+            Some(body) => {
+                let body = if let Some(rule) = &self.function.options.partials {
+                    self.stated_rule(rule)
+                } else if let Some(matrix) = &self.function.options.jacobian {
+                    self.matrix_rule(&matrix.0)
+                } else if self.function.is_generic_over_floats() {
                     self.generic_body()
                 } else {
                     body.statements.clone()
                 };
                 let speculation = self.facts.has_temporaries.then(|| self.speculation()).flatten();
                 let norms = cfg!(feature = "nalgebra").then(|| quote!(use #private::Norms as _;));
-                let body = self.trusted(&rule.as_ref().map_or(body, |rule| self.stated_rule(rule)));
+                let body = self.trusted(&body);
                 quote! {
                     use #private as __adf;
                     use #private::Floatless as _;

@@ -132,6 +132,12 @@ impl Function {
         }
     }
 
+    /// The `&mut` parameters that are known to give columns, in `wrt` order.
+    pub fn changed_inputs(&self) -> impl Iterator<Item = usize> {
+        let is_changed = |it: &Parameter| it.is_output() && it.role == Role::Input;
+        self.inputs.iter().copied().filter(move |&index| is_changed(&self.parameters[index]))
+    }
+
     /// Whether it has a passive `&self`.
     pub fn shares_receiver(&self) -> bool {
         let is_shared = |it: &Receiver| matches!(it.kind, syn::ReceiverKind::Reference(_, _, None));

@@ -60,7 +60,7 @@ fn bound_names(name: &Ident, declared: &[&Generics]) -> Vec<String> {
 impl Function {
     /// Whether the tangent function is the function itself, with an active number for a type parameter.
     pub fn is_generic_over_floats(&self) -> bool {
-        !self.types.floats.is_empty() && self.options.partials.is_none()
+        !self.types.floats.is_empty() && !self.options.has_rule()
     }
 
     /// The body is not rewritten, so only the type parameter can carry a derivative.

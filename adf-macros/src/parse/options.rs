@@ -4,7 +4,10 @@ use darling::FromMeta;
 use darling::ast::NestedMeta;
 use proc_macro2::TokenStream;
 use syn::punctuated::Punctuated;
-use syn::{Error, Expr, Ident, Meta, MetaNameValue, Pat, Path, Token, parse_quote};
+use syn::spanned::Spanned;
+use syn::{
+    Error, Expr, Ident, Meta, MetaNameValue, Pat, Path, Token, parse_quote, parse_quote_spanned,
+};
 
 #[derive(Default, FromMeta)]
 pub struct Options {
@@ -18,6 +21,7 @@ pub struct Options {
     pub using: Substitutes,
     pub partials: Option<Rule>,
     pub second_partials: Option<Rule>,
+    pub jacobian: Option<Matrix>,
 }
 
 impl Options {
@@ -43,6 +47,11 @@ impl Options {
     /// The path of `adf_runtime`.
     pub fn runtime(&self) -> Path {
         self.runtime.clone().unwrap_or_else(|| parse_quote!(::adf_runtime))
+    }
+
+    /// Whether the derivatives are stated, so that the body runs only for its values.
+    pub fn has_rule(&self) -> bool {
+        self.partials.is_some() || self.jacobian.is_some()
     }
 
     pub fn one_sided(&self) -> bool {
@@ -139,6 +148,28 @@ impl FromMeta for Rule {
                 "expected `[derivative, ..]` or `|result| [derivative, ..]`",
             )
             .with_span(other)),
+        }
+    }
+}
+
+/// `matrix`, `|result| matrix` or `|result, before| matrix`, each as a closure.
+pub struct Matrix(pub syn::ExprClosure);
+
+impl FromMeta for Matrix {
+    fn from_meta(meta: &Meta) -> darling::Result<Self> {
+        let expected = || {
+            darling::Error::custom(
+                "expected `jacobian = matrix`, `jacobian = |result| matrix` or `jacobian = |result, before| matrix`",
+            )
+        };
+        let Meta::NameValue(pair) = meta else { return Err(expected().with_span(meta)) };
+        match ungrouped(&pair.value) {
+            Expr::Closure(closure) => match closure.inputs.get(2) {
+                Some(extra) => Err(expected().with_span(extra)),
+                None => Ok(Self(closure.clone())),
+            },
+            Expr::Lit(literal) => Err(expected().with_span(literal)),
+            matrix => Ok(Self(parse_quote_spanned!(matrix.span()=> || #matrix))),
         }
     }
 }

@@ -46,7 +46,7 @@ pub struct Body {
 }
 
 pub fn rewrite(function: &mut Function, facts: &Facts) -> Body {
-    if function.options.partials.is_some() || function.is_generic_over_floats() {
+    if function.options.has_rule() || function.is_generic_over_floats() {
         return Body {
             inlining: Inlining { is_small: true, ..Inlining::default() },
             ..Body::default()

@@ -13,6 +13,8 @@ mod stated;
 mod table;
 
 pub(crate) use self::range::spoils_if_huge;
+#[cfg(feature = "alloc")]
+pub(crate) use self::{range::inside, stated::through_partial};
 pub use out_of_line::OutOfLine;
 pub use stated::{require_first_order, stated};
 

@@ -39,7 +39,7 @@ pub(super) fn rescaled(x: f64, y: f64) -> (f64, f64, f64) {
 /// `slope` where the function has a value, and NaN outside its domain.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn inside(value: f64, slope: f64) -> f64 {
+pub(crate) fn inside(value: f64, slope: f64) -> f64 {
     if value.is_nan() { value } else { slope }
 }
 

@@ -35,8 +35,7 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
     }
     let mut tangent = M::CONSTANT;
     for (input, partial) in inputs.into_iter().zip(partials) {
-        let term = input.after_unary(input.operand().then_unary(name, true, 0.0, partial, || None));
-        tangent = M::combine([(tangent, 1.0), (term.tangent, 1.0)]);
+        tangent = M::combine([(tangent, 1.0), (through_partial(name, input, partial), 1.0)]);
     }
     let pairs = (0..K).flat_map(|row| (row..K).map(move |column| (row, column)));
     for ((row, column), &partial) in pairs.zip(second) {
@@ -50,4 +49,16 @@ pub fn stated<M: Mode, F: Real, const K: usize>(
         );
     }
     Active { value, tangent }
+}
+
+/// One input's share of a tangent, as an operation of its own: the partial need not be finite, and
+/// `check` sees it.
+#[inline]
+#[track_caller]
+pub(crate) fn through_partial<M: Mode>(
+    name: &'static str,
+    input: Active<M>,
+    partial: f64,
+) -> M::Tangent {
+    input.after_unary(input.operand().then_unary(name, true, 0.0, partial, || None)).tangent
 }

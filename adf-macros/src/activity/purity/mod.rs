@@ -74,8 +74,7 @@ enum Question {
 pub(super) fn purity(function: &Function, facts: &Facts) -> Option<Purity> {
     let takes_code =
         function.parameters.iter().any(|it| matches!(it.passing, Passing::Function { .. }));
-    if function.options.partials.is_some() || takes_code || has_word(&function.signature, "unsafe")
-    {
+    if function.options.has_rule() || takes_code || has_word(&function.signature, "unsafe") {
         return None;
     }
     let mut finder = Finder {

@@ -19,6 +19,7 @@ pages! {
     attribute
     derivatives
     performance
+    rules
     #[cfg(feature = "solvers")]
     solvers
     supported

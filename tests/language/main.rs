@@ -9,6 +9,7 @@ mod compare;
 mod callers;
 mod calls;
 mod captures;
+mod constants;
 mod control;
 mod data;
 mod hygiene;

@@ -90,8 +90,17 @@ impl<'a> Analyzer<'a> {
 
     /// Has the tangent function copy each slice parameter that `ty` points into.
     pub(super) fn buffered(&mut self, ty: AbstractType, user: &impl Spanned) -> AbstractType {
+        ty.stored().into_iter().for_each(|parameter| self.buffer(parameter, user));
+        self.with_elements_read(ty, user)
+    }
+
+    /// What `ty` would be if each slice parameter that it points into were copied.
+    pub(super) fn with_elements_read(
+        &mut self,
+        ty: AbstractType,
+        user: &impl Spanned,
+    ) -> AbstractType {
         ty.stored().into_iter().fold(ty, |ty, parameter| {
-            self.buffer(parameter, user);
             let element = self.element(parameter, user);
             ty.map_leaves(&|leaf| {
                 if *leaf == AbstractType::Stored(parameter) {
@@ -182,12 +191,16 @@ impl<'a> Analyzer<'a> {
         {
             Adjustment::Read(parameter) => self.element(parameter, expr),
             Adjustment::Buffer(parameter) => self.element(parameter, expr).sequence().shared(),
+            Adjustment::Values(parameter) => {
+                self.element(parameter, expr).with_activity(Activity::Passive).sequence().shared()
+            }
             Adjustment::Borrow => ty.shared(),
             Adjustment::Lift { from, .. } => from.lifted(Activity::Active),
             Adjustment::Strip(_) | Adjustment::Detach { .. } => ty.with_activity(Activity::Passive),
             Adjustment::Deref => ty.referent().clone().shared(),
             Adjustment::Declare(_)
             | Adjustment::Offer
+            | Adjustment::Vec
             | Adjustment::FitField
             | Adjustment::Pointer
             | Adjustment::RefuseFloats { .. }

@@ -7,7 +7,7 @@ use syn::Expr;
 
 use super::methods::Call;
 use super::{AbstractType, Activity, Adjustment, Analyzer, Node, VariableId};
-use crate::parse::has_word;
+use crate::parse::{Form, Passing, has_word};
 
 /// What is known of the error that is being built.
 pub(super) struct Failure {
@@ -26,10 +26,37 @@ impl<'a> Analyzer<'a> {
     pub(super) fn strip(&mut self, expr: &Expr) -> AbstractType {
         let ty = self.adjusted_ty(expr);
         if ty.may_be_active() {
-            self.adjust(expr, Adjustment::Strip(ty.clone()));
+            if !self.strip_in_place(expr) {
+                self.adjust(expr, Adjustment::Strip(ty.clone()));
+            }
             self.cuts += usize::from(ty.activity() == Activity::Active);
         }
         ty.with_activity(Activity::Passive)
+    }
+
+    /// Takes the plain values of a slice parameter in place of an active copy, if one was to be made.
+    fn strip_in_place(&mut self, expr: &Expr) -> bool {
+        if let Expr::MethodCall(call) = expr
+            && call.method == "to_vec"
+            && self.facts.standard_calls.contains(&self.facts.node(expr))
+            && self.facts.adjustments(expr).is_empty()
+            && self.strip_in_place(&call.receiver)
+        {
+            let plain = self.facts.ty(expr).with_activity(Activity::Passive);
+            self.facts.tys.insert(self.facts.node(expr), plain);
+            return true;
+        }
+        let adjustments = self.facts.adjustments.get_mut(&self.facts.node(expr));
+        let Some(last) = adjustments.and_then(|all| all.last_mut()) else { return false };
+        let Adjustment::Buffer(parameter) = *last else { return false };
+        let Passing::Slice { form, .. } = &self.function.parameters[parameter].passing else {
+            return false;
+        };
+        *last = Adjustment::Values(parameter);
+        if matches!(form, Form::Vec) && !is_subslice(expr) {
+            self.adjust(expr, Adjustment::Vec);
+        }
+        true
     }
 
     /// Analyses an expression whose derivatives are cut.
@@ -120,6 +147,9 @@ impl<'a> Analyzer<'a> {
         let ty = self.adjusted_ty(receiver);
         let is_changeable = ty.may_be_active() && self.is_mutable_place(receiver);
         let Some(&root) = call.roots.first().filter(|_| is_changeable) else {
+            if matches!(ty, AbstractType::Many(..)) && ty.may_be_active() && is_subslice(receiver) {
+                self.adjust(receiver, Adjustment::Borrow);
+            }
             return drop(self.strip(receiver));
         };
         let variable = self.facts.variable(root);
@@ -228,5 +258,15 @@ impl<'a> Analyzer<'a> {
         let message = "this text may come from a differentiated value, whose derivative it has lost; \
                        wrap the call in `adf_runtime::constant!(..)` if the result is constant";
         (may_be_active && !self.is_cutting).then(|| self.reject(name, message))
+    }
+}
+
+/// Whether the expression is `x[a..b]` or a reference to that.
+fn is_subslice(expr: &Expr) -> bool {
+    match expr {
+        Expr::Paren(syn::ExprParen { expr, .. })
+        | Expr::Reference(syn::ExprReference { expr, .. }) => is_subslice(expr),
+        Expr::Index(part) => matches!(*part.index, Expr::Range(_)),
+        _ => false,
     }
 }

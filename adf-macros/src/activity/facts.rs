@@ -159,6 +159,10 @@ pub enum Adjustment {
     Borrow,
     /// Copies some elements of this slice parameter as active numbers, for one statement.
     Buffer(usize),
+    /// Gives some elements of this slice parameter as plain values, which it borrows where it can.
+    Values(usize),
+    /// Copies a plain slice for one statement, where the plain function may have a `&Vec`.
+    Vec,
     /// Pairs some elements of this slice parameter with their storage, for a tangent function. If that is a
     /// function's, its parameter at `position` tells whether it writes them.
     Pass { parameter: usize, is_whole: bool, position: Option<usize> },
@@ -330,7 +334,9 @@ impl Facts {
     pub fn activity(&self, expr: &Expr) -> Activity {
         self.adjustments(expr).iter().fold(self.ty(expr).activity(), |activity, adjustment| {
             match adjustment {
-                Adjustment::Strip(_) | Adjustment::Detach { .. } => Activity::Passive,
+                Adjustment::Strip(_) | Adjustment::Values(_) | Adjustment::Detach { .. } => {
+                    Activity::Passive
+                }
                 _ => activity,
             }
         })

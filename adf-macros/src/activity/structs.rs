@@ -103,7 +103,10 @@ impl<'a> Analyzer<'a> {
 
     pub(super) fn user_method(&mut self, call: &Call<'a>) -> AbstractType {
         let (method, receiver) = (&call.syntax.method, &*call.syntax.receiver);
-        let own = self.buffered(call.receiver.clone(), call.expr);
+        let own = match self.is_cutting && call.receiver.stored_slice().is_some() {
+            true => self.briefly(receiver, call.receiver.clone()),
+            false => self.buffered(call.receiver.clone(), call.expr),
+        };
         let activity = self.arguments(&call.arguments);
         let highest = activity.max(own.activity());
         self.lend(&call.roots);

@@ -39,6 +39,13 @@ impl Rewriter<'_> {
                 let storage = storage(*parameter);
                 quote_spanned!(span=> &*__adf::Origin::<__M, _>::buffer(#storage, #value))
             }
+            Adjustment::Values(parameter) => {
+                let storage = storage(*parameter);
+                quote_spanned!(span=> &*__adf::Origin::<__M, _>::values(#storage, #value))
+            }
+            Adjustment::Vec => {
+                quote_spanned!(span=> &*#value.iter().copied().collect::<__adf::Pooled<_>>())
+            }
             Adjustment::Pass { parameter, is_whole, position } => {
                 self.passed(*parameter, *is_whole, *position, &value, span)
             }
@@ -187,7 +194,11 @@ pub(super) fn read(parameter: usize, element: &TokenStream, span: Span) -> Token
 fn stripped(value: &TokenStream, ty: &AbstractType, span: Span) -> TokenStream {
     let plain =
         |value: TokenStream| quote_spanned!(span=> __adf::Probe::<__M, _>::new(#value).plain());
+    let is_floats = |ty: &AbstractType| matches!(ty, AbstractType::Many(Container::Sequence, item) if matches!(**item, AbstractType::Float(_)));
     match ty {
+        AbstractType::Shared(referent) if is_floats(referent) => {
+            quote_spanned!(span=> &*__adf::plain_items::<__M, _>(#value.iter()))
+        }
         AbstractType::Shared(referent)
             if matches!(**referent, AbstractType::Many(Container::Sequence, _)) =>
         {

@@ -112,11 +112,21 @@ impl<M: Mode, L: Layout, A: Lift<M, L>> Lift<M, Floats<L>> for A {
 pub trait Share<M: Mode, R: Layout>: Sized {
     /// The items with all their floats active. They are copied only if some are not.
     fn share(items: &[Self]) -> ActiveRef<'_, R::Active<M>>;
+
+    /// The items with none of their floats active. They are copied only if some are.
+    fn values(items: &[Self]) -> ActiveRef<'_, R::Plain>
+    where
+        R::Plain: 'static;
 }
 
 impl<M: Mode, T> Share<M, Opaque<T>> for T {
     #[inline(always)]
     fn share(items: &[T]) -> ActiveRef<'_, T> {
+        ActiveRef::Borrowed(items)
+    }
+
+    #[inline(always)]
+    fn values(items: &[T]) -> ActiveRef<'_, T> {
         ActiveRef::Borrowed(items)
     }
 }
@@ -129,6 +139,18 @@ impl<M: Mode, L: Layout<Active<M>: 'static>, A: Lift<M, L> + Clone + 'static> Sh
         match same_type(items) {
             Some(actives) => ActiveRef::Borrowed(actives),
             None => ActiveRef::collect(items.iter().map(stand_in::<M, L, A>)),
+        }
+    }
+
+    #[inline]
+    fn values(items: &[A]) -> ActiveRef<'_, L::Plain>
+    where
+        <Floats<L> as Layout>::Plain: 'static,
+    {
+        let plain = |item| L::unseed::<M>(lifted_copy::<M, L, A>(item), &mut |_| ());
+        match same_type(items) {
+            Some(values) => ActiveRef::Borrowed(values),
+            None => ActiveRef::collect(items.iter().map(plain)),
         }
     }
 }

@@ -45,7 +45,7 @@ pub(crate) use pool::Spare;
 #[cfg(feature = "std")]
 pub use pool::release_memory;
 #[cfg(feature = "alloc")]
-pub use pool::{Pooled, extend};
+pub use pool::{Pooled, extend, plain_items};
 pub use probe::{Choice, Choose, Floatless, Probe};
 pub use referent::Referent;
 #[cfg(feature = "alloc")]

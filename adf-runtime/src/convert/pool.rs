@@ -5,6 +5,9 @@ use core::ops::{Deref, DerefMut};
 #[cfg(feature = "std")]
 use {alloc::boxed::Box, core::any::Any, core::cell::RefCell};
 
+use super::{HasLayout, Layout, Probe};
+use crate::chain_rule::Mode;
+
 /// A `Vec` whose storage returns to its thread's pool.
 pub struct Pooled<T> {
     items: Vec<T>,
@@ -127,4 +130,12 @@ where
     let items = items.into_iter();
     vec.reserve(items.size_hint().0.saturating_add(4));
     vec.extend(items);
+}
+
+/// A copy of the items without their derivatives.
+#[inline]
+pub fn plain_items<'a, M: Mode, A: HasLayout<M, Layout: 'static> + Clone + 'a>(
+    items: impl Iterator<Item = &'a A>,
+) -> Pooled<<A::Layout as Layout>::Plain> {
+    items.map(|item| Probe::<M, A>::new(item.clone()).plain()).collect()
 }

@@ -331,6 +331,11 @@ impl<D: Driver, R: Referent> Origin<D::Mode, R> for Columns<D, R> {
         let columns = self.first + index * elements.first().map_or(0, R::count);
         Call { driver: self.driver, columns, rows: 0 }.shared::<R>(elements)
     }
+
+    #[inline(always)]
+    fn values(self, elements: &[R::Plain]) -> ActiveRef<'_, R::Plain> {
+        ActiveRef::Borrowed(elements)
+    }
 }
 
 /// Whether local arrays of so many floats may have dense tangents, each of `words` floats.

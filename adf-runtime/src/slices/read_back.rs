@@ -18,6 +18,12 @@ impl<M: Mode, F: Real, S: Sink<M, F>> Origin<M, Floats<F>> for ReadBack<S> {
     fn buffer(self, elements: &[S::Element]) -> ActiveRef<'_, Active<M, F>> {
         ActiveRef::collect(elements.iter().map(|element| self.0.read(element)))
     }
+
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn values(self, elements: &[S::Element]) -> ActiveRef<'_, F> {
+        ActiveRef::collect(elements.iter().map(|element| self.0.read(element).value))
+    }
 }
 
 impl<M: Mode, F: Real, S: Sink<M, F, Element = E>, E> Elements<M, Floats<F>> for Written<'_, S, E> {

@@ -18,6 +18,12 @@ pub trait Origin<M: Mode, R: Layout>: Copy {
     /// Some of the slice's elements, active.
     fn buffer(self, elements: &[Self::Element]) -> ActiveRef<'_, R::Active<M>>;
 
+    /// Some of the slice's elements, plain. They are copied only if they are not so already.
+    #[cfg(feature = "alloc")]
+    fn values(self, elements: &[Self::Element]) -> ActiveRef<'_, R::Plain>
+    where
+        R::Plain: 'static;
+
     /// One of the slice's elements, active.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(self, element: &Self::Element) -> R::Active<M>
@@ -45,6 +51,15 @@ impl<M: Mode, R: Layout, A: Share<M, R>> Origin<M, R> for Direct<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn buffer(self, elements: &[A]) -> ActiveRef<'_, R::Active<M>> {
         A::share(elements)
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn values(self, elements: &[A]) -> ActiveRef<'_, R::Plain>
+    where
+        R::Plain: 'static,
+    {
+        A::values(elements)
     }
 }
 

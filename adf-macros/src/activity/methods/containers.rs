@@ -74,7 +74,15 @@ impl<'a> Analyzer<'a> {
             }
             _ => {}
         }
-        let own = self.buffered(call.receiver.clone(), call.expr).referent().clone();
+        // A method that is not one of these may need no copy of a slice parameter.
+        let own = self.with_elements_read(call.receiver.clone(), call.expr).referent().clone();
+        let ty = self.method_of_copy(call, own)?;
+        self.buffered(call.receiver.clone(), call.expr);
+        Some(ty)
+    }
+
+    /// The methods that need a receiver of active numbers, whose abstract type is then `own`.
+    fn method_of_copy(&mut self, call: &Call<'a>, own: AbstractType) -> Option<AbstractType> {
         let item = own.item();
         Some(match (call.name.as_str(), &call.arguments[..]) {
             ("clone" | "to_owned" | "into" | "into_boxed_slice" | "into_vec", []) => own,

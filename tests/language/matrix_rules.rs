@@ -98,6 +98,24 @@ fn a_caller_passes_parts_of_its_own_slices() {
 }
 
 #[test]
+fn an_output_that_was_never_written_has_no_old_derivative() {
+    #[differentiate(wrt = x, jacobian = [[2.0 * x]])]
+    fn square(x: f64, out: &mut [f64]) {
+        out[0] = x * x;
+    }
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], out: &mut [f64]) {
+        for (x, out) in x.iter().zip(out.chunks_mut(1)) {
+            square(*x, out);
+        }
+    }
+    for n in LENGTHS {
+        let x = &points(n)[..];
+        rows!(f(x, &mut out) where out = vec![9.0; n]; matrix(n, n, |i, j| when(i == j, 2.0 * x[i])));
+    }
+}
+
+#[test]
 fn a_solve_in_place_sees_its_solution() {
     // The rows are those of A⁻¹ (db − dA x).
     #[differentiate(wrt(b, a), jacobian = {
@@ -321,7 +339,7 @@ fn a_failure_has_no_rows() {
 }
 
 #[test]
-fn single_precision_and_generic_lengths() {
+fn single_precision_and_generics() {
     #[differentiate(jacobian = [x.map(|x| 2.0 * x)])]
     fn square<const N: usize>(x: &[f32; N]) -> f32 {
         x.iter().map(|x| x * x).sum()
@@ -332,6 +350,12 @@ fn single_precision_and_generic_lengths() {
     }
     assert_eq!(square::grad(&[1.0, 2.0]), (5.0, [2.0, 4.0]));
     assert_eq!(f::grad(3.0), (46.0, 30.0));
+
+    #[differentiate(jacobian = [[x[0] + x[0]]])]
+    fn generic<T: num_traits::Float>(x: &[T]) -> T {
+        x[0] * x[0]
+    }
+    assert_eq!(generic::grad(&[3.0_f32]), (9.0, vec![6.0]));
 }
 
 #[test]

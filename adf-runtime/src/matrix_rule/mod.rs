@@ -7,7 +7,7 @@ use alloc::borrow::ToOwned;
 
 use self::matrix::StatedMatrix;
 use self::plain::Separable;
-use crate::chain_rule::{Mode, Sum};
+use crate::chain_rule::{Mode, Operation, SecondPartials, Slopes, Sum};
 use crate::convert::{ActiveRef, Exclusive, Layout, Pooled};
 use crate::number::Active;
 use crate::rules::{inside, through_partial};
@@ -85,7 +85,7 @@ impl<M: Mode> MatrixRule<M> {
         let mut unstated = M::Sum::start(self.unstated);
         for old in self.columns.drain(first..) {
             if !is_overwritten && M::varies(old.tangent) {
-                unstated.add([(through_partial(parameter, old, f64::NAN), 1.0)]);
+                unstated.add([(kept_or_lost(parameter, old), 1.0)]);
             }
         }
         self.unstated = unstated.tangent();
@@ -153,4 +153,14 @@ impl<M: Mode> MatrixRule<M> {
             self.rows[self.finished - 1].tangent
         })
     }
+}
+
+/// A derivative that may or may not go on, which is a kink: NaN unless it is zero. A zero must pass,
+/// since in `jvp` an output that was never written cannot be told from one whose rate is zero.
+#[track_caller]
+fn kept_or_lost<M: Mode>(parameter: &'static str, old: Active<M>) -> M::Tangent {
+    let slopes = Slopes { beyond_kink: Some([0.0; 2]), ..Slopes::smooth([1.0, 0.0]) };
+    let none = Operation::constant(0.0);
+    let kink = old.operand().then(none, parameter, false, 0.0, slopes, || SecondPartials::FLAT);
+    old.after_unary(kink).tangent
 }

@@ -173,13 +173,13 @@ impl Finding {
     /// What happened, and the way out.
     fn explanation(&self) -> (&'static str, &'static str) {
         match self.cause {
+            Cause::Kink if self.operation.starts_with("&mut ") => (
+                "comes with a derivative that this rule has no column for, so the derivatives are NaN",
+                "if the body ignores the old values, begin it with `fill(0.0)` on this parameter; if not, add the parameter to `wrt`",
+            ),
             Cause::Kink => (
                 "has a kink, so the derivative is NaN",
                 "add `kinks = \"one_sided\"` to this function's attribute to take one side, or smooth the kink",
-            ),
-            Cause::Undefined if self.operation.starts_with("&mut ") => (
-                "comes with a derivative that this rule has no column for, so the derivatives are NaN",
-                "if the body ignores the old values, begin it with `fill(0.0)` on this parameter; if not, add the parameter to `wrt`",
             ),
             Cause::Infinite | Cause::Undefined if !self.operands().all(f64::is_finite) => (
                 "has an operand that is not finite, so the derivative is not either",

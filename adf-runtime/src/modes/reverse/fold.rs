@@ -69,7 +69,7 @@ fn fold<W: Weight>(sum: u32, turns: Turns, held: &mut Held<'_>) -> (u32, usize) 
         match folded {
             // Keeping a statement costs about as much as recording it, so a fold waits until that is a small part.
             Some(id) => {
-                (id, turns.due.max(turns.first_entry + 8 * (tape.len() - turns.first_entry)))
+                (id, turns.due.max(turns.first_entry + 20 * (tape.len() - turns.first_entry)))
             }
             None => (sum, tape.len() + 3 * recorded),
         }

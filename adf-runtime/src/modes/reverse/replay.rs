@@ -135,7 +135,6 @@ impl<W: Weight> Tape<W> {
 
     #[cold]
     fn replay<const WITH_RATES: bool>(&mut self, root: u32, gradient: &mut [f64]) {
-        self.index();
         gradient.fill(0.0);
         let mut replay = crate::convert::Spare::take(|| alloc::boxed::Box::new(Replay::EMPTY));
         replay.clear();

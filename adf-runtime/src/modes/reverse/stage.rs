@@ -21,7 +21,7 @@ pub struct Stage<W: Copy> {
     passed: Cell<usize>,
     /// It is empty between calls, so it needs no destructor, and access needs no test for one.
     tape: RefCell<ManuallyDrop<Tape<W>>>,
-    entries: [Cell<Entry<W>>; ROOM],
+    entries: Cell<[Entry<W>; ROOM]>,
 }
 
 impl<W: Weight> Stage<W> {
@@ -31,7 +31,7 @@ impl<W: Weight> Stage<W> {
             next: Cell::new(0),
             passed: Cell::new(0),
             tape: RefCell::new(ManuallyDrop::new(Tape::EMPTY)),
-            entries: [const { Cell::new(Entry { weight: W::ZERO, operand: 0 }) }; ROOM],
+            entries: Cell::new([Entry { weight: W::ZERO, operand: 0 }; ROOM]),
         }
     }
 }
@@ -51,7 +51,9 @@ pub(crate) fn with_tape<W: Weight, R>(action: impl FnOnce(&mut Tape<W>) -> R) ->
             tape.next <= MAX_IDS,
             "the call has more than the {MAX_IDS} inputs and statements that a tape can address"
         );
-        tape.extend(&stage.entries[..stage.len.replace(0)]);
+        if let len @ 1.. = stage.len.replace(0) {
+            tape.extend(&stage.entries.get()[..len]);
+        }
         let result = action(&mut tape);
         stage.next.set(tape.next);
         stage.passed.set(tape.len());
@@ -108,12 +110,13 @@ pub(crate) fn push<W: Weight, const K: usize>(
                 cold(|| with_tape::<W, _>(|_| ()));
                 len = 0;
             }
-            let next = stage.next.get();
+            let (next, entries) =
+                (stage.next.get(), Cell::<[_]>::as_slice_of_cells(&stage.entries));
             let goes_on = is_private && onto + 1 == next;
             let mut flag = if goes_on { 0 } else { FIRST };
             let mut put = |id: u32, weight: W| {
                 if id != CONSTANT {
-                    stage.entries[len].set(Entry { weight, operand: id | flag });
+                    entries[len].set(Entry { weight, operand: id | flag });
                     (len, flag) = (len + 1, 0);
                 }
             };

@@ -4,12 +4,15 @@
 //! entries, one for each operand, of which the first has a flag. So a partial derivative takes 12
 //! bytes, and a statement just the 8 of its adjoint.
 
+use alloc::boxed::Box;
+use alloc::vec;
 use alloc::vec::Vec;
-use core::cell::Cell;
+use core::cell::RefCell;
 use core::mem::replace;
 use core::ops::Range;
 
 use super::weight::Weight;
+use crate::support::cold;
 
 /// Set in the first entry of a statement.
 pub(super) const FIRST: u32 = 1 << 31;
@@ -46,10 +49,9 @@ pub(crate) struct Tape<W: Copy> {
     /// The id of the next statement.
     pub next: u32,
     len: usize,
-    /// Those before the one in use are full, and those after it empty.
-    chunks: Vec<Vec<Entry<W>>>,
-    /// Where each statement begins, as far as [`Tape::index`] has looked, and how far that is.
-    starts: (Vec<usize>, usize),
+    chunks: Vec<Box<[Entry<W>]>>,
+    /// Where each statement begins, as far as a cold path has had to look, and how far that is.
+    starts: RefCell<(Vec<usize>, usize)>,
     /// One for each id. All are `UNREACHED` between sweeps.
     adjoints: Vec<W>,
     /// Storage for long sums, all `UNREACHED`.
@@ -58,12 +60,13 @@ pub(crate) struct Tape<W: Copy> {
 }
 
 impl<W: Weight> Tape<W> {
+    #[allow(clippy::declare_interior_mutable_const, reason = "it only starts a tape")]
     pub(super) const EMPTY: Self = Self {
         ncols: 0,
         next: 0,
         len: 0,
         chunks: Vec::new(),
-        starts: (Vec::new(), 0),
+        starts: RefCell::new((Vec::new(), 0)),
         adjoints: Vec::new(),
         spare_rows: Vec::new(),
         kept: super::fold::Kept::EMPTY,
@@ -81,35 +84,35 @@ impl<W: Weight> Tape<W> {
 
     /// Drops the statement `next`, whose first entry is at `len`, and all after it.
     pub(super) fn truncate(&mut self, next: u32, len: usize) {
-        let used = self.len.div_ceil(CHUNK);
-        for (index, chunk) in self.chunks[..used].iter_mut().enumerate().skip(len / CHUNK) {
-            chunk.truncate(len.saturating_sub(index * CHUNK));
-        }
-        (self.next, self.len, self.starts.1) = (next, len, 0);
-        self.starts.0.clear();
+        let (starts, end) = self.starts.get_mut();
+        (self.next, self.len, *end) = (next, len, 0);
+        starts.clear();
     }
 
-    pub(super) fn extend(&mut self, mut entries: &[Cell<Entry<W>>]) {
+    pub(super) fn extend(&mut self, mut entries: &[Entry<W>]) {
         while !entries.is_empty() {
-            let (now, later) = entries.split_at(entries.len().min(CHUNK - self.len % CHUNK));
-            self.open_chunk().extend(now.iter().map(Cell::get));
+            let room = self.room();
+            let (now, later) = entries.split_at(entries.len().min(room.len()));
+            room[..now.len()].copy_from_slice(now);
+
             (self.len, entries) = (self.len + now.len(), later);
         }
     }
 
+    /// The rest of the chunk in use.
     #[inline(always)]
-    fn open_chunk(&mut self) -> &mut Vec<Entry<W>> {
+    fn room(&mut self) -> &mut [Entry<W>] {
         if self.len / CHUNK == self.chunks.len() {
-            self.chunks.push(Vec::with_capacity(CHUNK));
+            cold(|| self.chunks.push(vec![Entry { weight: W::ZERO, operand: 0 }; CHUNK].into()));
         }
-        &mut self.chunks[self.len / CHUNK]
+        &mut self.chunks[self.len / CHUNK][self.len % CHUNK..]
     }
 
     /// Records a statement with these operands, and returns its id.
     pub fn push(&mut self, terms: impl IntoIterator<Item = (u32, W)>) -> u32 {
         let mut flag = FIRST;
         for (id, weight) in terms {
-            self.open_chunk().push(Entry { weight, operand: id | replace(&mut flag, 0) });
+            self.room()[0] = Entry { weight, operand: id | replace(&mut flag, 0) };
             self.len += 1;
         }
         if flag != 0 {
@@ -130,18 +133,17 @@ impl<W: Weight> Tape<W> {
         })
     }
 
-    /// Makes [`Tape::operands`] work for every statement so far. Only cold paths need it.
-    pub fn index(&mut self) {
-        let (mut starts, from) = replace(&mut self.starts, (Vec::new(), 0));
-        let entries = self.parts(from..self.len).flatten().zip(from..);
-        starts.extend(entries.filter(|(entry, _)| entry.is_first()).map(|(_, at)| at));
-        self.starts = (starts, self.len);
-    }
-
     /// The id and the weight of each operand of a statement.
     pub fn operands(&self, statement: u32) -> impl Iterator<Item = (u32, W)> {
-        let (index, (starts, end)) = ((statement - self.ncols) as usize, &self.starts);
+        let (index, (starts, end)) =
+            ((statement - self.ncols) as usize, &mut *self.starts.borrow_mut());
+        if index + 1 >= starts.len() {
+            let new = self.parts(*end..self.len).flatten().zip(*end..);
+            starts.extend(new.filter(|(entry, _)| entry.is_first()).map(|(_, at)| at));
+            *end = self.len;
+        }
         let entries = self.parts(starts[index]..*starts.get(index + 1).unwrap_or(end));
+
         entries.flatten().map(|entry| (entry.id(), entry.weight))
     }
 
@@ -196,18 +198,22 @@ fn sweep_part<W: Weight, const KEEPS: bool>(
     adjoints: &mut [W],
     mut id: usize,
 ) -> usize {
-    let mut adjoint = adjoints[id];
-    for &entry in entries.iter().rev() {
-        if adjoint.is_reached() {
-            adjoints[entry.id() as usize].add(adjoint.times(entry.weight));
+    let mut entries = entries.iter().rev();
+    loop {
+        let adjoint = adjoints[id];
+        let has_ended = match adjoint.is_reached() {
+            true => entries.any(|&entry| {
+                adjoints[entry.id() as usize].add_early(adjoint.times(entry.weight));
+                entry.is_first()
+            }),
+            false => entries.any(|entry| entry.is_first()),
+        };
+        if !has_ended {
+            return id;
         }
-        if entry.is_first() {
-            if !KEEPS {
-                adjoints[id] = W::UNREACHED;
-            }
-            id -= 1;
-            adjoint = adjoints[id];
+        if !KEEPS {
+            adjoints[id] = W::UNREACHED;
         }
+        id -= 1;
     }
-    id
 }

@@ -18,7 +18,20 @@ pub trait Weight: Copy + 'static {
     /// The partial derivative, and its rate.
     fn parts(self) -> [f64; 2];
     fn times(self, other: Self) -> Self;
-    fn add(&mut self, term: Self);
+    /// The plain sum.
+    fn plus(self, other: Self) -> Self;
+
+    /// Adds to a sum that is known long before the term.
+    #[inline(always)]
+    fn add(&mut self, term: Self) {
+        *self = self.plus(Self::ZERO).plus(term);
+    }
+
+    /// The same where the term is likelier to be known first.
+    #[inline(always)]
+    fn add_early(&mut self, term: Self) {
+        *self = self.plus(term.plus(Self::ZERO));
+    }
 
     #[inline(always)]
     fn is_reached(self) -> bool {
@@ -61,9 +74,8 @@ impl Weight for f64 {
     }
 
     #[inline(always)]
-    fn add(&mut self, term: Self) {
-        // The zero goes to the old sum, which is known long before the term.
-        *self = (*self + 0.0) + term;
+    fn plus(self, other: Self) -> Self {
+        self + other
     }
 }
 
@@ -89,7 +101,7 @@ impl Weight for Pair {
     }
 
     #[inline(always)]
-    fn add(&mut self, term: Self) {
-        self.0 = [(self.0[0] + 0.0) + term.0[0], (self.0[1] + 0.0) + term.0[1]];
+    fn plus(self, other: Self) -> Self {
+        Self([self.0[0] + other.0[0], self.0[1] + other.0[1]])
     }
 }

@@ -17,10 +17,6 @@ pub(super) fn whole(
     triangle: &mut Triangle,
     gradient: &mut [f64],
 ) {
-    let ncols = tape.ncols;
-    if seconds.iter().fold(0, |all, it| all.max(it.a).max(it.b)) >= ncols {
-        tape.index();
-    }
     tape.sweep::<true, _>(root, 0, |tape, adjoints| {
         add_seconds(tape, totals, seconds.iter().rev(), |node| adjoints[node as usize], triangle);
         gradient.iter_mut().zip(&*adjoints).for_each(|(slope, adjoint)| *slope = adjoint + 0.0);
@@ -29,7 +25,7 @@ pub(super) fn whole(
     // Only a slope that is not finite makes this NaN, and the loop has no early exit to slow it.
     if gradient.iter().fold(false, |any, slope| any | (slope * 0.0).is_nan()) {
         // An infinite slope has to meet its operand's total derivative, as it does in `grad`.
-        tape.index();
+
         for entry in totals.listed(tape, root) {
             gradient[entry.id as usize] = entry.weight;
         }

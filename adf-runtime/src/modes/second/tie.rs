@@ -24,7 +24,6 @@ impl Symmetric for Lower {
 
 /// See [`crate::chain_rule::ChainRule::tie`].
 pub(super) fn tie(mut graph: Graph<'_>, totals: &mut Totals, sides: [u32; 2]) -> u32 {
-    graph.tape.index();
     let slopes = tie_entries(sides.map(|side| {
         totals.listed(graph.tape, side).into_iter().map(|entry| (entry.id, entry.weight))
     }));

@@ -168,7 +168,7 @@ macro_rules! every_call {
 
 // In each, x₀ reaches u by two paths of opposite sign, which an infinite slope must not meet apart.
 every_call! {
-    fused_operands: #[differentiate] f64, KINKS, pads: false, |x| -> (u, v) {
+    operands_in_the_region: #[differentiate] f64, KINKS, pads: false, |x| -> (u, v) {
         let u = 2.0 * x[0] + x[2] - x[0] + (x[3] - x[3]);
         let v = x[1] + x[2];
     }

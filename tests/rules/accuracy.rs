@@ -140,7 +140,7 @@ macro_rules! through_the_macro {
 }
 
 #[test]
-fn extreme_ranges_survive_fused_regions() {
+fn extreme_ranges_survive_preaccumulation() {
     let functions = through_the_macro! { x y n:
         "div" => x / y,
         "rem" => x % y,

@@ -1,4 +1,4 @@
-//! Calls that find their twin by a name which other functions or layers could have had.
+//! Calls that find their tangent function by a name which other functions or layers could have had.
 
 use std::cell::RefCell;
 use std::ops::Deref;

@@ -214,7 +214,7 @@ fn generic_and_recursive_types() {
 }
 
 #[test]
-fn a_hand_written_default_holds_for_the_twin() {
+fn a_hand_written_default_holds_for_the_active_type() {
     #[derive(Differentiable)]
     struct Gain(f64);
     impl Default for Gain {

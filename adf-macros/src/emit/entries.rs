@@ -165,7 +165,7 @@ impl Emitter<'_> {
     }
 
     /// Picks the mode by the number of inputs: when the macro can count them, or else at run time.
-    /// `words` gives the size of a dense tangent, and `dense` hears whether the count is exact.
+    /// `words` gives the size of a dense tangent, and `dense` is told whether the count is exact.
     pub(super) fn by_size(
         &self,
         widths: &Ident,

@@ -290,7 +290,7 @@ impl Pass<'_> {
         self.applied(rule, &vertices, values, position, library)
     }
 
-    /// Apart from its caller, whose stack frame repeats for each operator of a long chain.
+    /// Kept out of its caller, whose stack frame repeats for each operator of a long chain.
     fn applied(
         &mut self,
         rule: Ident,

@@ -66,7 +66,7 @@ impl Rewriter<'_> {
         let is_short = self.facts.repeated_sums.contains(&self.facts.node(expr));
         let turns =
             self.sum_turns(expr).filter(|_| !is_short).map(|it| self.turns(&it, &quote!(#total)));
-        // The sum is lent to the closure, so it is there that it hears of each turn.
+        // The sum is lent to the closure, so the closure must tell it of each turn.
         let (begin, next) = turns.unwrap_or_default();
         let (iterator, closure) =
             self.mapped(expr, &quote!(&mut *#total), next).unwrap_or_default();

@@ -15,7 +15,7 @@ use crate::kernel::{
 use crate::parse::{Kind, referent};
 
 /// Each `let` opens a scope in the debug information, and a few thousand overflow rustc's stack.
-/// So a block with more statements than this declares all its steps in one.
+/// So a block with more statements than this declares all its vertices in one.
 const MAX_SCOPED_STATEMENTS: usize = 64;
 
 /// The longest loop, and the longest body of one, that may be unrolled.
@@ -41,7 +41,7 @@ impl Rewriter<'_> {
         if statements.iter().any(|it| matches!(it, Stmt::Item(_) | Stmt::Macro(_))) {
             self.item_scope = block.number;
         }
-        // Speculation needs all the steps of a `let`, and only some are hoisted.
+        // Speculation needs all the vertices of a `let`, and only some are hoisted.
         self.kernel.may_speculate &= !block.is_long;
         let hoist = block.is_long.then(|| self.hole(Statement::Hoist(block.number)));
         for statement in &mut *statements {
@@ -70,7 +70,7 @@ impl Rewriter<'_> {
                 .then(|| self.kernel_let(&local.pat, &mut init.expr, true, block))
                 .flatten();
             return match (bound, self.declaration(&local.pat, &init.expr)) {
-                (Some((steps, binding)), _) => quote!(#steps #binding),
+                (Some((vertices, binding)), _) => quote!(#vertices #binding),
                 (None, None) => self.opaque_local(local),
                 (None, Some(declaration)) => {
                     let start = self.start(&init.expr).filter(|_| attributes.is_empty());
@@ -89,7 +89,7 @@ impl Rewriter<'_> {
         // A later part may still read the variable that an earlier one hides.
         let (mut values, mut bindings) = (TokenStream::new(), TokenStream::new());
         for (pattern, value) in activity::parts_mut(&mut local.pat, &mut init.expr) {
-            let (steps, binding) =
+            let (vertices, binding) =
                 self.kernel_let(pattern, value, false, block).unwrap_or_else(|| {
                     let (declaration, start) =
                         (self.declaration(pattern, value), self.start(value));
@@ -110,7 +110,7 @@ impl Rewriter<'_> {
                     };
                     (quote!(let #held = #value;), binding)
                 });
-            values.extend(steps);
+            values.extend(vertices);
             bindings.extend(binding);
         }
         quote!(#values #bindings)
@@ -189,8 +189,8 @@ impl Rewriter<'_> {
         }
     }
 
-    /// The steps and the binding of a variable that is bound once and for all to arithmetic on active
-    /// floats, or to a few such. The binding `follows` the steps at once, or comes later.
+    /// The vertices and the binding of a variable that is bound once and for all to arithmetic on active
+    /// floats, or to a few such. The binding `follows` them at once, or comes later.
     fn kernel_let(
         &mut self,
         pattern: &Pat,
@@ -240,9 +240,10 @@ impl Rewriter<'_> {
             }
             false => statement,
         };
-        let steps = statements.into_iter().map(|statement| self.hole(scoped(statement))).collect();
+        let vertices =
+            statements.into_iter().map(|statement| self.hole(scoped(statement))).collect();
         Some((
-            steps,
+            vertices,
             self.hole(Statement::Bind(Binding { variable: id, name, parts, values: Vec::new() })),
         ))
     }

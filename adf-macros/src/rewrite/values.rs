@@ -50,7 +50,7 @@ impl Rewriter<'_> {
         self.leaf(expr)
     }
 
-    /// Apart from its caller, whose stack frame repeats for each operator of a long chain.
+    /// Kept out of its caller, whose stack frame repeats for each operator of a long chain.
     fn leaf(&mut self, expr: &mut Expr) -> Value {
         if let Some(local) = self.local_value(expr) {
             return local;

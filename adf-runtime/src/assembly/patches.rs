@@ -13,7 +13,7 @@ use crate::modes::sparse::{Sparse, with_tape};
 
 /// A patch costs about as much as so many records of a new plan.
 const RECORDS_PER_PATCH: usize = 6;
-/// One call may use this part of a plan's allowance, so that little is lost if nearly all writes differ.
+/// The share of a plan's patches that one call may use. If nearly all writes differ, it soon gives up.
 const CALLS_PER_ALLOWANCE: usize = 8;
 
 /// A matrix whose values are being written.

@@ -34,7 +34,7 @@ pub(super) enum Action {
     Add,
     /// Empties the rows from this one on.
     Clear,
-    /// Found the rows from this one on empty. A call that matches the plan this far would find the same.
+    /// Notes that the rows from this one on were empty. They are again in any call that matches the plan this far.
     FindEmpty,
     /// Follows each of those two, with the row after their last.
     Until,

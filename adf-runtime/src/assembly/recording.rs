@@ -58,7 +58,7 @@ impl Recording {
         while let [[row, tag], rest @ ..] = followed {
             let (row, tag, entries) = (*row as usize, Tag(*tag), &rest[..Tag(*tag).count()]);
             followed = &rest[entries.len()..];
-            // Writes that share a slot live or die together, so the first may take all of it.
+            // Writes that share a slot are all live or all overwritten, so the first may take the slot's whole sum.
             let fill = |room: &mut [Recorded]| {
                 for (place, &[id, slot]) in room.iter_mut().zip(entries) {
                     *place = recorded(Entry { id, weight: values[slot as usize].replace(0.0) });

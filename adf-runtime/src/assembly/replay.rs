@@ -15,7 +15,7 @@ use crate::support::{cold, cold_path};
 
 /// Takes the writes of one call.
 ///
-/// The slow ways get copies of what they need, and never the cell. So the compiler can keep it, and
+/// The cold paths get copies of what they need, and never the cell. So the compiler can keep it, and
 /// the operands of the fast ways, in registers.
 #[derive(Clone, Copy)]
 pub struct Assembly<'a, 'b> {
@@ -91,7 +91,7 @@ fn put<const STORE: bool, const K: usize>(
         let tangent = terms[k].0;
         if tangent.len() > INLINE {
             let (own, start) = (planned.part(next, tangent.len())?, tangent.start());
-            // The slots of a row that is stored have nothing that a write which fails could spoil.
+            // A stored row is overwritten whole, so a write that turns out to miss the plan does no harm to its slots.
             let (scale, factor) = (tangent.scale(), terms[k].1);
             follow_list(
                 own,

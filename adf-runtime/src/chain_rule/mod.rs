@@ -97,17 +97,17 @@ pub trait ChainRule: Copy + 'static {
         tangent
     }
 
-    /// Hears that the user's expression which has just ended was on the caller's line.
+    /// Gives `check` the user's line for what a library has just done.
     #[inline(always)]
     #[track_caller]
     fn locate() {}
 
-    /// Hears of a comparison or a step function that sits exactly on its boundary.
+    /// Reports a comparison or a step function that sits exactly on its boundary.
     #[inline(always)]
     #[track_caller]
     fn on_boundary(_operation: &'static str, _value: f64) {}
 
-    /// Hears that what `at_root` was given as a root leaves this residual.
+    /// Reports that the root given to `at_root` leaves this residual.
     #[inline(always)]
     #[track_caller]
     fn on_residual(_residual: f64) {}

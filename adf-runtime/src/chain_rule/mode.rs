@@ -10,7 +10,7 @@ pub trait Mode: ChainRule {
     type Sum: Sum<Self>;
     /// Whether a region may hand over just its first partials. If not, it calls [`Mode::fall_back`].
     const PREACCUMULATES: bool = true;
-    /// Whether every region is preaccumulated, with no test. Where it should not have, its tangent is not finite.
+    /// Whether regions skip their tests for singular operations. Where one would have failed, the tangent is not finite.
     const SPECULATIVE: bool = false;
     /// Whether a helper is better run on dense lanes.
     const SPECULATES_ON_CALLS: bool = false;
@@ -55,7 +55,7 @@ pub trait Mode: ChainRule {
     }
 
     /// A tangent from the fallback, in the form that [`ChainRule::combine`] would have given to one with these
-    /// leaves, so that the cold path does not hide from the compiler what it knows of the usual one.
+    /// leaves, so that the cold path does not hide from the compiler what it knows on the hot path.
     #[inline(always)]
     fn reformed(fallback: Self::Tangent, _leaves: &[Self::Tangent]) -> Self::Tangent {
         fallback
@@ -143,12 +143,12 @@ pub trait Sum<M: Mode> {
     }
     /// The tangent of all that was added so far.
     fn tangent(&mut self) -> M::Tangent;
-    /// Hears of a loop whose turns hand on nothing but this sum and what they hold in buffers.
+    /// Is called before a loop whose turns hand on nothing but this sum and what they hold in buffers.
     #[inline(always)]
     fn begin_turns(&mut self) -> Turns {
         Turns::default()
     }
-    /// Hears that a turn of that loop begins.
+    /// Is called at the start of each turn of that loop.
     #[inline(always)]
     fn next_turn(&mut self, _turns: &mut Turns, _held: impl HeldTangents<M>) {}
 }

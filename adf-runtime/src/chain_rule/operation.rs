@@ -295,7 +295,7 @@ pub trait Target<M: Mode, F>: Sized {
         }
     }
 
-    /// [`Target::put`] on a way that is seldom taken, where little code matters more than speed.
+    /// [`Target::put`] on a cold path, where little code matters more than speed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_cold(self, value: F, tangent: M::Tangent) -> Self::Output {
         self.put(value, [(&tangent, 1.0)])

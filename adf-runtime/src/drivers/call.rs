@@ -63,7 +63,7 @@ pub trait Driver: Copy {
     /// Where the elements of a returned `Vec` go.
     type Results<'a, F: Real>: Results<Self::Mode, F>;
 
-    /// Prepares for a returned `Vec`, whose rows begin at `first_row`. Its `values` may come back apart.
+    /// Prepares for a returned `Vec`, whose rows begin at `first_row`. The driver may hand its floats back through `values`.
     fn results<F: Real>(
         self,
         first_row: usize,

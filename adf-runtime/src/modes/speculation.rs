@@ -1,7 +1,7 @@
 //! Runs a helper on a few dense lanes, where sparse tangents would grow lists.
 //!
 //! The lanes are those of a speculative mode, so a result that is not finite tells nothing. The caller then
-//! runs the helper again in its own mode, which is why only a *pure* helper takes a speculation.
+//! runs the helper again in its own mode, which is why only a *pure* helper may run this way.
 
 use core::array::from_fn;
 

@@ -1,4 +1,4 @@
-//! What a tangent function calls only so that `check` hears of a boundary, and of its line.
+//! What a tangent function calls only to tell `check` of a boundary and its line.
 
 use super::Active;
 use crate::chain_rule::Mode;

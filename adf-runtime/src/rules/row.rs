@@ -1,4 +1,4 @@
-//! Turns a row of a rule table into a method of `Operation`, which preaccumulated regions call, and one of
+//! Turns a row of a rule table into a method of `Operation`, which regions call, and one of
 //! `Active`, which everything else calls.
 //!
 //! ```text

@@ -2,7 +2,7 @@
 
 macro_rules! cold {
     ($abi:literal) => {
-        /// Runs `way` out of line. It should capture by value, so that what it needs has no place in
+        /// Runs `path` out of line. It should capture by value, so that what it needs has no place in
         /// memory on the hot path.
         ///
         /// What a loop keeps across a call, however rare, must sit in registers that the callee
@@ -10,8 +10,8 @@ macro_rules! cold {
         #[cold]
         #[inline(never)]
         #[allow(improper_ctypes_definitions, reason = "only Rust calls it")]
-        pub(crate) extern $abi fn cold<R>(way: impl FnOnce() -> R) -> R {
-            way()
+        pub(crate) extern $abi fn cold<R>(path: impl FnOnce() -> R) -> R {
+            path()
         }
     };
 }
@@ -21,8 +21,8 @@ cold!("win64-unwind");
 #[cfg(not(target_arch = "x86_64"))]
 cold!("Rust");
 
-/// Tells the compiler that the branch to here is seldom taken. Of a call of `cold` that may
-/// unwind it cannot tell, and then lays the cold path out in the middle of the usual one.
+/// Marks the branch to here as cold. A call of `cold` does not do that if it may
+/// unwind, and the compiler then lays the cold path out in the middle of the hot one.
 #[cold]
 #[inline(always)]
 pub fn cold_path() {}

@@ -314,7 +314,7 @@ impl Generator {
         Expr::block(text, false)
     }
 
-    /// More operands than one fused region takes.
+    /// More operands than one region takes.
     fn long_expression(&mut self) -> Option<Expr> {
         self.readable(Type::is_sequence).filter(|_| self.one_in(3))?;
         let mut sum = self.leaf();

@@ -144,7 +144,7 @@ impl Printer {
         }
     }
 
-    /// Apart from its caller, whose stack frame repeats for each operator of a long chain.
+    /// Kept out of its caller, whose stack frame repeats for each operator of a long chain.
     fn leaf(&mut self, value: &Value) -> TokenStream {
         match value {
             Value::Constant(operand) => self.operand(operand, false),

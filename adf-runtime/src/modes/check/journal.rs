@@ -8,7 +8,7 @@ use core::panic::Location;
 use super::origin::is_foreign;
 use crate::modes::check::report::{Finding, Report};
 
-/// A set of the journal's places. Those past the last bit share it, which can only report more.
+/// A set of findings, one bit each. Any past the 128th share the last bit, so more may be reported but none lost.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Sites(u128);
 
@@ -28,7 +28,7 @@ impl Sites {
 struct Journal {
     /// The findings on the user's lines, each with the sites that stand for it.
     located: Vec<(Finding, Sites)>,
-    /// Those that a library made, which wait to hear of the user's line that called it.
+    /// Those that a library made, which still need the user's line that called it.
     unlocated: Vec<(Finding, Sites)>,
     /// The bit that the next site gets.
     next_bit: u32,
@@ -86,7 +86,7 @@ pub(super) fn is_among(finding: &Finding, sites: Sites) -> bool {
     })
 }
 
-/// Hears that the undefined derivatives from these sites reached an output.
+/// Records that the undefined derivatives from these sites reached an output.
 pub(super) fn confirm(sites: Sites) {
     JOURNAL.with_borrow_mut(|journal| journal.confirmed = journal.confirmed.with(sites));
 }

@@ -43,7 +43,7 @@ impl Inspect for Sparse {
 #[derive(Clone, Copy)]
 pub struct Checked<M: Mode> {
     tangent: M::Tangent,
-    /// No finite derivative is larger. Overflow needs no search until this overflows.
+    /// An upper bound on the finite derivatives. They are searched for overflow only once it overflows.
     bound: f64,
     /// The places that made some of the derivatives undefined or infinite.
     spoilt_by: Sites,
@@ -78,7 +78,7 @@ impl<M: Inspect> Checked<M> {
     ) {
         let is_spoilt = operands.map(|operand| operand.spoilt_by != Sites::NONE);
         if (0..2).any(|side| is_spoilt[side] && !operation.operands[side].is_finite()) {
-            // The value has gone the way of its derivative, and takes all that it meets with it.
+            // This operand is already NaN or infinite and its origin is noted, so there is nothing new to report.
             self.bound = 0.0;
             return;
         }

@@ -3,7 +3,7 @@
 use core::cell::Cell;
 use core::panic::Location;
 
-/// Learns where the standard library is, when that compares it through a reference.
+/// Finds the standard library's source folder: comparing references to this type makes std the caller.
 struct Witness(Cell<&'static str>);
 
 impl PartialEq for Witness {

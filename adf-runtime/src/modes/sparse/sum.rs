@@ -165,7 +165,7 @@ impl Parts {
     /// The tangent of the whole sum. It leaves the parts empty.
     #[inline(never)]
     fn take_tangent(&mut self, head: Sparse, tape: &mut Tape) -> Sparse {
-        // Whether the tape had room must not matter, or a call would not follow the plan of the first.
+        // The result must have the same form whether or not the tape had room, or later calls would miss the plan.
         tape.entries.reserve(INLINE + LISTED);
         if let Some(tangent) = self.try_take_listed(head, tape) {
             return tangent;
@@ -316,7 +316,7 @@ impl Sum<Sparse> for SparseSum {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tangent(&mut self) -> Sparse {
         let Some(parts) = self.parts.take() else { return self.head };
-        // Neither is dropped on any way that can be taken, but the others would still cost a call.
+        // No path that runs drops either of them, but the compiler cannot tell, and would emit a call.
         let (head, row) = (self.head, ManuallyDrop::new(take(&mut *self.row)));
         let mut parts = ManuallyDrop::new(parts);
         let listed = &mut **parts;

@@ -36,7 +36,7 @@ pub(crate) struct Tape {
     pub(super) queue: BinaryHeap<u32>,
     /// The nodes before this one name only columns.
     pub(super) flattened: usize,
-    /// Entries that sweeps have visited and that flattening has not yet matched.
+    /// The work that sweeps have done, less the work spent on flattening nodes. See `sweep.rs`.
     pub(super) sweep_debt: isize,
     /// The node that the last tie made, if all its entries are NaN.
     pub(super) all_undefined: Option<u32>,

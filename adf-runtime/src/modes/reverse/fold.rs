@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::mem::take;
 
 use super::stage::{position, with_tape};
-use super::sum::{TapeSum, reached};
+use super::sum::TapeSum;
 use super::tape::{CONSTANT, Entry, Tape};
 use super::weight::Weight;
 use crate::chain_rule::Turns;
@@ -124,7 +124,7 @@ impl<W: Weight> Kept<W> {
         // A kink or a pole needs its operands' total derivatives, and so the whole tape.
         let id = row.iter().all(|weight| weight.is_finite()).then(|| {
             tape.truncate(turns.first_id, turns.first_entry);
-            tape.push(reached(&mut row))
+            tape.push_row(CONSTANT, &mut row)
         });
         row.clear();
         tape.spare_rows.push(row);

@@ -2,7 +2,7 @@
 //! one adds those on older numbers straight into a dense row.
 
 use alloc::vec::Vec;
-use core::mem::{replace, take};
+use core::mem::take;
 
 use super::stage::{position, push, with_tape};
 use super::tape::CONSTANT;
@@ -89,15 +89,9 @@ fn take_row<W: Weight>(len: usize) -> Vec<W> {
 
 fn record_row<W: Weight>(onto: u32, mut row: Vec<W>) -> u32 {
     with_tape(|tape| {
-        let id =
-            tape.push(reached(&mut row).chain((onto != CONSTANT).then_some((onto, W::of(1.0)))));
+        let id = tape.push_row(onto, &mut row);
+
         tape.spare_rows.push(row);
         id
     })
-}
-
-/// Takes each weight that is reached, with its id.
-pub(super) fn reached<W: Weight>(weights: &mut [W]) -> impl Iterator<Item = (u32, W)> {
-    let all = (0..).zip(weights).map(|(id, weight)| (id, replace(weight, W::UNREACHED)));
-    all.filter(|(_, weight)| weight.is_reached())
 }

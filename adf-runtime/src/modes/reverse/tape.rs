@@ -110,16 +110,31 @@ impl<W: Weight> Tape<W> {
 
     /// Records a statement with these operands, and returns its id.
     pub fn push(&mut self, terms: impl IntoIterator<Item = (u32, W)>) -> u32 {
-        let mut flag = FIRST;
-        for (id, weight) in terms {
-            self.room()[0] = Entry { weight, operand: id | replace(&mut flag, 0) };
-            self.len += 1;
+        let (mut terms, mut flag) = (terms.into_iter(), FIRST);
+        while let Some(first) = terms.next() {
+            let (room, mut count) = (self.room(), 0);
+            let mut put = |(id, weight)| {
+                room[count] = Entry { weight, operand: id | replace(&mut flag, 0) };
+                count += 1;
+                count < room.len()
+            };
+            _ = put(first) && terms.all(put);
+            self.len += count;
         }
         if flag != 0 {
             return CONSTANT;
         }
         self.next += 1;
         self.next - 1
+    }
+
+    /// Records `onto` plus the reached weights of a row that is indexed by id, and leaves them `UNREACHED`.
+    pub fn push_row(&mut self, onto: u32, row: &mut [W]) -> u32 {
+        let all = row.iter_mut().zip(0..).map(|(weight, id)| (id, replace(weight, W::UNREACHED)));
+        self.push(
+            all.filter(|(_, weight)| weight.is_reached())
+                .chain((onto != CONSTANT).then_some((onto, W::of(1.0)))),
+        )
     }
 
     /// The entries at these positions, in parts.

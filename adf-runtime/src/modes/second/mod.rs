@@ -7,6 +7,7 @@ mod graph;
 mod jet;
 mod products;
 pub(super) mod region;
+mod sum;
 mod sweep;
 mod taped;
 mod tie;

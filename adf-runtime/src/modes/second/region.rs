@@ -118,16 +118,16 @@ fn reduce<M: SecondOrder, const K: usize, const N: usize, const UNROLL: bool>(
             function.add_entry(&tape[index], adjoints[leaves + index], &mut adjoints, &gradients);
         }
     });
+    // Each row has a sum of its own, so that the test waits for few additions.
     let mut total = -0.0;
-    for slope in function.slopes {
-        total += slope.unwrap_or(-0.0);
-    }
     for row in 0..K {
+        let mut part = function.slopes[row].unwrap_or(-0.0);
         for column in 0..K {
-            total += function.seconds[row][column].unwrap_or(-0.0);
+            part += function.seconds[row][column].unwrap_or(-0.0);
         }
+        total += part * 0.0;
     }
-    (is_regular && total.is_finite()).then_some(function)
+    (is_regular && !total.is_nan()).then_some(function)
 }
 
 #[inline(always)]

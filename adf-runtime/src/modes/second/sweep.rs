@@ -1,27 +1,51 @@
-//! Gets second derivatives out of a [`Graph`].
+//! Gets second derivatives out of a recording.
 //!
 //! The Hessian of a result is the sum, over all second partials, of the statement's adjoint times the
 //! partial times the gradients of its two operands. Where those are inputs that is one entry, and
 //! [`Products`] expands the others.
 
-use super::graph::{Graph, SecondPartial};
+use super::graph::SecondPartial;
 use super::products::{Products, Totals};
+use super::taped::Recorder;
 use super::triangle::{Symmetric, Triangle};
 use crate::modes::reverse::{Tape, Weight};
+use crate::support::Csr;
 
-/// Adds the Hessian of `root` to `triangle`, and writes its gradient.
+/// Writes the gradient and the Hessian of `root`. `spare` is used unless a sum has left a triangle.
 pub(super) fn whole(
-    Graph { tape, seconds }: Graph<'_>,
-    totals: &mut Totals,
+    tape: &mut Tape<f64>,
+    recorder: &mut Recorder,
     root: u32,
-    triangle: &mut Triangle,
+    spare: &mut Triangle,
     gradient: &mut [f64],
+    hessian: &mut Csr,
 ) {
+    let Recorder { seconds, triangles, totals, .. } = recorder;
     tape.sweep::<true, _>(root, 0, |tape, adjoints| {
-        add_seconds(tape, totals, seconds.iter().rev(), |node| adjoints[node as usize], triangle);
+        let adjoint = |node: u32| adjoints[node as usize];
+        let mut reached =
+            triangles.iter_mut().rev().filter(|(node, _)| adjoint(*node).is_reached());
+        let triangle = match reached.next() {
+            Some((node, direct)) => direct.triangle.scaled(adjoint(*node)),
+            None => {
+                spare.reset(gradient.len());
+                spare
+            }
+        };
+        for (node, direct) in reached {
+            direct
+                .triangle
+                .entries()
+                .for_each(|(a, b, weight)| triangle.add(a, b, adjoint(*node) * weight));
+        }
+        add_seconds(tape, totals, seconds.iter().rev(), adjoint, triangle);
+        triangle.mirror(hessian);
         gradient.iter_mut().zip(&*adjoints).for_each(|(slope, adjoint)| *slope = adjoint + 0.0);
         adjoints.fill(f64::UNREACHED);
     });
+    // The pool is a stack, so in this order each sum finds its own storage again.
+    triangles.drain(..).rev().for_each(drop);
+
     // Only a slope that is not finite makes this NaN, and the loop has no early exit to slow it.
     if gradient.iter().fold(false, |any, slope| any | (slope * 0.0).is_nan()) {
         // An infinite slope has to meet its operand's total derivative, as it does in `grad`.

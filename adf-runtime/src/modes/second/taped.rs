@@ -9,26 +9,55 @@ use core::mem::{ManuallyDrop, swap};
 use super::graph::{Graph, SecondPartial};
 use super::products::Totals;
 use super::region::{self, Quadratic, SecondOrder};
+use super::sum::{Direct, TapedSum};
 use super::triangle::Triangle;
 use super::{sweep, tie};
-use crate::chain_rule::{ChainRule, Mode, SecondPartials, Sum, TapeEntry, Term};
+use crate::chain_rule::{ChainRule, Mode, SecondPartials, TapeEntry, Term};
 use crate::convert::Spare;
-use crate::modes::reverse::{self, CONSTANT, Reverse, TapeSum};
+use crate::modes::reverse::{self, CONSTANT, Reverse};
 use crate::modes::sparse::with_spare_tape;
-use crate::support::Csr;
+use crate::support::{Csr, unrolled};
 
 /// The mode, and its tangent.
 #[derive(Clone, Copy)]
 pub struct Taped(pub(crate) Reverse);
 
 /// What a call records beside the tape.
-struct Recorder {
-    seconds: Vec<SecondPartial>,
-    totals: Totals,
+pub(super) struct Recorder {
+    pub ncols: usize,
+    /// In the order of their statements.
+    pub seconds: Vec<SecondPartial>,
+    /// More second partials: those of each statement that a direct sum made.
+    pub triangles: Vec<(u32, Spare<Direct>)>,
+    pub direct_sums: usize,
+    pub totals: Totals,
 }
 
 impl Recorder {
-    const EMPTY: Self = Self { seconds: Vec::new(), totals: Totals::EMPTY };
+    const EMPTY: Self = Self {
+        ncols: 0,
+        seconds: Vec::new(),
+        triangles: Vec::new(),
+        direct_sums: 0,
+        totals: Totals::EMPTY,
+    };
+
+    /// Moves the triangles into the list, where a tie looks for second partials.
+    fn list_triangles(&mut self) {
+        if !self.triangles.is_empty() {
+            for (node, direct) in self.triangles.drain(..) {
+                self.seconds.extend(
+                    direct.triangle.entries().map(|(a, b, weight)| SecondPartial {
+                        node,
+                        a,
+                        b,
+                        weight,
+                    }),
+                );
+            }
+            self.seconds.sort_by_key(|second| second.node);
+        }
+    }
 }
 
 std::thread_local! {
@@ -37,7 +66,7 @@ std::thread_local! {
 }
 
 #[inline(always)]
-fn with_recorder<R>(action: impl FnOnce(&mut Recorder) -> R) -> R {
+pub(super) fn with_recorder<R>(action: impl FnOnce(&mut Recorder) -> R) -> R {
     // Unlike `with`, this is inlined across codegen units.
     RECORDER
         .try_with(
@@ -67,26 +96,43 @@ pub(crate) fn record<R>(
     let ((recorder, triangle), ncols) = (&mut *storage, gradient.len());
     recorder.seconds.clear();
     recorder.totals.clear();
-    triangle.reset(ncols);
+    (recorder.ncols, recorder.direct_sums) = (ncols, 0);
     // Total gradients are taken from the sparse tape.
-    let result = with_spare_tape(ncols, || {
+    with_spare_tape(ncols, || {
         let ((result, root), mut tape) = {
             with_recorder(|current| swap(current, recorder));
             let _installed = Installed(recorder);
             reverse::record(ncols, run)
         };
-        let graph = Graph { tape: &mut tape, seconds: &mut recorder.seconds };
-        sweep::whole(graph, &mut recorder.totals, root.0.0, triangle, gradient);
+        sweep::whole(&mut tape, recorder, root.0.0, triangle, gradient, hessian);
         result
+    })
+}
+
+/// Visits each second partial of a function, with the ids of its two operands.
+#[inline(always)]
+pub(super) fn each_second<const K: usize>(
+    operands: &[Taped],
+    function: &Quadratic<K>,
+    mut visit: impl FnMut(u32, u32, f64),
+) {
+    let id = |k: usize| operands.get(k).map(|it| it.0.0).filter(|&id| id != CONSTANT);
+    unrolled!(for row in 0..K {
+        for column in 0..K {
+            if let (true, Some(a), Some(b), Some(weight)) =
+                (column <= row, id(row), id(column), function.seconds[row][column])
+            {
+                // Between two leaves that are one number, the partial counts twice.
+                visit(a, b, if row != column && a == b { 2.0 * weight } else { weight });
+            }
+        }
     });
-    triangle.mirror(hessian);
-    result
 }
 
 /// Records a function of the operands, by `push` for its first partials, which gives the statement.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "plain loops of constant length are unrolled")]
-fn record_function<const K: usize>(
+
+pub(super) fn record_function<const K: usize>(
     operands: &[Taped],
     function: &Quadratic<K>,
     push: impl FnOnce([(u32, f64); K]) -> u32,
@@ -98,18 +144,16 @@ fn record_function<const K: usize>(
     ));
     let (mut seconds, mut count) = ([[SecondPartial::default(); K]; K], 0);
     let seconds = seconds.as_flattened_mut();
-    for row in 0..K {
-        for column in 0..K {
-            if let (true, Some(a), Some(b), Some(weight)) =
-                (column <= row, id(row), id(column), function.seconds[row][column])
-            {
-                // Between two leaves that are one number, the partial counts twice.
-                let weight = if row != column && a == b { 2.0 * weight } else { weight };
-                seconds[count] = SecondPartial { node, a, b, weight };
-                count += 1;
-            }
-        }
-    }
+    each_second(
+        operands,
+        function,
+        #[inline(always)]
+        |a, b, weight| {
+            seconds[count] = SecondPartial { node, a, b, weight };
+            count += 1;
+        },
+    );
+
     // The closure is small enough to be inlined, and then copies a constant number of entries.
     with_recorder(|recorder| recorder.seconds.extend_from_slice(&seconds[..count]));
     Taped(Reverse(node))
@@ -128,7 +172,7 @@ impl SecondOrder for Taped {
 }
 
 #[inline(always)]
-fn first_order<const K: usize>(terms: [Term<Taped>; K]) -> [Term<Reverse>; K] {
+pub(super) fn first_order<const K: usize>(terms: [Term<Taped>; K]) -> [Term<Reverse>; K] {
     from_fn(
         #[inline(always)]
         |k| (terms[k].0.0, terms[k].1),
@@ -164,7 +208,9 @@ impl ChainRule for Taped {
     }
 
     fn tie(a: Self, b: Self) -> Self {
-        Self(Reverse(with_recorder(|Recorder { seconds, totals }| {
+        Self(Reverse(with_recorder(|recorder| {
+            recorder.list_triangles();
+            let Recorder { seconds, totals, .. } = recorder;
             reverse::with_tape(|tape| tie::tie(Graph { tape, seconds }, totals, [a.0.0, b.0.0]))
         })))
     }
@@ -176,7 +222,7 @@ impl ChainRule for Taped {
 
 impl Mode for Taped {
     type Note = SecondPartials;
-    type Sum = TapeSum<f64>;
+    type Sum = TapedSum;
     const PREACCUMULATES: bool = false;
 
     #[inline(always)]
@@ -187,48 +233,5 @@ impl Mode for Taped {
         let (Ok(tangent) | Err(tangent)) =
             region::fall_back::<Self, N, K>(leaves, tape, Self::compose);
         tangent
-    }
-}
-
-/// It takes no row and is never folded, since second partials name its statements.
-impl Sum<Taped> for TapeSum<f64> {
-    #[inline(always)]
-    fn start(first: Taped) -> Self {
-        Self::new(first.0.0)
-    }
-
-    #[inline(always)]
-    fn add<const K: usize>(&mut self, terms: [Term<Taped>; K]) {
-        Sum::<Reverse>::add_to_short(self, first_order(terms));
-    }
-
-    #[inline(always)]
-    fn add_region<const N: usize, const K: usize>(
-        &mut self,
-        leaves: [Taped; K],
-        tape: &mut [TapeEntry<Taped>],
-        _: bool,
-    ) {
-        let appended = region::fall_back::<Taped, N, K>(
-            leaves,
-            tape,
-            #[inline(always)]
-            |leaves, function| {
-                record_function(
-                    leaves,
-                    function,
-                    #[inline(always)]
-                    |terms| self.append(terms),
-                )
-            },
-        );
-        if let Err(tangent) = appended {
-            Sum::<Reverse>::add_cold(self, tangent.0, true);
-        }
-    }
-
-    #[inline(always)]
-    fn tangent(&mut self) -> Taped {
-        Taped(Reverse(self.finish()))
     }
 }

@@ -62,6 +62,28 @@ impl Triangle {
         self.below.reserve(LEAST_MERGED.max(size));
     }
 
+    /// The entries so far, of which several may have one place.
+    pub fn entries(&self) -> impl Iterator<Item = (u32, u32, f64)> {
+        let diagonal = (0..)
+            .zip(&self.diagonal)
+            .filter(|(_, value)| value.is_reached())
+            .map(|(at, &value)| (at, at, value));
+        diagonal.chain(self.below.iter().map(|it| (it.row() as u32, it.column() as u32, it.value)))
+    }
+
+    /// Scales a triangle that a loop has filled, and puts it in the order of a backward sweep.
+    pub fn scaled(&mut self, factor: f64) -> &mut Self {
+        self.below.reverse();
+        if factor != 1.0 {
+            self.diagonal
+                .iter_mut()
+                .filter(|it| it.is_reached())
+                .for_each(|it| *it = *it * factor + 0.0);
+            self.below.iter_mut().for_each(|it| it.value *= factor);
+        }
+        self
+    }
+
     /// Merges repeats before growing, so that memory stays near the size of the result.
     #[cold]
     #[inline(never)]

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
+use syn::Path;
 use syn::ext::IdentExt;
 
 /// The tangent function in a function's companion.
@@ -10,7 +11,13 @@ pub const TANGENT_FN: &str = "__differentiated";
 /// The member of a companion that says whether its function is pure.
 pub const IS_PURE: &str = "__is_pure";
 
+/// The variant of a companion through which callers reach the tangent function of its `grad`.
+pub const COMPANION: &str = "__Companion";
+
 pub const ACTIVE_SELF: &str = "__adf_self";
+
+/// The most parameters that the runtime has a stand-in for.
+pub const MAX_ARITY: usize = 12;
 
 /// A local variable that the user's code cannot see.
 pub fn local(name: &str, index: usize) -> Ident {
@@ -60,6 +67,14 @@ pub fn may_be_type(name: &Ident) -> bool {
 /// Whether a name may be a function's: it is spelt neither `LIKE_THIS` nor `LikeThis`.
 pub fn may_be_function(name: &Ident) -> bool {
     !may_be_type(name) && name.to_string().contains(char::is_lowercase)
+}
+
+/// Whether a path may be the `grad` of a companion, and if not is a module's function.
+pub fn may_be_gradient(path: &Path) -> bool {
+    let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
+    let is_module = |name: &Ident| ["crate", "$crate", "self", "super"].iter().any(|it| name == it);
+    names.next().is_some_and(|name| name == "grad")
+        && names.next().is_some_and(|owner| !is_capitalised(owner) && !is_module(owner))
 }
 
 /// The companion's second name, which no module of the function's own name hides.

@@ -104,6 +104,7 @@ pub mod __private {
     pub use crate::modes::speculation::{Again, NotCopy, Speculation, Speculative};
     pub use crate::number::{Active, Inline, Scalar, Total, located};
     pub use crate::resolve::callee::*;
+    pub use crate::resolve::gradient::{NO_FUNCTION, NotGradient};
     pub use crate::resolve::type_of::{Answers, TypeOf, Unshared, cannot_store, with_type};
     pub use crate::rules::{OutOfLine, require_first_order, rule_list, stated};
     pub use crate::slices::*;

@@ -9,6 +9,7 @@ mod check;
 mod hessian;
 mod hessian_shapes;
 mod limits;
+mod nested;
 mod scales;
 mod slow_paths;
 mod speculation;

@@ -5,7 +5,7 @@ use syn::{Expr, ExprCall, Ident, Item, Path, ReturnType, Stmt};
 
 use super::intrinsics;
 use super::{AbstractType, Action, Activity, Adjustment, Analyzer, Callee, Certainty, Join};
-use crate::names::{is_capitalised, may_be_type};
+use crate::names::{MAX_ARITY, is_capitalised, may_be_gradient, may_be_type};
 use crate::parse::{Form, Passing, has_word, names_floats};
 
 /// Whether the path is `Some` or `Ok`.
@@ -20,8 +20,8 @@ pub(super) fn is_box_constructor(path: &Path) -> bool {
 
 const CELLS: &[&str] = &["Cell", "RefCell", "UnsafeCell", "OnceCell", "Mutex", "RwLock"];
 
-const DERIVATIVE_CALLS: &[&str] =
-    &["jacobian", "jacobian_into", "jvp", "grad", "hessian", "tangent", "check"];
+/// The calls of a companion that have no tangent function.
+const DERIVATIVE_CALLS: &[&str] = &["jacobian", "jacobian_into", "jvp", "hessian", "tangent"];
 
 impl<'a> Analyzer<'a> {
     pub(super) fn call(&mut self, expr: &'a Expr, call: &'a ExprCall) -> AbstractType {
@@ -228,7 +228,11 @@ impl<'a> Analyzer<'a> {
             callee.path.segments.first().is_some_and(|first| {
                 ["std", "core", "alloc"].iter().any(|root| first.ident == root)
             });
-        let certainty = self.certainty(name, arguments, activity);
+        let is_gradient = callee.qself.is_none() && may_be_gradient(&callee.path);
+        let certainty = match self.certainty(name, arguments, activity) {
+            Certainty::MayBeDiscrete if is_gradient => Certainty::Active,
+            certainty => certainty,
+        };
         let is_library = is_standard || owner.is_some_and(is_primitive);
         let is_escape = name.to_string().starts_with("transmute")
             || owner.is_some_and(|owner| CELLS.iter().any(|cell| owner == cell));
@@ -246,10 +250,9 @@ impl<'a> Analyzer<'a> {
             let text = name.to_string();
             if owner.is_some_and(|owner| !is_capitalised(owner))
                 && DERIVATIVE_CALLS.contains(&&*text)
-                && text != "check"
             {
                 let message = format!(
-                    "`{name}` of a differentiated value would be a nested derivative, which adf does not take; use `hessian`, \
+                    "`{name}` of a differentiated value would be a nested derivative, which adf takes only of `grad`; use that, \
                      or write the inner derivative as a function (if this is an ordinary helper, import it and call it by its bare name)"
                 );
                 return self.reject(callee, message);
@@ -262,9 +265,14 @@ impl<'a> Analyzer<'a> {
             }
         }
         self.facts.called.insert(name.to_string());
+        // No stand-in can pass these on.
+        let needs_path = callee.path.segments.last().is_some_and(|last| !last.arguments.is_none())
+            || arguments.len() > MAX_ARITY
+            || arguments.iter().any(|argument| closure_literal(argument).is_some());
         let callee = match substitute {
             Some(companion) => Callee::Substitute(companion.clone()),
             None if is_associated => Callee::Sibling,
+            None if is_gradient && needs_path && activity == Activity::Active => Callee::Gradient,
             None => Callee::Function(certainty),
         };
         self.tangent_fn_call(expr, callee, arguments, activity)

@@ -132,6 +132,8 @@ pub enum Callee {
     Sibling,
     /// The companion that `using` names.
     Substitute(Path),
+    /// The `grad` of what is taken for a companion.
+    Gradient,
 }
 
 /// How sure the macro is that a call needs a tangent function. If it does not, the function needs no attribute.

@@ -151,7 +151,7 @@ impl<'a> Analyzer<'a> {
                 .iter()
                 .any(|suffix| call.name.ends_with(suffix))
             {
-                return self.reject(method, "this would be a nested derivative, which adf does not take; use `hessian`, or write the inner derivative as a function");
+                return self.reject(method, "this would be a nested derivative, which adf takes only of `grad`; use that, or write the inner derivative as a function");
             }
         }
         // The method may store its arguments in the receiver.

@@ -1,21 +1,20 @@
 //! What a companion tells the tangent functions that call it, besides its own tangent function.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::Emitter;
 use crate::names;
 use crate::parse::{Parameter, Passing, has_lifetime};
 
 impl Emitter<'_> {
-    /// The variant that callers import over their alias of a function that they cannot instantiate.
-    pub(super) fn variants(&self) -> Option<TokenStream> {
-        self.owner_check().is_none().then(|| {
-            quote!(
-                #[doc(hidden)]
-                __Plain
-            )
-        })
+    /// The variants that callers import: one over their alias of a function that they cannot
+    /// instantiate, and one that leads to the tangent function of `grad`.
+    pub(super) fn variants(&self) -> TokenStream {
+        let plain = self.owner_check().is_none().then_some("__Plain");
+        let own = (self.has_variant() && self.of_gradient().is_some()).then_some(names::COMPANION);
+        let variants = plain.into_iter().chain(own).map(|name| format_ident!("{name}"));
+        quote!(#(#[doc(hidden)] #variants,)*)
     }
 
     /// Lets a caller find the companion inside a module that has the function's name.

@@ -12,7 +12,7 @@ use crate::parse::{Kind, Passing, Role, has_word};
 /// The most inputs, counted at compile time, that get a dense tangent of just their size.
 const FIXED_LANES: usize = 16;
 /// The lanes of the dense tangent for a number of inputs known only at run time.
-const FEW_LANES: usize = 8;
+pub(super) const FEW_LANES: usize = 8;
 
 /// One call: what follows the function's own parameters, and its body.
 pub(super) struct Entry {
@@ -54,7 +54,7 @@ impl Emitter<'_> {
     }
 
     /// Whether the user's own arguments are enough to run the tangent function.
-    fn is_callable(&self) -> bool {
+    pub(super) fn is_callable(&self) -> bool {
         let mut parameters = self.function.parameters.iter().enumerate();
         parameters.all(|(index, parameter)| {
             !matches!(parameter.passing, Passing::Borrowing) && !self.is_active_function(index)

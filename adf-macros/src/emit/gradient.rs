@@ -13,14 +13,14 @@ use crate::parse::{Form, Kind, Parameter, Passing, Role};
 const MAX_PROBED_INPUTS: usize = 16;
 
 /// How to return a gradient.
-struct Shaping {
+pub(super) struct Shaping {
     ty: TokenStream,
     /// Copies the inputs, before the call takes them.
-    templates: TokenStream,
+    pub templates: TokenStream,
     /// Fills the copies from the variable `slopes`.
-    shaped: TokenStream,
+    pub shaped: TokenStream,
     /// Holds if the result is a float, where only rustc can tell.
-    bound: Option<WherePredicate>,
+    pub bound: Option<WherePredicate>,
 }
 
 impl Emitter<'_> {
@@ -193,7 +193,7 @@ impl Emitter<'_> {
     }
 
     /// `None` unless the function returns one float and writes none.
-    fn shaping(&self) -> Option<Shaping> {
+    pub(super) fn shaping(&self) -> Option<Shaping> {
         let (function, private, types) = (self.function, self.private, &self.function.types);
         let writes_floats = |parameter: &Parameter| {
             parameter.is_output() && (types.shows_floats(&parameter.ty) || parameter.is_trusted())

@@ -28,12 +28,13 @@ impl Emitter<'_> {
     pub(super) fn marked(&self, owner: &TokenStream) -> Option<TokenStream> {
         let (function, private, inherited) = (self.function, self.private, self.inherited());
         let receiver = function.signature.receiver().filter(|_| !self.is_renamed_method())?;
-        let (name, visibility) = (names::marked(&function.signature.ident), &function.visibility);
+        let (name, visibility) = (names::marked(&self.called_name()), &function.visibility);
         let name = format_ident!("{name}", span = proc_macro2::Span::call_site());
         let (lookup, lifetimes) =
             (quote!(#private::lookup), function.signature.generics.lifetimes());
         // The call site must be able to call the method on a value that has nothing but the trait.
         let is_callable = !self.is_generic()
+            && !self.is_of_gradient
             && !matches!(receiver.kind, ReceiverKind::Typed(..))
             && !matches!(function.types.self_type, Some(Type::TraitObject(_)));
         let (declared, actual) = match &function.implemented {
@@ -55,7 +56,9 @@ impl Emitter<'_> {
     /// A call under the other name would be to another method, so no call may reach the tangent function.
     pub(super) fn is_renamed_method(&self) -> bool {
         let function = self.function;
-        function.is_associated && *function.companion_name() != function.signature.ident
+        function.is_associated
+            && !self.is_of_gradient
+            && *function.companion_name() != function.signature.ident
     }
 
     /// Checks that a function is the plain one, given the `__called` that a tangent function passes.

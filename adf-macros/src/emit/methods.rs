@@ -105,6 +105,14 @@ pub fn indexing(block: &ItemImpl, owner: &Owner, runtime: &Path) -> TokenStream 
 /// The methods that the active type of the block's type gets for one of the type's own.
 pub fn active_methods(function: &Function, facts: &Facts, owner: &Owner) -> TokenStream {
     let emitter = Emitter::new(function, facts, None);
+    let (own, private) = (active_forwarders(&emitter, owner), emitter.private);
+    let gradient = emitter.of_gradient().filter(|_| function.passive_receiver.is_none());
+    let gradient = gradient.iter().map(|gradient| active_forwarders(gradient, owner));
+    quote!(#own #(#private::with_std! { #gradient })*)
+}
+
+fn active_forwarders(emitter: &Emitter<'_>, owner: &Owner) -> TokenStream {
+    let function = emitter.function;
     let Some(receiver) = function.signature.receiver() else { return TokenStream::new() };
     let (private, own) = (emitter.private, receiver.self_token);
     let (plain, is_input) = (&owner.self_type, function.passive_receiver.is_none());
@@ -116,7 +124,7 @@ pub fn active_methods(function: &Function, facts: &Facts, owner: &Owner) -> Toke
         ReceiverKind::Reference(..) => quote!(&#private::plain_stand_in::<__M, Self>(#own)),
         _ => quote!(#private::Layout::unseed::<__M>(#own, &mut |_| ())),
     };
-    let tangent_fn = names::method_tangent_fn(function.companion_name());
+    let tangent_fn = names::method_tangent_fn(&emitter.called_name());
     let site = quote!(#receiver, _: #private::CallSite<__N, impl #private::core::marker::Sized>,);
     let (mut generics, mode) =
         (emitter.tangent_fn_generics(parse_quote!(__N), &quote!(__M)), quote!(__M));
@@ -132,7 +140,7 @@ pub fn active_methods(function: &Function, facts: &Facts, owner: &Owner) -> Toke
     generics.params =
         generics.params.into_iter().filter(|parameter| !is_added(parameter)).collect();
     let as_written =
-        emitter.forwarder(&function.signature.ident, &generics, &quote!(#receiver,), &argument);
+        emitter.forwarder(&emitter.called_name(), &generics, &quote!(#receiver,), &argument);
     let marked = emitter.marked(&named_active_type(plain).unwrap_or_default());
     replace_self(quote!(#marked #with_site #as_written), &plain.to_token_stream())
 }
@@ -142,7 +150,7 @@ impl Emitter<'_> {
     pub(super) fn plain_forwarder(&self) -> Option<TokenStream> {
         let (function, private) = (self.function, self.private);
         let receiver = function.signature.receiver().filter(|_| !self.is_renamed_method())?;
-        let name = &function.signature.ident;
+        let name = &self.called_name();
         let generics = self.tangent_fn_generics(parse_quote!(__M: #private::Mode), &quote!(__M));
         let site = quote!(_: #private::CallSite<__M, impl #private::core::marker::Sized>,);
         match (&function.passive_receiver, &receiver.kind) {
@@ -204,9 +212,11 @@ impl Emitter<'_> {
         let result = self.tangent_fn_result(&quote!(__M));
         let (mut name, bounds) = (name.clone(), &generics.where_clause);
         name.set_span(proc_macro2::Span::call_site());
+        let located = self.is_of_gradient.then(|| quote!(#[track_caller]));
         quote! {
             #[doc(hidden)]
             #[inline(always)]
+            #located
             #head #name #generics(#leading #(#parameters),*) -> #result #bounds { #call }
         }
     }

@@ -7,6 +7,7 @@ mod gradient;
 mod identity;
 mod matrix_rule;
 mod methods;
+mod nested;
 mod operators;
 mod rule;
 mod runner;
@@ -37,10 +38,11 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> Toke
     let emitter = Emitter::new(function, facts, body.as_ref());
     let (tangent_fn, entries) = (emitter.tangent_fn(), emitter.entries());
     let local_floats = emitter.local_floats();
+    let nested = emitter.of_gradient().and_then(|gradient| gradient.nested_members());
     if function.is_associated {
         let (advice, forwarder) = (emitter.advice_for_traits(), emitter.plain_forwarder());
         let marked = emitter.marked(&quote!(Self));
-        return quote!(#advice #marked #tangent_fn #forwarder #local_floats #entries);
+        return quote!(#advice #marked #tangent_fn #forwarder #local_floats #entries #nested);
     }
     let (visibility, conditions) = (&function.visibility, emitter.inherited());
     let name = function.companion_name();
@@ -65,7 +67,7 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> Toke
         #alias
 
         #conditions
-        impl #name { #tangent_fn #members #local_floats #entries }
+        impl #name { #tangent_fn #members #local_floats #entries #nested }
     }
 }
 
@@ -83,11 +85,22 @@ struct Emitter<'a> {
     private: &'a TokenStream,
     /// `None` after an error.
     body: Option<&'a Body>,
+    /// Whether the tangent function at hand is that of the function's `grad`.
+    is_of_gradient: bool,
 }
 
 impl<'a> Emitter<'a> {
     fn new(function: &'a Function, facts: &'a Facts, body: Option<&'a Body>) -> Self {
-        Self { function, facts, private: &function.types.private, body }
+        Self { function, facts, private: &function.types.private, body, is_of_gradient: false }
+    }
+
+    /// The name under which the plain code calls what the tangent function stands for.
+    fn called_name(&self) -> Ident {
+        if self.is_of_gradient {
+            self.member("grad")
+        } else {
+            self.function.signature.ident.clone()
+        }
     }
 
     /// The name of a member of the companion, or of a sibling.

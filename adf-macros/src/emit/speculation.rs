@@ -12,7 +12,7 @@ use crate::parse::{Form, Kind, Parameter, Passing, Role};
 use crate::rewrite::{HELPER_DEPTH, is_pure};
 
 impl Emitter<'_> {
-    fn purity_name(&self) -> Ident {
+    pub(super) fn purity_name(&self) -> Ident {
         match self.function.is_associated {
             true => names::purity(self.function.companion_name()),
             false => Ident::new(names::IS_PURE, Span::call_site()),

@@ -21,11 +21,12 @@ use crate::parse::{Form, Kind, Parameter, Passing, Role, Types, has_word, is_nam
 
 impl Emitter<'_> {
     pub(super) fn tangent_fn_name(&self) -> Ident {
-        let own = self.function.companion_name();
+        let own = &self.called_name();
         let mut name = match (self.function.is_associated, &self.function.passive_receiver) {
             _ if self.is_renamed_method() => self.member("_twin"),
             (true, Some(_)) => names::method_tangent_fn(own),
             (true, None) => names::function_tangent_fn(own),
+            (false, _) if self.is_of_gradient => names::function_tangent_fn(own),
             (false, _) => Ident::new(names::TANGENT_FN, own.span()),
         };
         name.set_span(Span::call_site());
@@ -101,7 +102,8 @@ impl Emitter<'_> {
         mode: &TokenStream,
     ) -> Generics {
         let mut generics = self.generics_with(first);
-        if self.function.parameters.iter().any(|parameter| parameter.role == Role::Probed) {
+        if self.is_of_gradient || self.function.parameters.iter().any(|it| it.role == Role::Probed)
+        {
             generics.params.insert(0, parse_quote!('__elided));
         }
         let mut activator = self.function.types.activator(mode);
@@ -127,6 +129,9 @@ impl Emitter<'_> {
                 activator.visit_predicate_type_mut(predicate);
             }
         }
+        if self.is_of_gradient {
+            generics.make_where_clause().predicates.extend(self.nested_bounds(mode));
+        }
         generics
     }
 
@@ -138,7 +143,11 @@ impl Emitter<'_> {
 
     pub(super) fn tangent_fn_result(&self, mode: &TokenStream) -> TokenStream {
         let (types, result) = (&self.function.types, &self.function.result);
-        if self.function.returns_floats() {
+        if self.is_of_gradient {
+            let gradient = types.active_of_layout(&self.gradient_layout(), mode);
+            let value = types.active(result, mode);
+            quote!((#value, #gradient))
+        } else if self.function.returns_floats() {
             types.active(result, mode)
         } else {
             result.to_token_stream()
@@ -290,6 +299,9 @@ impl Emitter<'_> {
                 )
             }
             _ => {
+                if let Some(kept) = self.kept(parameter) {
+                    return kept;
+                }
                 let ty = self.active_type(index, &quote!(__M));
                 return (quote!(#mutability #name: #ty), quote!());
             }

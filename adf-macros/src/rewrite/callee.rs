@@ -19,20 +19,26 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Expr, ExprCall, Ident, Path, PathArguments};
 
 use super::calls::{site, with_mode};
-use super::{Rewriter, span_of};
+use super::{Rewriter, nested, span_of};
 use crate::activity::{self, Certainty, Helper, closure_literal};
-use crate::names::{self, TANGENT_FN, local};
+use crate::names::{self, MAX_ARITY, TANGENT_FN, local};
 use crate::parse::Function;
 
-/// The most parameters that the runtime has a stand-in for.
-pub(super) const MAX_ARITY: usize = 12;
-
 /// How much of what a function's name means is imported.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Reach {
     Companion,
     /// Also what is inside it. A module's items could hide the user's, so no user's code may follow.
     Contents,
+    /// Likewise, where the function's owner may itself be a companion.
+    Owner,
+}
+
+impl Reach {
+    /// The most that a path allows.
+    fn widest(function: &Path) -> Self {
+        if names::may_be_gradient(function) { Self::Owner } else { Self::Contents }
+    }
 }
 
 impl Rewriter<'_> {
@@ -55,6 +61,14 @@ impl Rewriter<'_> {
         let alias = Ident::new(&names::alias(&name).to_string(), span);
         let mode = site(span);
         let mut first = quote_spanned!(span=> #alias::__call_site(#mode, &__Plain));
+        let has_closure = call.args.iter().any(|argument| closure_literal(argument).is_some());
+        let reach = match has_closure || !generics.is_none() || arity > MAX_ARITY {
+            true => Reach::Contents,
+            false => Reach::widest(&path),
+        };
+        if reach == Reach::Owner {
+            first = nested::call_site(call, &alias);
+        }
         if let Some((rule, float)) = libm_rule(&path, arity) {
             first = quote_spanned!(span=> __adf::with_libm!(
                 __adf::MaybeLibm(#first, &__adf::libm::#name).or_rule::<__adf::core::primitive::#float, _>(#rule).tangent_fn_only(),
@@ -75,12 +89,12 @@ impl Rewriter<'_> {
         let found = |tangent_fn: TokenStream| {
             let members =
                 quote_spanned!(span=> #refusals (#first, #alias::__parameters(&()), #tangent_fn));
-            with_companion(self.function, path.clone(), arity, Reach::Contents, &members)
+            with_companion(self.function, path.clone(), arity, reach, &members)
         };
         let (found_tangent_fn, site) = (at(span, "tangent_fn"), at(span, "site"));
         let (parameters, arguments) = (local("parameters", 0), quote!(#site, #(#arguments),*));
         // A closure learns its signature only from a callee that is written as a path.
-        let call = match call.args.iter().any(|argument| closure_literal(argument).is_some()) {
+        let call = match has_closure {
             true => {
                 let call = quote_spanned!(span=> #alias::#tangent_fn #generics(#arguments));
                 let call =
@@ -142,7 +156,7 @@ pub fn is_pure(caller: &Function, helper: &Helper, depth: Option<&Ident>) -> Tok
                 caller,
                 path.clone(),
                 *arity,
-                Reach::Contents,
+                Reach::widest(path),
                 &quote!(#alias::#member(#depth)),
             )
         }
@@ -170,7 +184,7 @@ pub fn local_floats(
         caller,
         path.clone(),
         *arity,
-        Reach::Contents,
+        Reach::widest(path),
         &quote!(#alias::__local_floats(#depth)),
     )
 }
@@ -200,6 +214,9 @@ fn with_companion(
         first.set_span(first.span().resolved_at(Span::call_site()));
     }
     let stand_in = format_ident!("Of{}", arity.min(MAX_ARITY));
+    if reach == Reach::Owner {
+        return nested::with_owner(&function, &stand_in, inner);
+    }
     // It may be a tuple struct, which has nothing to import.
     let contents = (reach == Reach::Contents && !names::may_be_type(&last)).then(|| {
         quote!(

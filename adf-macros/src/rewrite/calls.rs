@@ -6,7 +6,7 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, GenericArgument, Ident, PathArguments};
 
 use super::conversions::read;
-use super::{Rewriter, libraries, operands, span_of};
+use super::{Rewriter, libraries, nested, operands, span_of};
 use crate::activity::{Action, COMPARISONS, Callee, Facts};
 use crate::names::{self, TANGENT_FN};
 
@@ -53,6 +53,7 @@ impl Rewriter<'_> {
             (Callee::Function(certainty), Expr::Call(call)) => {
                 self.function_call(call, *certainty, lost)
             }
+            (Callee::Gradient, Expr::Call(call)) => nested::direct_call(call),
             _ => None,
         }
     }

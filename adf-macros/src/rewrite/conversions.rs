@@ -6,9 +6,8 @@ use syn::spanned::Spanned;
 use syn::{Expr, Ident};
 
 use super::Rewriter;
-use super::callee::MAX_ARITY;
 use crate::activity::{AbstractType, Adjustment, Container, VariableId};
-use crate::names::{local, storage};
+use crate::names::{MAX_ARITY, local, storage};
 use crate::parse::{Form, Passing};
 
 impl Rewriter<'_> {

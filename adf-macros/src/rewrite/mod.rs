@@ -12,6 +12,7 @@ mod destinations;
 mod inferred;
 mod libraries;
 mod methods;
+mod nested;
 mod objects;
 mod order;
 mod patterns;

@@ -9,6 +9,7 @@ mod derived;
 mod fields;
 mod gradients;
 mod held;
+mod kept;
 mod layout;
 mod lift;
 mod lost;
@@ -35,6 +36,7 @@ pub use derived::{
 pub use fields::{Contents, Copied, Field, Input, Otherwise, Use};
 pub use gradients::{HasInputs, List, OneFloat};
 pub use held::{Held, NotHeld, Seen};
+pub use kept::{Kept, KeptBehind};
 pub(crate) use layout::with_tuples;
 pub use layout::{ActiveOf, Floats, Layout, Opaque};
 pub use lift::{HasLayout, Lift, Share};

@@ -7,6 +7,7 @@ mod hessian;
 mod hvp;
 mod jacobian;
 mod jvp;
+mod nested;
 mod vectorised;
 mod verify;
 
@@ -23,4 +24,5 @@ pub use hessian::{
 pub use hvp::{dense_hvp, reverse_hvp};
 pub use jacobian::{dense_jacobian, sparse_jacobian};
 pub use jvp::{allows_speculation, jvp, speculative_jvp};
+pub use nested::{Arguments, Unshares, Unwritten, refuse_third_order};
 pub use verify::*;

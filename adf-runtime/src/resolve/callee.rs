@@ -239,7 +239,7 @@ without_derivative! {
 
 /// A function that has no companion.
 #[derive(Clone, Copy)]
-pub struct Plain<P>(P);
+pub struct Plain<P>(pub(super) P);
 
 #[diagnostic::do_not_recommend]
 impl<M, T> Passes<T, T> for CallSite<M, ()> {

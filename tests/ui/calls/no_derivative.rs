@@ -90,7 +90,7 @@ fn unknown_method_after_a_helper(x: f64) -> f64 {
 
 #[differentiate]
 fn nested(x: f64) -> f64 {
-    scaled::grad(x, 2.0).1
+    scaled::hessian(x, 2.0).1
 }
 
 macro_rules! series {

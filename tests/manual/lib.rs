@@ -18,6 +18,7 @@ pages! {
     architecture
     attribute
     derivatives
+    nested
     performance
     rules
     #[cfg(feature = "solvers")]

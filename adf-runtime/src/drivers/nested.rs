@@ -186,12 +186,15 @@ pub trait Unwritten: Layout {
 
 impl<L: Layout> Unwritten for Floats<L> {
     fn plain<M: Mode>(_: &mut [L::Active<M>]) -> &mut [L::Plain] {
+        // An optimised build evaluates a bare `panic!` even if nothing calls this.
         const {
-            panic!(
+            assert!(
+                !L::HOLDS_FLOATS,
                 "a `grad` inside a differentiated function cannot write floats through a `&mut` \
                  parameter; make them local, or mark the fields `#[differentiable(passive)]`"
-            )
+            );
         }
+        &mut []
     }
 }
 

@@ -144,3 +144,18 @@ mod zero_weights {
         assert_eq!(jacobian.to_dense(), [[1.0], [2.0]]);
     }
 }
+
+#[test]
+fn a_force_from_the_gradient_of_a_potential() {
+    #[differentiate]
+    fn potential(r: &Vector2<f64>) -> f64 {
+        r.norm_squared().powi(2) / 4.0
+    }
+    #[differentiate]
+    fn force(r: &Vector2<f64>) -> Vector2<f64> {
+        -potential::grad(r).1
+    }
+    let (value, jacobian) = force::jacobian(&vector![1.0, 2.0]);
+    assert_eq!(value, vector![-5.0, -10.0]);
+    assert_rows(&jacobian, &[[-7.0, -4.0], [-4.0, -13.0]]);
+}

@@ -185,27 +185,41 @@ impl Emitter<'_> {
         if self.facts.purity.is_none() {
             return quote!(#option::None);
         }
-        let own = function.passive_receiver.iter().map(|receiver| {
-            let own = receiver.self_token;
-            quote!(__adf::Again(&#own).again())
-        });
-        let copy = |parameter: &Parameter| {
-            let (name, referent) = (&parameter.name, self.referent(parameter));
-            let template = matches!(parameter.passing, Passing::Value)
-                .then(|| quote!(.or_else(|| <#referent as __adf::Referent>::template(&#name))));
-            quote!(__adf::Again(&#name).again() #template)
+        let mut copies = Vec::new();
+        let mut argument = |name: TokenStream, is_copy: bool, otherwise: Option<TokenStream>| {
+            if is_copy {
+                return name;
+            }
+            let copy = local("copy", copies.len());
+            copies.push((
+                quote!(#option::Some(#copy)),
+                quote!(__adf::Again(&#name).again() #otherwise),
+            ));
+            quote!(#copy)
         };
-        let copies: Vec<_> = own.chain(function.parameters.iter().map(copy)).collect();
-        let names: Vec<_> = (0..copies.len()).map(|index| local("copy", index)).collect();
+        let mut arguments = Vec::new();
+        if let Some(own) = function.passive_receiver.as_ref().map(|receiver| receiver.self_token) {
+            arguments.push(argument(quote!(#own), function.shares_receiver(), None));
+        }
+        for parameter @ Parameter { name, ty, passing, .. } in &function.parameters {
+            let template = matches!(passing, Passing::Value).then(|| {
+                let referent = self.referent(parameter);
+                quote!(.or_else(|| <#referent as __adf::Referent>::template(&#name)))
+            });
+            arguments.push(argument(quote!(#name), self.is_copy(ty), template));
+        }
+        let (patterns, copies): (Vec<_>, Vec<_>) = copies.into_iter().unzip();
         let (is_pure, grad, generics) =
             (self.purity_name(), self.member("grad"), self.generic_arguments());
-        quote!({
-            use __adf::NotCopy as _;
-            match Self::#is_pure(#HELPER_DEPTH).then(|| (#(#copies,)*)) {
-                #option::Some((#(#option::Some(#names),)*)) => #option::Some(Self::#grad::<#generics>(#(#names),*)),
-                _ => #option::None,
-            }
-        })
+        let call = quote!(#option::Some(Self::#grad::<#generics>(#(#arguments),*)));
+        let call = match copies.is_empty() {
+            true => call,
+            false => quote! {
+                use __adf::NotCopy as _;
+                match (#(#copies,)*) { (#(#patterns,)*) => #call, _ => #option::None }
+            },
+        };
+        quote!(if Self::#is_pure(#HELPER_DEPTH) { #call } else { #option::None })
     }
 
     /// The runtime's `Layout` of the gradient.

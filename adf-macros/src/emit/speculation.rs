@@ -46,7 +46,7 @@ impl Emitter<'_> {
         is_eligible.then(|| quote!(Self::#name(#HELPER_DEPTH)))
     }
 
-    fn is_copy(&self, ty: &Type) -> bool {
+    pub(super) fn is_copy(&self, ty: &Type) -> bool {
         let types = &self.function.types;
         matches!(types.kind(ty), Kind::Shared(_)) || types.is_small(ty)
     }

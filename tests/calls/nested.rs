@@ -88,6 +88,11 @@ macro_rules! in_every_call {
                     assert_eq!((rows[row].value(), force[row]), (plain[row], plain[row]));
                 }
 
+                // The matrix is symmetric.
+                let mut vj = vec![0.0; n];
+                $forces::vjp(&x, 1.5, &mut force, &v, &mut vj);
+                vj.into_iter().zip(jv).for_each(|(found, expected)| assert_close(found, expected));
+
                 assert!($forces::check(&x, 1.5, &mut force).is_clean());
                 let comparison = $forces::verify(&x, 1.5, &mut force);
                 assert!(comparison.is_clean(), "{comparison}");
@@ -116,6 +121,20 @@ fn the_value_and_the_gradient_of_computed_arguments() {
             assert_close(slope, 6.0 * x.powi(5) + 12.0 * x.powi(3));
         }
     }
+}
+
+#[test]
+fn the_gradient_of_a_long_sum_of_gradients() {
+    #[differentiate]
+    fn outer(x: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        for turn in 0..x.len() * 2000 {
+            sum += bond::grad([0.0, x[turn % x.len()]], 1.0).1[1];
+        }
+        sum
+    }
+    let x: Vec<_> = (0..20).map(f64::from).collect();
+    assert_eq!(outer::grad(&x).1, Vec::from_iter(x.iter().map(|x| 6000.0 * x * x)));
 }
 
 #[differentiate]

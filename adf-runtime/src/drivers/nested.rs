@@ -20,7 +20,7 @@ pub const fn refuse_third_order<M: Mode>() {
     assert!(
         !M::SECOND_ORDER,
         "this needs a third derivative, which adf does not take: a function that calls `grad` on \
-         differentiated values has no `hessian`, and its own `grad` cannot be differentiated"
+         differentiated values has no `hessian` or `hvp`, and its own `grad` cannot be differentiated"
     );
 }
 

@@ -14,6 +14,8 @@ const FIXED_LANES: usize = 16;
 /// The lanes of the dense tangent for a number of inputs known only at run time.
 pub(super) const FEW_LANES: usize = 8;
 
+pub(super) const DISPATCHER: &str = "__dispatch";
+
 /// One call: what follows the function's own parameters, and its body.
 pub(super) struct Entry {
     pub name: &'static str,
@@ -29,21 +31,12 @@ impl Emitter<'_> {
     pub(super) fn entries(&self) -> TokenStream {
         let private = self.private;
         let runner = (self.is_callable() && self.body.is_some()).then(|| self.runner());
-        let entries = [
-            Some(self.jacobian()),
-            Some(self.jacobian_into()),
-            Some(self.jvp()),
-            Some(self.check()),
-            self.grad(),
-            self.hessian(),
-            self.grad_into(),
-            Some(self.vjp()),
-            self.hvp(),
-            self.hessian_into(),
-            Some(self.weighted_hessian_into()),
-        ];
+        let own =
+            [self.jacobian(), self.jacobian_into(), self.jvp(), self.check(), self.dispatcher()];
+        let entries = own.into_iter().chain(self.shaped_calls()).chain(self.buffer_calls());
+
         let is_free = |entry: &Entry| !self.function.neighbours.contains(&self.member(entry.name));
-        let entries = entries.into_iter().flatten().filter(is_free).map(|entry| self.entry(entry));
+        let entries = entries.filter(is_free).map(|entry| self.entry(entry));
         let entries = entries.chain(self.verify());
         let (tangent, slow_paths) = (self.tangent(), self.slow_paths());
         quote! {
@@ -65,9 +58,17 @@ impl Emitter<'_> {
         &self,
         Entry { name, summary, extra_parameters, result, bound, body }: Entry,
     ) -> TokenStream {
-        let (function, private, head, name) =
-            (self.function, self.private, self.head(), self.member(name));
-        let mut generics = function.signature.generics.clone();
+        let (function, private, head) = (self.function, self.private, self.head());
+        let (mut generics, documentation) = match name {
+            DISPATCHER => {
+                (self.generics_with(parse_quote!(__T: #private::Task)), quote!(doc(hidden)))
+            }
+            _ => {
+                let summary = self.summary(summary);
+                (function.signature.generics.clone(), quote!(doc = #summary))
+            }
+        };
+        let name = self.member(name);
         generics.make_where_clause().predicates.extend(bound.into_iter().chain(self.has_inputs()));
         if !self.is_callable() {
             // The unused lifetime defers the bound to the call.
@@ -95,10 +96,9 @@ impl Emitter<'_> {
             parameters[0] = receiver.to_token_stream();
             body = quote!(let #name = #token; #body);
         }
-        let (bounds, (receiver, _), summary) =
-            (&generics.where_clause, self.receiver(), self.summary(summary));
+        let (bounds, (receiver, _)) = (&generics.where_clause, self.receiver());
         quote! {
-            #[doc = #summary]
+            #[#documentation]
             #[inline]
             #[track_caller]
             #head #name #generics(#receiver #(#parameters,)* #extra_parameters) -> #result #bounds { #body }
@@ -164,40 +164,44 @@ impl Emitter<'_> {
         (widths.clone(), quote!(let #widths: &#private::Widths = &[#(#each),*];))
     }
 
-    /// Picks the mode by the number of inputs: when the macro can count them, or else at run time.
-    /// `words` gives the size of a dense tangent, and `dense` is told whether the count is exact.
-    pub(super) fn by_size(
+    /// The lanes of a dense tangent, if the inputs may be few, and whether that is just their number.
+    pub(super) fn lanes(&self) -> Option<(usize, bool)> {
+        let (types, parameters) = (&self.function.types, &self.function.parameters);
+        let counts =
+            self.function.inputs.iter().map(|&index| types.float_count(&parameters[index].ty));
+        match counts.sum::<Option<usize>>() {
+            Some(count) => (count <= FIXED_LANES).then_some((count, true)),
+            None => Some((FEW_LANES, false)),
+        }
+    }
+
+    /// Picks the mode by the number of inputs. A dense number has `extra_words` beside its lanes.
+    fn by_size(
         &self,
         widths: &Ident,
-        words: fn(usize) -> usize,
-        dense: impl Fn(usize, bool) -> TokenStream,
+        extra_words: usize,
+        dense: impl Fn(usize) -> TokenStream,
         sparse: TokenStream,
     ) -> TokenStream {
-        let (function, private) = (self.function, self.private);
-        let count: Option<usize> = function
-            .inputs
-            .iter()
-            .map(|&index| function.types.float_count(&function.parameters[index].ty))
-            .sum();
-        let (lanes, is_few) = match count {
-            Some(count) if count <= FIXED_LANES => (count, None),
-            Some(_) => return sparse,
-            None => (FEW_LANES, Some(quote!(#private::few_columns(#widths, #FEW_LANES)))),
+        let (private, Some((lanes, is_exact))) = (self.private, self.lanes()) else {
+            return sparse;
         };
-        let fits = self.fits_stack(words(lanes));
-        let dense = dense(lanes, is_few.is_none());
-        [is_few, fits]
-            .into_iter()
-            .flatten()
-            .fold(dense, |dense, test| quote!(if #test { #dense } else { #sparse }))
+        let is_few = (!is_exact).then(|| quote!(#private::few_columns(#widths, #lanes)));
+        let fits = self
+            .stack_floats()
+            .map(|floats| quote!(const { #private::fits_stack(#floats, #lanes + #extra_words) }));
+        let tests: Vec<_> = fits.into_iter().chain(is_few).collect();
+        let dense = dense(lanes);
+        if tests.is_empty() { dense } else { quote!(if #(#tests)&&* { #dense } else { #sparse }) }
     }
 
     fn assemble(&self, jacobian: &TokenStream) -> TokenStream {
         let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let dense = |lanes: usize, _| quote!(#private::dense_jacobian::<#lanes, _>(#widths, #jacobian, #run));
+        let dense =
+            |lanes: usize| quote!(#private::dense_jacobian::<#lanes, _>(#widths, #jacobian, #run));
         let call = self.by_size(
             &widths,
-            |lanes| lanes + 1,
+            1,
             dense,
             quote!(#private::sparse_jacobian(#widths, #jacobian, #run)),
         );
@@ -261,13 +265,8 @@ impl Emitter<'_> {
 
     fn check(&self) -> Entry {
         let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let dense = |lanes: usize, _| quote!(#private::dense_check::<#lanes, _>(#run));
-        let call = self.by_size(
-            &widths,
-            |lanes| lanes + 5,
-            dense,
-            quote!(#private::sparse_check(#widths, #run)),
-        );
+        let dense = |lanes: usize| quote!(#private::dense_check::<#lanes, _>(#run));
+        let call = self.by_size(&widths, 5, dense, quote!(#private::sparse_check(#widths, #run)));
         let runtime = self.function.options.runtime();
         Entry {
             name: "check",

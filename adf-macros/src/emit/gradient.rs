@@ -1,11 +1,11 @@
 //! The calls for gradients and Hessians, and a gradient in the shape of the inputs.
 
-use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
 use syn::{Ident, WherePredicate, parse_quote};
 
 use super::Emitter;
-use super::entries::{Entry, hygienic};
+use super::entries::{DISPATCHER, Entry, hygienic};
 use crate::names::local;
 use crate::parse::{Form, Kind, Parameter, Passing, Role};
 
@@ -24,172 +24,112 @@ pub(super) struct Shaping {
 }
 
 impl Emitter<'_> {
-    pub(super) fn grad(&self) -> Option<Entry> {
-        let Shaping { ty, templates, shaped, bound } = self.shaping()?;
-        let (private, output, run, (widths, binding)) =
-            (self.private, &self.function.result, self.run(), self.widths());
-        let (value, slopes) = (local("value", 0), local("slopes", 0));
-        let finished =
-            |call: TokenStream| quote!({ let (#value, #slopes) = #call; (#value, #shaped) });
-        let dense = |lanes: usize, _| finished(quote!(#private::dense_gradient::<#lanes, _>(#run)));
-        let sparse = finished(quote!(#private::reverse_gradient(#widths, #run)));
-        let call = self.by_size(&widths, |lanes| lanes + 1, dense, sparse);
-
-        Some(Entry {
-            name: "grad",
-            summary: "and also returns its gradient, in the shape of the inputs.",
-            extra_parameters: quote!(),
-            result: quote!((#output, #ty)),
-            bound,
-            body: quote!(#binding #templates #call),
-        })
-    }
-
-    pub(super) fn hessian(&self) -> Option<Entry> {
-        let Shaping { ty, templates, shaped, bound } = self.shaping()?;
-        let (output, run, (widths, binding)) = (&self.function.result, self.run(), self.widths());
-        let slopes = local("slopes", 0);
-        let arguments = quote!(#widths, #run, |#slopes| #shaped);
-        let call = self.by_second_order_size(&widths, "hessian", &quote!(_, _), &arguments);
-
-        let runtime = self.function.options.runtime();
-        Some(Entry {
-            name: "hessian",
-            summary: "and also returns its gradient, in the shape of the inputs, and both triangles of its sparse Hessian.",
-            extra_parameters: quote!(),
-            result: quote!((#output, #ty, #runtime::Jacobian)),
-            bound,
-            body: quote!(#binding #templates #call),
-        })
-    }
-
-    pub(super) fn grad_into(&self) -> Option<Entry> {
-        let (private, run, (widths, binding), g) =
-            (self.private, self.run(), self.widths(), hygienic("g"));
-        let dense = |lanes: usize, _| quote!(#private::dense_gradient_into::<#lanes, _>(#g, #run));
-        let call = self.by_size(
-            &widths,
-            |lanes| lanes + 1,
-            dense,
-            quote!(#private::reverse_gradient_into(#g, #run)),
-        );
-        Some(Entry {
-            name: "grad_into",
-            summary: "and writes its flat gradient to `g`. Panics if that has the wrong length.",
-            extra_parameters: quote!(#g: &mut [#private::core::primitive::f64]),
-            result: self.function.result.to_token_stream(),
-            bound: self.shaping()?.bound,
-            body: quote!(#binding #private::require_columns("grad_into", "g", #g.len(), #widths); #call),
-        })
-    }
-
-    pub(super) fn vjp(&self) -> Entry {
-        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let (w, wj, float) =
-            (hygienic("w"), hygienic("wj"), quote!(#private::core::primitive::f64));
-        let dense = |lanes: usize, _| quote!(#private::dense_vjp::<#lanes, _>(#w, #wj, #run));
-        let call = self.by_size(
-            &widths,
-            |lanes| lanes + 1,
-            dense,
-            quote!(#private::reverse_vjp(#w, #wj, #run)),
-        );
+    /// The hidden function that runs any `Task` of the runtime, in the mode for the number of inputs.
+    pub(super) fn dispatcher(&self) -> Entry {
+        let (private, run, (widths, binding), task) =
+            (self.private, self.run(), self.widths(), local("task", 0));
+        let mut call = quote!(#task.many(#widths, #run));
+        if let Some((lanes, is_exact)) = self.lanes() {
+            let (inputs, floats) =
+                (if is_exact { lanes } else { 0 }, self.stack_floats().unwrap_or(quote!(0)));
+            let few = quote!(#task.few::<#lanes, { #private::second_order_lanes(#lanes) }, _>(#widths, #run));
+            let is_few = (!is_exact)
+                .then(|| quote!(&& #private::few_columns(#widths, __T::SIZE.lanes(#lanes))));
+            call = quote!(if const { __T::SIZE.fits(#lanes, #inputs, #floats) } #is_few { #few } else { #call });
+        }
         Entry {
-            name: "vjp",
-            summary: "and writes the product of `w` with its Jacobian to `wj`. Panics if either has the wrong length.",
-            extra_parameters: quote!(#w: &[#float], #wj: &mut [#float]),
+            name: DISPATCHER,
+            summary: "",
+            extra_parameters: quote!(#task: __T),
             result: self.function.result.to_token_stream(),
             bound: None,
-            body: quote!(#binding #private::require_columns("vjp", "wj", #wj.len(), #widths); #call),
+            body: quote!(#binding #task.check_lengths(#widths); #call),
         }
     }
 
-    pub(super) fn hvp(&self) -> Option<Entry> {
-        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let (v, hv, float) =
-            (hygienic("v"), hygienic("hv"), quote!(#private::core::primitive::f64));
-        let dense = |lanes: usize, _| quote!(#private::dense_hvp::<#lanes, _>(#v, #hv, #run));
-        let call = self.by_size(
-            &widths,
-            |lanes| 2 * lanes + 4,
-            dense,
-            quote!(#private::reverse_hvp(#v, #hv, #run)),
-        );
-        Some(Entry {
-            name: "hvp",
-            summary: "and writes the product of its Hessian with `v` to `hv`. Panics if either has the wrong length.",
-            extra_parameters: quote!(#v: &[#float], #hv: &mut [#float]),
-            result: self.function.result.to_token_stream(),
-            bound: self.shaping()?.bound,
-            body: quote! {
-                #binding
-                #private::require_columns("hvp", "v", #v.len(), #widths);
-                #private::require_columns("hvp", "hv", #hv.len(), #widths);
-                #call
-            },
-        })
+    fn dispatch(&self, task: TokenStream) -> TokenStream {
+        let (private, name, generics, own) =
+            (self.private, self.member(DISPATCHER), self.generic_arguments(), self.receiver().1);
+        let arguments = self.function.parameters.iter().map(|parameter| &parameter.name);
+        quote!(Self::#name::<_, #generics>(#own #(#arguments,)* #private::#task))
     }
 
-    pub(super) fn hessian_into(&self) -> Option<Entry> {
-        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let (g, matrix, runtime) =
-            (hygienic("g"), hygienic("hessian"), self.function.options.runtime());
-        let call = self.by_second_order_size(
-            &widths,
-            "hessian_into",
-            &quote!(_),
-            &quote!(#widths, #g, #matrix, #run),
-        );
-        Some(Entry {
-            name: "hessian_into",
-            summary: "and writes its flat gradient to `g` and its Hessian to `hessian`, whose storage and pattern it reuses. Panics if `g` has the wrong length.",
-            extra_parameters: quote!(#g: &mut [#private::core::primitive::f64], #matrix: &mut #runtime::Jacobian),
-            result: self.function.result.to_token_stream(),
-            bound: self.shaping()?.bound,
-            body: quote!(#binding #private::require_columns("hessian_into", "g", #g.len(), #widths); #call),
-        })
-    }
-
-    pub(super) fn weighted_hessian_into(&self) -> Entry {
-        let (private, run, (widths, binding)) = (self.private, self.run(), self.widths());
-        let (w, matrix, runtime) =
-            (hygienic("w"), hygienic("hessian"), self.function.options.runtime());
-        let call = self.by_second_order_size(
-            &widths,
-            "weighted_hessian",
-            &quote!(_),
-            &quote!(#widths, #w, #matrix, #run),
-        );
-        Entry {
-            name: "weighted_hessian_into",
-            summary: "and writes the Hessian of the sum of its rows, each times its weight in `w`, to `hessian`. Panics if `w` has the wrong length.",
-            extra_parameters: quote!(#w: &[#private::core::primitive::f64], #matrix: &mut #runtime::Jacobian),
-            result: self.function.result.to_token_stream(),
-            bound: None,
-            body: quote!(#binding #call),
-        }
-    }
-
-    /// Calls the dense or the sparse form of a driver for Hessians, which has these type parameters.
-    fn by_second_order_size(
-        &self,
-        widths: &Ident,
-        driver: &str,
-        types: &TokenStream,
-        arguments: &TokenStream,
-    ) -> TokenStream {
-        let (private, [dense, sparse]) =
-            (self.private, ["dense", "sparse"].map(|it| format_ident!("{it}_{driver}")));
-        let sparse = quote!(#private::#sparse(#arguments));
-        let dense = |lanes: usize, is_exact: bool| {
-            let most = quote!(#private::second_order_lanes(#lanes));
-            let fits = match is_exact {
-                true => quote!(const { #most == #lanes }),
-                false => quote!(#private::few_columns(#widths, #most)),
-            };
-            quote!(if #fits { #private::#dense::<{ #most }, #types>(#arguments) } else { #sparse })
+    /// `grad` and `hessian`, which return the gradient in the shape of the inputs.
+    pub(super) fn shaped_calls(&self) -> Vec<Entry> {
+        let Some(Shaping { ty, templates, shaped, bound }) = self.shaping() else {
+            return Vec::new();
         };
-        self.by_size(widths, |lanes| (lanes + 1).pow(2), dense, sparse.clone())
+        let (private, output, (widths, binding)) =
+            (self.private, &self.function.result, self.widths());
+        let ([value, slopes, matrix], runtime) =
+            (["value", "slopes", "matrix"].map(|it| local(it, 0)), self.function.options.runtime());
+        let start =
+            quote!(#binding #templates let mut #slopes = #private::FlatGradient::new(#widths););
+        let grad = self.dispatch(quote!(GradInto(&mut #slopes)));
+        let hessian = self.dispatch(quote!(HessianInto(&mut #slopes, &mut #matrix)));
+        vec![
+            Entry {
+                name: "grad",
+                summary: "and also returns its gradient, in the shape of the inputs.",
+                extra_parameters: quote!(),
+                result: quote!((#output, #ty)),
+                bound: bound.clone(),
+                body: quote!(#start let #value = #grad; (#value, #shaped)),
+            },
+            Entry {
+                name: "hessian",
+                summary: "and also returns its gradient, in the shape of the inputs, and both triangles of its sparse Hessian.",
+                extra_parameters: quote!(),
+                result: quote!((#output, #ty, #runtime::Jacobian)),
+                bound,
+                body: quote!(#start let mut #matrix = #runtime::Jacobian::default(); let #value = #hessian; (#value, #shaped, #matrix)),
+            },
+        ]
+    }
+
+    /// The calls that write to the caller's buffers.
+    pub(super) fn buffer_calls(&self) -> Vec<Entry> {
+        let (private, runtime) = (self.private, self.function.options.runtime());
+        let floats = quote!([#private::core::primitive::f64]);
+        let (read, written, matrix) =
+            (&quote!(&#floats), &quote!(&mut #floats), &quote!(&mut #runtime::Jacobian));
+        let entry = |name, task, buffers: &[(&str, &TokenStream)], bound, summary| {
+            let (names, types): (Vec<_>, Vec<_>) =
+                buffers.iter().map(|&(name, ty)| (hygienic(name), ty)).unzip();
+            let task = Ident::new(task, Span::call_site());
+            Entry {
+                name,
+                summary,
+                extra_parameters: quote!(#(#names: #types),*),
+                result: self.function.result.to_token_stream(),
+                bound,
+                body: self.dispatch(quote!(#task(#(#names),*))),
+            }
+        };
+        let mut entries = vec![
+            entry(
+                "vjp",
+                "Vjp",
+                &[("w", read), ("wj", written)],
+                None,
+                "and writes the product of `w` with its Jacobian to `wj`. Panics if either has the wrong length.",
+            ),
+            entry(
+                "weighted_hessian_into",
+                "WeightedHessian",
+                &[("w", read), ("hessian", matrix)],
+                None,
+                "and writes the Hessian of the sum of its rows, each times its weight in `w`, to `hessian`. Panics if `w` has the wrong length.",
+            ),
+        ];
+        if let Some(Shaping { bound, .. }) = self.shaping() {
+            entries.extend([
+            entry("grad_into", "GradInto", &[("g", written)], bound.clone(), "and writes its flat gradient to `g`. Panics if that has the wrong length."),
+            entry("hvp", "Hvp", &[("v", read), ("hv", written)], bound.clone(), "and writes the product of its Hessian with `v` to `hv`. Panics if either has the wrong length."),
+            entry("hessian_into", "HessianInto", &[("g", written), ("hessian", matrix)], bound, "and writes its flat gradient to `g` and its Hessian to `hessian`, whose storage and pattern it reuses. Panics if `g` has the wrong length."),
+        ]);
+        }
+        entries
     }
 
     /// `None` unless the function returns one float and writes none.

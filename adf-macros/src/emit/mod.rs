@@ -54,7 +54,7 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> Toke
         .iter()
         .filter(|attribute| attribute.meta.to_token_stream().to_string() == "doc(hidden)");
     // An enum, unlike a module, is imported along with the function and sees the function's scope.
-    let private = emitter.private;
+    let (private, allowed) = (emitter.private, allowed_lints());
     quote! {
         #private::inside_an_impl_block_put_the_attribute_on_the_block_too!();
 
@@ -67,6 +67,7 @@ pub fn companion(function: &Function, facts: &Facts, body: Option<Body>) -> Toke
         #alias
 
         #conditions
+        #allowed
         impl #name { #tangent_fn #members #local_floats #entries #nested }
     }
 }
@@ -76,6 +77,15 @@ pub fn tangent_fn_alone(function: &Function, facts: &Facts, body: Option<Body>) 
     let emitter = Emitter::new(function, facts, body.as_ref());
     let (marked, tangent_fn) = (emitter.marked(&quote!(Self)), emitter.tangent_fn());
     quote!(#marked #tangent_fn)
+}
+
+/// The plain function gets the lints that the user's code deserves, so its copies get none.
+fn allowed_lints() -> TokenStream {
+    quote! {
+        #[allow(unused_parens, unused_braces, unused_mut, unused_variables, unused_assignments, unused_imports)]
+        #[allow(unreachable_code, non_snake_case, deprecated, unused_qualifications, private_interfaces, private_bounds)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+    }
 }
 
 struct Emitter<'a> {
@@ -130,18 +140,12 @@ impl<'a> Emitter<'a> {
     }
 
     /// The attributes, visibility and qualifiers of every generated function.
-    ///
-    /// The plain function gets the lints that the user's code deserves, so its copies get none.
     fn head(&self) -> TokenStream {
         let (visibility, safety) = (&self.function.visibility, &self.function.signature.safety);
-        let inherited = self.function.is_associated.then(|| self.inherited());
-        quote! {
-            #inherited
-            #[allow(unused_parens, unused_braces, unused_mut, unused_variables, unused_assignments, unused_imports)]
-            #[allow(unreachable_code, non_snake_case, deprecated, unused_qualifications, private_interfaces, private_bounds)]
-            #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-            #visibility #safety fn
-        }
+        // A companion's `impl` block has these for all its members, which is less for rustc to read.
+        let attributes = self.function.is_associated.then(|| [self.inherited(), allowed_lints()]);
+        let attributes = attributes.into_iter().flatten();
+        quote!(#(#attributes)* #visibility #safety fn)
     }
 
     /// Lets the body of a generated function call the others, if they are `unsafe` as the user's is.

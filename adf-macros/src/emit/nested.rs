@@ -5,8 +5,8 @@
 //!     let mut arguments = Arguments::<__M, 1>::NEW;
 //!     let x = arguments.value(x.lift());
 //!     let exact = Self::__is_pure(..).then(|| Self::grad(x));
-//!     let (value, curvature) = arguments.dense(|call| Self::__run(call, x));
-//!     arguments.chained(exact.unwrap_or((value, curvature.slopes()[0])), &curvature)
+//!     let (value, derivatives) = arguments.dense(|call| Self::__run(call, x));
+//!     arguments.chained(exact.unwrap_or((value, derivatives.slopes()[0])), &derivatives)
 //! }
 //! ```
 
@@ -70,8 +70,8 @@ impl Emitter<'_> {
     fn nested_body(&self) -> Option<TokenStream> {
         let (function, private, run) = (self.function, self.private, self.run());
         let Shaping { templates, shaped, .. } = self.shaping()?;
-        let [arguments, exact, value, curvature, slopes] =
-            ["arguments", "exact", "value", "curvature", "slopes"].map(|name| local(name, 0));
+        let [arguments, exact, value, derivatives, slopes] =
+            ["arguments", "exact", "value", "derivatives", "slopes"].map(|name| local(name, 0));
         // Columns are given out in `wrt` order.
         let others = (0..function.parameters.len()).filter(|it| !function.inputs.contains(it));
         let stripped = function.inputs.iter().copied().chain(others).map(|it| self.stripped(it));
@@ -80,7 +80,10 @@ impl Emitter<'_> {
         let count: Option<usize> = inputs.map(|ty| function.types.float_count(ty)).sum();
         let lanes = count.unwrap_or(FEW_LANES);
         let most = quote!(__adf::second_order_lanes(#lanes));
-        let fits = self.fits_stack((lanes + 1).saturating_pow(2)).into_iter();
+        let fits = self
+            .stack_floats()
+            .map(|floats| quote!(const { __adf::Size::Jet.fits(#lanes, 0, #floats) }))
+            .into_iter();
         let are_few = match count {
             Some(_) => quote!(const { #most == #lanes }),
             None => quote!(#arguments.are_few()),
@@ -94,13 +97,13 @@ impl Emitter<'_> {
             #(#stripped)*
             let #exact = #repeated;
             #templates
-            let (#value, #curvature) =
+            let (#value, #derivatives) =
                 if #(#fits &&)* #are_few { #arguments.dense(#run) } else { #arguments.sparse(#run) };
             let #exact = match #exact {
                 __adf::core::option::Option::Some(#exact) => #exact,
-                _ => { let #slopes = #curvature.slopes(); (#value, #shaped) }
+                _ => { let #slopes = #derivatives.slopes(); (#value, #shaped) }
             };
-            #arguments.chained::<(#result, #layout)>(#exact, &#curvature)
+            #arguments.chained::<(#result, #layout)>(#exact, &#derivatives)
         })
     }
 

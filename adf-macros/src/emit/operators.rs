@@ -40,7 +40,8 @@ pub fn operator(
             }
         }
     }
-    quote!(const _: () = { #tokens };)
+    let allowed = super::allowed_lints();
+    quote!(#allowed const _: () = { #tokens };)
 }
 
 impl Emitter<'_> {

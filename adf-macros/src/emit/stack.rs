@@ -53,12 +53,9 @@ impl Emitter<'_> {
         quote!({ #(#[allow(dead_code)] #constants)* 0usize #(+ #sizes)* })
     }
 
-    /// The constant test of whether tangents of so many words fit the stack, unless they certainly do.
-    pub(super) fn fits_stack(&self, words: usize) -> Option<TokenStream> {
-        let (private, count, generic) =
-            (self.private, self.member("__local_floats"), self.own_floats(true));
-        self.may_have_arrays().then(
-            || quote!(const { #private::fits_stack(Self::#count(#DEPTH) + #generic, #words) }),
-        )
+    /// Constant code that counts the floats in local arrays, unless there are certainly none.
+    pub(super) fn stack_floats(&self) -> Option<TokenStream> {
+        let (count, generic) = (self.member("__local_floats"), self.own_floats(true));
+        self.may_have_arrays().then(|| quote!(Self::#count(#DEPTH) + #generic))
     }
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
-use super::call::{Call, Driver, Widths, buffered_sink, count_columns, require_length};
+use super::call::{Call, Driver, buffered_sink, require_length};
 use crate::chain_rule::{Mode, Sum};
 use crate::convert::{Layout, Referent};
 use crate::modes::Dense;
@@ -65,39 +65,20 @@ pub(super) fn last_row<M: Seeded, R>(
     (run(&mut Call::new(LastRow(&row))), row.get())
 }
 
-/// The result of a tangent function with at most `N` inputs, and its gradient.
+/// Runs a tangent function with at most `N` inputs, and writes its gradient.
 #[inline(always)]
 pub fn dense_gradient<const N: usize, R>(
-    run: impl FnOnce(&mut Call<LastRow<'_, Dense<N>>>) -> R,
-) -> (R, [f64; N]) {
-    let (result, row) = last_row(run);
-    (result, row.lanes)
-}
-
-/// The result of a tangent function with any number of inputs, and its gradient.
-#[inline]
-pub fn reverse_gradient<R>(
-    widths: &Widths,
-    run: impl FnOnce(&mut Call<LastRow<'_, Reverse>>) -> R,
-) -> (R, Vec<f64>) {
-    let mut gradient = alloc::vec![0.0; count_columns(widths)];
-    (reverse_gradient_into(&mut gradient, run), gradient)
-}
-
-/// [`dense_gradient`] into a buffer of the right length.
-#[inline(always)]
-pub fn dense_gradient_into<const N: usize, R>(
     gradient: &mut [f64],
     run: impl FnOnce(&mut Call<LastRow<'_, Dense<N>>>) -> R,
 ) -> R {
-    let (result, lanes) = dense_gradient(run);
-    gradient.copy_from_slice(&lanes[..gradient.len()]);
+    let (result, row) = last_row(run);
+    gradient.copy_from_slice(&row.lanes[..gradient.len()]);
     result
 }
 
-/// [`reverse_gradient`] into a buffer of the right length.
+/// The same for any number of inputs.
 #[inline]
-pub fn reverse_gradient_into<R>(
+pub fn reverse_gradient<R>(
     gradient: &mut [f64],
     run: impl FnOnce(&mut Call<LastRow<'_, Reverse>>) -> R,
 ) -> R {

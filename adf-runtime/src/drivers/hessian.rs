@@ -1,10 +1,10 @@
 //! `hessian`, `hessian_into` and `weighted_hessian_into`.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
 
 use super::call::{Call, Widths, count_columns};
 use super::gradient::{LastRow, Seeded, Weighted, last_row, weighted_rows};
+use super::task::FlatGradient;
 use crate::chain_rule::ChainRule;
 use crate::convert::Spare;
 use crate::jacobian::Jacobian;
@@ -36,34 +36,9 @@ pub const fn second_order_lanes(lanes: usize) -> usize {
     if lanes < most { lanes } else { most }
 }
 
-/// The result of a tangent function with at most `N` inputs, its shaped gradient and its Hessian.
+/// Runs a tangent function with at most `N` inputs, and writes its gradient and its Hessian.
 #[inline]
-pub fn dense_hessian<const N: usize, R, G>(
-    widths: &Widths,
-    run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
-    shape: impl FnOnce(&[f64]) -> G,
-) -> (R, G, Jacobian) {
-    let (mut gradient, mut hessian) = ([0.0; N], Jacobian::default());
-    let result =
-        dense_hessian_into(widths, &mut gradient[..count_columns(widths)], &mut hessian, run);
-    (result, shape(&gradient), hessian)
-}
-
-/// The same for any number of inputs.
-#[inline]
-pub fn sparse_hessian<R, G>(
-    widths: &Widths,
-    run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
-    shape: impl FnOnce(&[f64]) -> G,
-) -> (R, G, Jacobian) {
-    let (mut gradient, mut hessian) = (spare_gradient(widths), Jacobian::default());
-    let result = sparse_hessian_into(widths, &mut gradient, &mut hessian, run);
-    (result, shape(&gradient), hessian)
-}
-
-/// [`dense_hessian`] into a buffer of the right length and a matrix.
-#[inline]
-pub fn dense_hessian_into<const N: usize, R>(
+pub fn dense_hessian<const N: usize, R>(
     widths: &Widths,
     gradient: &mut [f64],
     hessian: &mut Jacobian,
@@ -75,9 +50,9 @@ pub fn dense_hessian_into<const N: usize, R>(
     result
 }
 
-/// [`sparse_hessian`] into a buffer of the right length and a matrix.
+/// The same for any number of inputs.
 #[inline]
-pub fn sparse_hessian_into<R>(
+pub fn sparse_hessian<R>(
     widths: &Widths,
     gradient: &mut [f64],
     hessian: &mut Jacobian,
@@ -111,14 +86,8 @@ pub fn sparse_weighted_hessian<R>(
     run: impl FnOnce(&mut Call<Weighted<'_, Taped>>) -> R,
 ) -> R {
     renew(hessian, widths, |matrix| {
-        record(|| weighted_rows(WEIGHTED, w, run), &mut spare_gradient(widths), matrix)
+        record(|| weighted_rows(WEIGHTED, w, run), &mut FlatGradient::new(widths), matrix)
     })
-}
-
-fn spare_gradient(widths: &Widths) -> Spare<Vec<f64>> {
-    let mut gradient = Spare::<Vec<f64>>::take(Box::default);
-    gradient.resize(count_columns(widths), 0.0);
-    gradient
 }
 
 fn write_rows<const N: usize>(Jet { rows, .. }: &Jet<N>, ncols: usize, matrix: &mut Csr) {

@@ -8,21 +8,16 @@ mod hvp;
 mod jacobian;
 mod jvp;
 mod nested;
+mod task;
 mod vectorised;
 mod verify;
 
-pub use call::{Call, Calling, Driver, Widths, few_columns, fits_stack, require_columns, width};
+pub use call::{Call, Calling, Driver, Widths, few_columns, fits_stack, width};
 pub use check::{dense_check, sparse_check};
-pub use gradient::{
-    Gradient, dense_gradient, dense_gradient_into, dense_vjp, reverse_gradient,
-    reverse_gradient_into, reverse_vjp, templates,
-};
-pub use hessian::{
-    dense_hessian, dense_hessian_into, dense_weighted_hessian, second_order_lanes, sparse_hessian,
-    sparse_hessian_into, sparse_weighted_hessian,
-};
-pub use hvp::{dense_hvp, reverse_hvp};
+pub use gradient::{Gradient, templates};
+pub use hessian::second_order_lanes;
 pub use jacobian::{dense_jacobian, sparse_jacobian};
 pub use jvp::{allows_speculation, jvp, speculative_jvp};
 pub use nested::{Arguments, Unshares, Unwritten, refuse_third_order};
+pub use task::*;
 pub use verify::*;

@@ -33,12 +33,12 @@ pub struct Arguments<M: Mode, const N: usize> {
 
 /// The first and second derivatives of a function at its plain arguments.
 #[allow(missing_docs)]
-pub enum Curvature<const N: usize> {
+pub enum Derivatives<const N: usize> {
     Dense(Jet<N>),
     Sparse(Vec<f64>, Box<Jacobian>),
 }
 
-impl<const N: usize> Curvature<N> {
+impl<const N: usize> Derivatives<N> {
     /// The gradient.
     #[inline(always)]
     pub fn slopes(&self) -> &[f64] {
@@ -91,9 +91,9 @@ impl<M: Mode, const N: usize> Arguments<M, N> {
     pub fn dense<R>(
         &self,
         run: impl FnOnce(&mut Call<LastRow<'_, Jet<N>>>) -> R,
-    ) -> (R, Curvature<N>) {
+    ) -> (R, Derivatives<N>) {
         let (result, jet) = last_row(run);
-        (result, Curvature::Dense(jet))
+        (result, Derivatives::Dense(jet))
     }
 
     /// Runs a tangent function with any number of inputs.
@@ -101,27 +101,32 @@ impl<M: Mode, const N: usize> Arguments<M, N> {
     pub fn sparse<R>(
         &self,
         run: impl FnOnce(&mut Call<LastRow<'_, Taped>>) -> R,
-    ) -> (R, Curvature<N>) {
-        let (result, slopes, hessian) = sparse_hessian(&[Some(self.len)], run, <[f64]>::to_vec);
-        (result, Curvature::Sparse(slopes, Box::new(hessian)))
+    ) -> (R, Derivatives<N>) {
+        let (mut slopes, mut hessian) = (alloc::vec![0.0; self.len], Jacobian::default());
+        let result = sparse_hessian(&[Some(self.len)], &mut slopes, &mut hessian, run);
+        (result, Derivatives::Sparse(slopes, Box::new(hessian)))
     }
 
     /// What `grad` returned, with its tangents. The first float is the function's value.
     #[inline]
     #[track_caller]
-    pub fn chained<L: Layout>(&self, plain: L::Plain, curvature: &Curvature<N>) -> L::Active<M> {
-        // A closure does not pass its caller's line on, so `check` hears of that afterwards.
+    pub fn chained<L: Layout>(
+        &self,
+        plain: L::Plain,
+        derivatives: &Derivatives<N>,
+    ) -> L::Active<M> {
+        // A closure does not pass its caller's line on, so `check` is told of that afterwards.
         let mut rows = core::iter::once(None).chain((0..).map(Some));
-        let active = L::seed::<M>(plain, &mut || match (curvature, rows.next().flatten()) {
-            (Curvature::Dense(Jet { gradient, .. }), None) => {
+        let active = L::seed::<M>(plain, &mut || match (derivatives, rows.next().flatten()) {
+            (Derivatives::Dense(Jet { gradient, .. }), None) => {
                 self.dense_sum(|column| gradient.has(column).then(|| gradient.lanes[column]))
             }
             // The two triangles may have rounded differently.
-            (Curvature::Dense(Jet { rows, .. }), Some(row)) => self.dense_sum(|column| {
+            (Derivatives::Dense(Jet { rows, .. }), Some(row)) => self.dense_sum(|column| {
                 rows[row].has(column).then(|| rows[row.max(column)].lanes[row.min(column)])
             }),
-            (Curvature::Sparse(slopes, _), None) => self.sum(slopes.iter().copied().enumerate()),
-            (Curvature::Sparse(_, hessian), Some(row)) => self.sum(hessian.matrix.entries(row)),
+            (Derivatives::Sparse(slopes, _), None) => self.sum(slopes.iter().copied().enumerate()),
+            (Derivatives::Sparse(_, hessian), Some(row)) => self.sum(hessian.matrix.entries(row)),
         });
         M::locate();
         active

@@ -1,7 +1,11 @@
 //! Repeated gradients over the plain function: `cargo bench --bench gradients [problem]`.
+//! `--features peer` adds a column for echidna.
 
 #[path = "problems/mod.rs"]
 mod problems;
+#[cfg(feature = "peer")]
+#[path = "cases/reverse_peer.rs"]
+mod reverse_peer;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -39,45 +43,59 @@ fn peak(call: impl FnOnce()) -> f64 {
     allocation_counter::measure(call).bytes_max as f64 / 1e6
 }
 
+/// The last cell of a line, in a column that only the `peer` feature has.
+fn peer_cell(text: &str) -> String {
+    if cfg!(feature = "peer") { format!(" {text} |") } else { String::new() }
+}
+
 macro_rules! row {
-    ($name:literal, $module:ident::$f:ident($x:expr $(, $argument:expr)*)) => {
+    // With the peer's function of the same name.
+    ($name:literal, $module:ident::$f:ident($x:expr $(, $argument:expr)*), peer) => {
+        row!($name, $module::$f($x $(, $argument)*); |x| reverse_peer::$f(x $(, $argument)*))
+    };
+    ($name:literal, $module:ident::$f:ident($x:expr $(, $argument:expr)*) $(; $peer:expr)?) => {
         if is_chosen($name) {
             use $module::$f;
             let x: &[f64] = $x;
             let v: Vec<_> = (0..x.len()).map(|i| (i as f64).cos()).collect();
             let [mut g, mut wj, mut hv] = [(); 3].map(|()| v.clone());
             let memory = peak(|| _ = $f::grad_into(x, $($argument,)* &mut g));
-            let [plain, grad, into, vjp, hvp] = times([
+            #[allow(unused_variables, reason = "only a peer is checked against it")]
+            let expected = g.clone();
+            let [plain, grad, into, vjp, hvp, peer @ ..] = times([
                 &mut || _ = black_box($f(black_box(x), $(black_box($argument)),*)),
                 &mut || _ = black_box($f::grad(black_box(x), $(black_box($argument)),*)),
                 &mut || _ = black_box($f::grad_into(black_box(x), $(black_box($argument),)* &mut g)),
                 &mut || _ = black_box($f::vjp(black_box(x), $(black_box($argument),)* &[2.0], &mut wj)),
                 &mut || _ = black_box($f::hvp(black_box(x), $(black_box($argument),)* &v, &mut hv)),
+                $(#[cfg(feature = "peer")] &mut reverse_peer::timed(x, &expected, $peer),)?
             ]);
             let ratios = [grad / plain, into / plain, vjp / plain, hvp / grad].map(|it| format!("{it:.1}"));
-            println!("| {} | {:.0} | {} | {memory:.1} |", $name, plain * 1e6, ratios.join(" | "));
+            let peer = peer_cell(&peer.first().map_or("–".into(), |it| format!("{:.1}", it / plain)));
+            println!("| {} | {:.0} | {} | {memory:.1} |{peer}", $name, plain * 1e6, ratios.join(" | "));
         }
     };
 }
 
 fn main() {
     println!(
-        "| problem | plain, µs | `grad` | `grad_into` | `vjp` | `hvp` over `grad` | peak, MB |"
+        "| problem | plain, µs | `grad` | `grad_into` | `vjp` | `hvp` over `grad` | peak, MB |{}",
+        peer_cell("echidna")
     );
-    println!("| --- |{}", " --: |".repeat(6));
+    println!("| --- |{}{}", " --: |".repeat(6), peer_cell("--:"));
     let (theta, data) = gmm::point((20, 25, 1000));
-    row!("gmm", gmm::gmm(&theta, &data));
+    row!("gmm", gmm::gmm(&theta, &data), peer);
     let (params, features, labels) = mlp::point(100);
-    row!("mlp", mlp::mlp(&params, &features, &labels));
+    row!("mlp", mlp::mlp(&params, &features, &labels), peer);
     let (start, target) = pde::point(1000);
-    row!("pde", pde::pde(&start, &target, 1000));
+    row!("pde", pde::pde(&start, &target, 1000), peer);
     let (large, small) = (det::point(100), det::point(9));
-    row!("det", det::det(&large, 100));
-    row!("minors", det::minors(&small, 9, (1 << 9) - 1));
+    row!("det", det::det(&large, 100), peer);
+    row!("minors", det::minors(&small, 9, (1 << 9) - 1), peer);
     let (exponents, coefficients, atoms) =
         (lse::point(80_000), llsq::point(128), cluster::point(200));
-    row!("lse", lse::lse(&exponents));
-    row!("llsq", llsq::llsq(&coefficients, 1024));
+    row!("lse", lse::lse(&exponents), peer);
+    row!("llsq", llsq::llsq(&coefficients, 1024), peer);
     row!("cluster", cluster::cluster(&atoms));
     let ((centres, points), chain) = (kmeans::point(25, 10_000, 8), rosenbrock::point(10_000));
     row!("kmeans", kmeans::kmeans(&centres, &points, 8));

@@ -225,7 +225,7 @@ impl<M: Inspect> Mode for Checked<M> {
             && operations.len() > 1
             && operations.iter().any(is_singular)
         {
-            true => result.reconsidered(&mut with_room::<Self, N>(&leaves), operations),
+            true => result.reconsidered(&with_room::<Self, N>(&leaves), operations),
             false => result,
         }
     }

@@ -131,7 +131,6 @@ pub(super) fn each_second<const K: usize>(
 
 /// Records a function of the operands, by `push` for its first partials, which gives the statement.
 #[inline(always)]
-
 pub(super) fn record_function<const K: usize>(
     operands: &[Taped],
     function: &Quadratic<K>,

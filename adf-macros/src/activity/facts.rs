@@ -22,6 +22,8 @@ pub struct Variable {
     pub is_fixed: bool,
     /// Its initialiser shows that it is a `Vec`.
     pub is_vec: bool,
+    /// Its `let` shows that it is an array.
+    pub is_array: bool,
     pub has_initialiser: bool,
     /// The length, if its `let` shows that it is an array.
     pub len: Option<usize>,

@@ -115,6 +115,8 @@ impl<'a> Analyzer<'a> {
             if is_name(pattern) {
                 variable.lift_from = None;
                 variable.is_vec = init.is_some_and(makes_vec);
+                variable.is_array = matches!(annotation, Some(Type::Array(_)))
+                    || matches!(init, Some(Expr::Array(_) | Expr::Repeat(_)));
                 variable.len = match (annotation, init) {
                     (Some(Type::Array(array)), _) => literal_length(&array.len),
                     (None, Some(Expr::Array(array))) => Some(array.elems.len()),

@@ -328,6 +328,7 @@ impl<'a> Analyzer<'a> {
             lift_from,
             is_fixed: false,
             is_vec: false,
+            is_array: false,
             has_initialiser: true,
             len: None,
             depth: self.depth,

@@ -4,8 +4,9 @@
 use std::collections::BTreeSet;
 
 use syn::visit::{self, Visit};
-use syn::{Expr, ExprClosure, ExprForLoop};
+use syn::{Expr, ExprArray, ExprAssign, ExprClosure, ExprForLoop, ExprTuple};
 
+use super::facts::Variable;
 use super::{AbstractType, Analyzer, Container, Facts, Node, VariableId};
 
 /// How the generated code makes sure of a variable from outside the loop.
@@ -50,11 +51,13 @@ impl Turns {
         let mut named = Named::after(facts, &repeat.expr, changed)?;
         named.visit_pat(&repeat.pat);
         named.visit_block(&repeat.body);
-        // A variable that is changed only on the way out may be borrowed until then.
-        let is_changed = |it: &(VariableId, Holding)| matches!(it.1, Holding::Changed);
+        // A variable that is named only on the way out may be borrowed until then.
+        let may_be_borrowed = |&(id, holding): &(VariableId, Holding)| {
+            matches!(holding, Holding::Changed) || is_lent(id, facts)
+        };
         named.turns(changed).filter(|turns| {
             turns.total.is_some()
-                && !(turns.held.iter().any(is_changed) && leaves_early(&repeat.body))
+                && !(turns.held.iter().any(may_be_borrowed) && leaves_early(&repeat.body))
         })
     }
 
@@ -89,6 +92,8 @@ struct Named<'a> {
     facts: &'a Facts,
     used: BTreeSet<VariableId>,
     declared: BTreeSet<VariableId>,
+    /// Those that are assigned before any other use, and so may have no value when a turn begins.
+    assigned_first: BTreeSet<VariableId>,
     has_closure: bool,
     /// A macro may name variables that are not in sight.
     has_opaque_macro: bool,
@@ -101,6 +106,7 @@ impl<'a> Named<'a> {
             facts,
             used: BTreeSet::new(),
             declared: BTreeSet::new(),
+            assigned_first: BTreeSet::new(),
             has_closure: false,
             has_opaque_macro: false,
         };
@@ -159,6 +165,7 @@ impl<'a> Named<'a> {
                     return None;
                 }
                 () if !self.used.contains(&id) || !variable.has_initialiser => return None,
+                () if self.assigned_first.contains(&id) && may_move(variable) => return None,
                 () if is_changed && variable.is_mutable => Holding::Changed,
                 () if is_changed => return None,
                 () if variable.is_mutable => Holding::Mutable,
@@ -169,6 +176,19 @@ impl<'a> Named<'a> {
         }
         (!self.has_opaque_macro).then_some(turns)
     }
+
+    fn note_assigned(&mut self, place: &Expr) {
+        match place {
+            Expr::Tuple(ExprTuple { elems, .. }) | Expr::Array(ExprArray { elems, .. }) => {
+                elems.iter().for_each(|part| self.note_assigned(part));
+            }
+            Expr::Paren(inner) => self.note_assigned(&inner.expr),
+            _ => {
+                let id = self.facts.variable_of(place);
+                self.assigned_first.extend(id.filter(|id| !self.used.contains(id)));
+            }
+        }
+    }
 }
 
 impl Visit<'_> for Named<'_> {
@@ -178,6 +198,12 @@ impl Visit<'_> for Named<'_> {
         self.has_opaque_macro |=
             matches!(self.facts.action(expr), Some(super::Action::Isolate { .. }));
         visit::visit_expr(self, expr);
+    }
+
+    fn visit_expr_assign(&mut self, assignment: &ExprAssign) {
+        self.visit_expr(&assignment.right);
+        self.note_assigned(&assignment.left);
+        self.visit_expr(&assignment.left);
     }
 
     fn visit_pat(&mut self, pattern: &syn::Pat) {
@@ -197,6 +223,18 @@ fn leaves_early(body: &syn::Block) -> bool {
     let mut finder = Finder(false);
     finder.visit_block(body);
     finder.0
+}
+
+/// Whether its type may not be `Copy`.
+fn may_move(variable: &Variable) -> bool {
+    let is_float = |ty: &AbstractType| matches!(ty, AbstractType::Float(_));
+    !(is_float(&variable.ty) || variable.is_array && is_float(&variable.ty.item()))
+}
+
+/// Whether any variable holds a mutable reference into this one.
+fn is_lent(id: VariableId, facts: &Facts) -> bool {
+    let mut parts = facts.variables.iter().flat_map(|variable| variable.ty.all());
+    parts.any(|it| matches!(it, AbstractType::Exclusive(_, targets) if targets.contains(&id)))
 }
 
 fn has_exclusive(ty: &AbstractType) -> bool {

@@ -313,3 +313,28 @@ fn floats_travel_in_wrappers() {
     rows!(f(4.0, None); [[0.25]]);
     rows!(f(-4.0, None); [[0.0]; 0]);
 }
+
+#[test]
+fn an_element_comes_through_a_question_mark() {
+    #[differentiate]
+    fn f(x: &[f64]) -> Option<f64> {
+        Some(x[0] * x.get(1)? + x.last()?.powi(2))
+    }
+    assert_eq!(f::jacobian(&[2.0, 3.0]).1.to_dense(), [[3.0, 8.0]]);
+}
+
+#[test]
+fn a_vec_starts_with_a_field() {
+    #[derive(Clone, adf_runtime::Differentiable)]
+    struct Chain {
+        head: f64,
+        tail: Vec<f64>,
+    }
+    #[differentiate]
+    fn f(chain: &Chain) -> f64 {
+        let mut x = vec![chain.head];
+        x.extend_from_slice(&chain.tail);
+        x[0] * x[1] + vec![chain.head; x.len()][1]
+    }
+    assert_eq!(f::jacobian(&Chain { head: 2.0, tail: vec![3.0] }).1.to_dense(), [[4.0, 2.0]]);
+}

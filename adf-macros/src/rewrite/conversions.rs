@@ -1,6 +1,6 @@
 //! The code of each adjustment.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, Ident};
@@ -21,6 +21,10 @@ impl Rewriter<'_> {
         // rustc blames an argument, and this call gives it the user's place.
         let blamed = quote_spanned!(span=> __adf::core::convert::identity);
         match adjustment {
+            // Under a single `&`, rustc expects the element itself of `?`, and not a reference to it.
+            Adjustment::Read(parameter) if ends_in_try(&value) => {
+                read(*parameter, &quote_spanned!(span=> &#value), span)
+            }
             Adjustment::Read(parameter) => read(*parameter, &value, span),
             Adjustment::FitField => quote_spanned!(span=> __adf::FitField::fit(#blamed(#value))),
             Adjustment::Deref => quote_spanned!(span=> &**#value),
@@ -188,6 +192,14 @@ impl Rewriter<'_> {
 pub(super) fn read(parameter: usize, element: &TokenStream, span: Span) -> TokenStream {
     let (storage, read) = (storage(parameter), Ident::new("__adf_read", span));
     quote_spanned!(span=> #read::<__M, _, _>(#storage, &#element))
+}
+
+fn ends_in_try(code: &TokenStream) -> bool {
+    match &Vec::from_iter(code.clone())[..] {
+        [TokenTree::Group(group)] => ends_in_try(&group.stream()),
+        [.., TokenTree::Punct(last)] => last.as_char() == '?',
+        _ => false,
+    }
 }
 
 fn stripped(value: &TokenStream, ty: &AbstractType, span: Span) -> TokenStream {

@@ -197,6 +197,11 @@ impl Finder<'_> {
 
     fn is_standard_call(&mut self, expr: &Expr, call: &ExprCall) -> bool {
         let (is_standard, question) = match &*call.func {
+            // Its argument is an array only between the stages, so the question goes to the `Vec`.
+            Expr::Macro(callee) if macros::known(&callee.mac) == Some(Known::Vec) => {
+                self.doubt(expr, Question::Builtin);
+                return true;
+            }
             Expr::Macro(callee) => (is_silent(&callee.mac), Question::Builtin),
             callee if matches!(self.facts.ty(callee).referent(), AbstractType::Closure(..)) => {
                 (true, Question::Direct)

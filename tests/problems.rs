@@ -355,3 +355,111 @@ fn the_peer_has_the_right_jacobians() {
         10.0
     );
 }
+
+/// Compares to `tolerance` of the largest entry.
+#[track_caller]
+fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
+    let largest = expected.iter().fold(0.0_f64, |largest, value| largest.max(value.abs()));
+    assert_eq!(found.len(), expected.len());
+    for (i, (got, want)) in found.iter().zip(expected).enumerate() {
+        assert!((got - want).abs() <= tolerance * largest, "entry {i} is {got}, not {want}");
+    }
+}
+
+/// Compares `grad_into` and `vjp` with a gradient, and `hvp` with its central difference. The
+/// gradient is the `Jacobian` that `verify` has passed, unless a closure gives it.
+macro_rules! assert_gradients {
+    ($f:ident($x:expr $(, $argument:expr)*)) => {{
+        let report = $f::verify($x $(, $argument)*);
+        assert!(report.is_clean(), "{report}");
+        assert_gradients!($f($x $(, $argument)*), |x, g| {
+            g.copy_from_slice(&$f::jacobian(x $(, $argument)*).1.to_dense()[0])
+        });
+    }};
+    ($f:ident($x:expr $(, $argument:expr)*), $gradient:expr) => {{
+        const STEP: f64 = 1e-6;
+        let (x, gradient): (&[f64], &dyn Fn(&[f64], &mut [f64])) = ($x, &$gradient);
+        let (v, mut found, value) = (wave(x.len()), x.to_vec(), $f(x $(, $argument)*));
+        let [here, ahead, behind] = [0.0, STEP, -STEP].map(|step| {
+            let mut g = x.to_vec();
+            gradient(&Vec::from_iter(x.iter().zip(&v).map(|(x, v)| x + step * v)), &mut g);
+            g
+        });
+        assert_eq!($f::grad_into(x, $($argument,)* &mut found), value);
+        assert_near(&found, &here, 1e-12);
+        assert_eq!($f::vjp(x, $($argument,)* &[-1.0], &mut found), value);
+        assert_near(&found, &Vec::from_iter(here.iter().map(|slope| -slope)), 1e-12);
+        assert_eq!($f::hvp(x, $($argument,)* &v, &mut found), value);
+        let rates = ahead.iter().zip(behind).map(|(a, b)| (a - b) / (2.0 * STEP));
+        assert_near(&found, &Vec::from_iter(rates), 1e-6);
+    }};
+}
+
+#[test]
+fn gaussian_mixture() {
+    use problems::gmm::{analytic, gmm, point};
+    // The last is long enough for its tape to be folded.
+    for size in [(2, 1, 5), (3, 4, 10), (3, 4, 2000)] {
+        let (theta, data) = point(size);
+        assert_gradients!(gmm(&theta, &data), |x, g| _ = analytic(x, &data, g));
+    }
+}
+
+#[test]
+fn neural_network() {
+    use problems::mlp::{analytic, mlp, point};
+    for samples in [1, 30] {
+        let (params, features, labels) = point(samples);
+        assert_gradients!(mlp(&params, &features, &labels), |x, g| {
+            analytic(x, &features, &labels, g);
+        });
+    }
+}
+
+#[test]
+fn data_assimilation() {
+    use problems::pde::{pde, point};
+    for cells in [6, 30] {
+        let (start, target) = point(cells);
+        assert_gradients!(pde(&start, &target, 20));
+    }
+}
+
+#[test]
+fn determinants() {
+    use problems::det::{det, minors, point};
+    for n in [2, 5] {
+        let matrix = point(n);
+        assert_gradients!(det(&matrix, n));
+        assert_gradients!(minors(&matrix, n, (1 << n) - 1));
+    }
+}
+
+#[test]
+fn log_sum_exp() {
+    use problems::lse::{lse, point};
+    for n in [5, 400] {
+        let x = Vec::from_iter(point(n).iter().map(|x| x / 50.0));
+        assert_gradients!(lse(&x), |x, g| {
+            let sum: f64 = x.iter().map(|x| x.exp()).sum();
+            g.iter_mut().zip(x).for_each(|(g, x)| *g = x.exp() / sum);
+        });
+    }
+}
+
+#[test]
+fn polynomial_fit() {
+    use problems::llsq::{llsq, point};
+    for m in [4, 20] {
+        assert_gradients!(llsq(&point(m), 33));
+    }
+}
+
+#[test]
+fn clustering() {
+    use problems::kmeans::{kmeans, point};
+    for k in [2, 6] {
+        let (centres, points) = point(k, 40, 3);
+        assert_gradients!(kmeans(&centres, &points, 3));
+    }
+}

@@ -6,10 +6,12 @@
 )]
 
 mod check;
+mod folding;
 mod hessian;
 mod hessian_shapes;
 mod limits;
 mod nested;
+mod optimisers;
 mod scales;
 mod slow_paths;
 mod speculation;

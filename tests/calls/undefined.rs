@@ -127,6 +127,7 @@ macro_rules! every_call {
 
             for n in SIZES {
                 let (mut reused, mut reused_for_writes) = (Jacobian::default(), Jacobian::default());
+                let mut reused_hessian = Jacobian::default();
                 for &(name, [u, v], slopes) in SMOOTH_OR_SINGULAR.iter().chain($kinks) {
                     let what = &format!("{name} at ({u}, {v}) with {n} inputs");
                     let mut x: Vec<$float> = vec![u as $float, v as $float, 0.0, 1.0, 3.0];
@@ -157,6 +158,29 @@ macro_rules! every_call {
                     assert_same([value.into()], &[f(&x, name).into()], what, "hessian's value");
                     assert_same(widened(gradient), &want, what, "hessian's gradient");
                     assert_hessian_follows(&hessian, &want, what);
+                    let [mut g, mut wj, mut row_wj, mut again, mut hv] = [(); 5].map(|()| vec![7.0; n]);
+                    f::grad_into(&x, name, &mut g);
+                    f::vjp(&x, name, &[1.0], &mut wj);
+                    written::vjp(&x, name, &mut [0.0], &[1.0], &mut row_wj);
+                    f::hessian_into(&x, name, &mut again, &mut reused_hessian);
+                    for (got, call) in [(g, "grad_into"), (wj, "vjp"), (row_wj, "an output's vjp"), (again, "hessian_into")] {
+                        assert_same(got, &want, what, call);
+                    }
+                    written::vjp(&x, name, &mut [0.0], &[0.0], &mut hv);
+                    assert_same(hv.clone(), &vec![0.0; n], what, "vjp without weight");
+                    let mut weighted = Jacobian::default();
+                    f::weighted_hessian_into(&x, name, &[1.0], &mut weighted);
+                    let entries = hessian.to_dense().concat();
+                    assert_same(reused_hessian.to_dense().concat(), &entries, what, "hessian_into");
+                    assert_same(weighted.to_dense().concat(), &entries, what, "weighted_hessian_into");
+                    for column in 0..6 {
+                        let direction = Vec::from_iter((0..n).map(|i| f64::from(i == column)));
+                        f::hvp(&x, name, &direction, &mut hv);
+                        // An entry may be NaN where the gradient's is not finite.
+                        let defined = || (0..n).filter(|&i| want[i].is_finite());
+                        let entries = Vec::from_iter(defined().map(|i| hessian.get(i, column)));
+                        assert_same(defined().map(|i| hv[i]), &entries, what, &format!("hvp along {column}"));
+                    }
                     let is_sound = want.iter().all(|slope| slope.is_finite()) && !["staircases", "branch"].contains(&name);
                     let report = f::check(&x, name);
                     assert_eq!(report.is_clean(), is_sound, "check of {what}: {report}");

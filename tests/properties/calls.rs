@@ -23,6 +23,9 @@ fn check_gradient(case: &Case) {
     let (value, gradient) = total::grad(&case.x, &case.program, &case.blank());
     assert_eq!(value, sum.value);
     assert_same(&gradient, &sum.dense());
+    let (w, mut wj) = (vec![1.0; case.outputs + 1], vec![f64::NAN; case.x.len()]);
+    direct::vjp(&case.x, &case.program, &mut case.blank(), &w, &mut wj);
+    assert_same(&wj, &sum.dense());
 }
 
 /// Derivative calls with wide rows and long sums, of which one panics halfway.

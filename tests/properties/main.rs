@@ -6,5 +6,6 @@
 mod calls;
 mod machine;
 mod model;
+mod optimisers;
 mod programs;
 mod reuse;

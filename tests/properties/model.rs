@@ -13,22 +13,41 @@ pub struct Number {
     pub value: f64,
     /// `None` for an input that it does not depend on.
     pub slopes: Vec<Option<f64>>,
+    /// How fast the value and the slopes change along a direction. The latter are NaN after a kink.
+    pub rate: f64,
+    pub slope_rates: Vec<f64>,
+    /// Whether a product has gone into it.
+    is_curved: bool,
 }
 
 impl Number {
+    pub fn constant(value: f64, inputs: usize) -> Self {
+        Self {
+            value,
+            slopes: vec![None; inputs],
+            rate: 0.0,
+            slope_rates: vec![0.0; inputs],
+            is_curved: false,
+        }
+    }
+
     fn combined(&self, other: &Self, value: f64, slope: impl Fn([Option<f64>; 2]) -> f64) -> Self {
         let pairs = self.slopes.iter().zip(&other.slopes);
-        Self { value, slopes: pairs.map(|(&a, &b)| a.or(b).map(|_| slope([a, b]))).collect() }
+        let slopes = pairs.map(|(&a, &b)| a.or(b).map(|_| slope([a, b]))).collect();
+        Self { value, slopes, is_curved: self.is_curved || other.is_curved, ..self.clone() }
     }
 
     fn chained(&self, other: &Self, value: f64, partials: [f64; 2]) -> Self {
-        self.combined(other, value, |slopes| {
+        let first_order = self.combined(other, value, |slopes| {
             slopes
                 .iter()
                 .zip(partials)
                 .filter_map(|(slope, partial)| Some((*slope)? * partial))
                 .sum()
-        })
+        });
+        let chain = |(a, b): (&f64, &f64)| partials[0] * a + partials[1] * b;
+        let slope_rates = self.slope_rates.iter().zip(&other.slope_rates).map(chain).collect();
+        Self { rate: chain((&self.rate, &other.rate)), slope_rates, ..first_order }
     }
 
     pub fn plus(&self, factor: f64, other: &Self) -> Self {
@@ -36,17 +55,26 @@ impl Number {
     }
 
     fn times(&self, other: &Self) -> Self {
-        self.chained(other, self.value * other.value, [other.value, self.value])
+        let mut product = self.chained(other, self.value * other.value, [other.value, self.value]);
+        for ((rate, a), b) in product.slope_rates.iter_mut().zip(self.dense()).zip(other.dense()) {
+            *rate += a * other.rate + b * self.rate;
+        }
+        Self { is_curved: true, ..product }
     }
 
     fn max(&self, other: &Self) -> Self {
         if self.value != other.value {
             return if self.value > other.value { self } else { other }.clone();
         }
-        self.combined(other, self.value, |slopes| {
+        let mut tie = self.combined(other, self.value, |slopes| {
             let [a, b] = slopes.map(|slope| slope.unwrap_or(0.0));
             if a == b { a } else { f64::NAN }
-        })
+        });
+        // Only sides without curvature are sure to agree in every direction.
+        if self.dense() != other.dense() || self.is_curved || other.is_curved {
+            tie.slope_rates.fill(f64::NAN);
+        }
+        tie
     }
 
     pub fn dense(&self) -> Vec<f64> {
@@ -56,11 +84,17 @@ impl Number {
 
 /// The outputs, and then the result.
 pub fn rows(case: &Case) -> Vec<Number> {
+    rows_along(case, &vec![0.0; case.x.len()])
+}
+
+/// The same, with their rates along `v`.
+pub fn rows_along(case: &Case, v: &[f64]) -> Vec<Number> {
     let n = case.x.len();
-    let constant = |value| Number { value, slopes: vec![None; n] };
+    let constant = |value| Number::constant(value, n);
     let x = |i: usize| Number {
-        value: case.x[i],
         slopes: (0..n).map(|column| (column == i).then_some(1.0)).collect(),
+        rate: v[i],
+        ..constant(case.x[i])
     };
     let mut r = vec![constant(1.0); REGISTERS];
     let mut out: Vec<_> = case.blank().into_iter().map(constant).collect();

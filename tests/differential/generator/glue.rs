@@ -78,8 +78,8 @@ pub fn descriptor(seed: u64, topic: Topic, signature: &Signature) -> String {
         Type::Unit => format!("*j = f::jacobian({plain}); flat(())"),
         _ => format!("let result; (result, *j) = f::jacobian({plain}); flat(result)"),
     };
-    let scalar = |body: String| match *result == Type::Float && outputs.is_empty() {
-        true => format!("Some({})", call("", body)),
+    let scalar = |more: &str, body: String| match *result == Type::Float && outputs.is_empty() {
+        true => format!("Some({})", call(more, body)),
         false => "None".to_owned(),
     };
     format!(
@@ -92,9 +92,14 @@ use subject::f;
     jacobian: {},
     jacobian_into: {},
     jvp: {},
+    vjp: {},
+    weighted_hessian_into: {},
     tangent: {},
     grad: {},
+    grad_into: {},
+    hvp: {},
     hessian: {},
+    hessian_into: {},
 }};
 ",
         call("", format!("flat(oracle::f({numbers}))")),
@@ -102,8 +107,13 @@ use subject::f;
         call(", j", fresh),
         call(", j", format!("flat(f::jacobian_into({plain}, j))")),
         call(", v, jv", format!("flat(f::jvp({plain}, v, jv))")),
+        call(", w, wj", format!("flat(f::vjp({plain}, w, wj))")),
+        call(", w, h", format!("flat(f::weighted_hessian_into({plain}, w, h))")),
         call(", d", unpacked("d", &format!("flat(f::tangent({seeded}))"))),
-        scalar(format!("let (y, g) = f::grad({plain}); (y.into(), flat(g))")),
-        scalar(format!("let (y, g, h) = f::hessian({plain}); (y.into(), flat(g), h)")),
+        scalar("", format!("let (y, g) = f::grad({plain}); (y.into(), flat(g))")),
+        scalar(", g", format!("f::grad_into({plain}, g).into()")),
+        scalar(", v, hv", format!("f::hvp({plain}, v, hv).into()")),
+        scalar("", format!("let (y, g, h) = f::hessian({plain}); (y.into(), flat(g), h)")),
+        scalar(", g, h", format!("f::hessian_into({plain}, g, h).into()")),
     )
 }

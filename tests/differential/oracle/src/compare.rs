@@ -5,13 +5,13 @@ use num_dual::HyperDual64;
 
 use crate::conditions::{Conditions, MET};
 use crate::effects::{mix, observed};
-use crate::{Arguments, Flat, Length, Number};
+use crate::{Arguments, Flat, Length, Number, flat};
 
 /// Wide enough for three parameters of the greatest length.
 pub const WIDTH: usize = 54;
 pub type Seeded = Dual<WIDTH>;
 
-/// The length of each slice at each point: dense and sparse modes, and each shape more than once.
+/// The length of each slice at each point: dense, sparse and reverse modes, and each shape more than once.
 const LENGTHS: [usize; 8] = [3, 3, 11, 11, 11, 18, 18, 4];
 /// How often a singular or badly scaled point is drawn again.
 const ATTEMPTS: u64 = 4;
@@ -33,9 +33,14 @@ pub struct Program {
     pub jacobian: fn(&mut Plain, usize, &mut Jacobian) -> Flat<f64>,
     pub jacobian_into: fn(&mut Plain, usize, &mut Jacobian) -> Flat<f64>,
     pub jvp: fn(&mut Plain, usize, &[f64], &mut [f64]) -> Flat<f64>,
+    pub vjp: fn(&mut Plain, usize, &[f64], &mut [f64]) -> Flat<f64>,
+    pub weighted_hessian_into: fn(&mut Plain, usize, &[f64], &mut Jacobian) -> Flat<f64>,
     pub tangent: fn(&mut Plain, usize, &mut Arguments<Seeded>) -> Flat<Seeded>,
     pub grad: Option<fn(&mut Plain, usize) -> (f64, Flat<f64>)>,
+    pub grad_into: Option<fn(&mut Plain, usize, &mut [f64]) -> f64>,
+    pub hvp: Option<fn(&mut Plain, usize, &[f64], &mut [f64]) -> f64>,
     pub hessian: Option<fn(&mut Plain, usize) -> (f64, Flat<f64>, Jacobian)>,
+    pub hessian_into: Option<fn(&mut Plain, usize, &mut [f64], &mut Jacobian) -> f64>,
 }
 
 /// Prints the number of points at which the program that the command line names matches the
@@ -47,7 +52,7 @@ pub fn report(programs: &[&Program]) {
 }
 
 fn compare(program: &Program) -> usize {
-    let (mut reused, mut compared) = (Jacobian::default(), 0);
+    let (mut reused, mut compared) = (Default::default(), 0);
     for (index, length) in LENGTHS.into_iter().enumerate() {
         for attempt in 0..ATTEMPTS {
             let point = Point::new(program, length, mix(mix(program.seed, index as u64), attempt));
@@ -106,8 +111,18 @@ impl Expected {
         self.matrix(call, (found.nrows(), found.ncols()), |row, column| found.get(row, column));
     }
 
-    fn gradient(&self, call: &str, Flat { floats, .. }: &Flat<f64>) {
-        self.matrix(call, (1, floats.len()), |_, column| floats[column]);
+    fn gradient(&self, call: &str, found: &[f64]) {
+        self.matrix(call, (1, found.len()), |_, column| found[column]);
+    }
+
+    /// Compares H v, for the sum of the rows with these weights.
+    fn curvature(&self, call: &str, w: &[f64], product: &[f64]) {
+        for (i, (&found, rows)) in product.iter().zip(&self.columns).enumerate() {
+            if !(self.met.has_kink && found.is_nan()) {
+                let sum = rows.iter().zip(w).map(|(row, w)| w * row.dual.eps1eps2).sum();
+                self.close(format_args!("row {i} of H v by `{call}`"), found, sum);
+            }
+        }
     }
 
     fn pattern(&self, found: &Jacobian) {
@@ -186,7 +201,7 @@ impl<'a> Point<'a> {
         Some(Expected { columns, met: MET.take() })
     }
 
-    fn compare(&self, expected: &Expected, reused: &mut Jacobian) {
+    fn compare(&self, expected: &Expected, [reused, hessian, weighted]: &mut [Jacobian; 3]) {
         let (program, integer, rows) = (self.program, self.integer, &expected.columns[0]);
         let (values, plain) =
             self.run(self.floats.clone(), f64::from, |a| (program.plain)(a, integer));
@@ -226,32 +241,61 @@ impl<'a> Point<'a> {
         let shape = (duals.len(), self.direction.len());
         expected.matrix("tangent", shape, |row, column| duals[row].deriv(column));
 
+        // Every third row has no weight.
+        let w = Vec::from_iter((0..rows.len()).map(|row| [0.75, -0.5, 0.0][(row + integer) % 3]));
+        let blank = || vec![f64::NAN; self.direction.len()];
+        let mut wj = blank();
+        check_outcome("vjp", &mut |a| (program.vjp)(a, integer, &w, &mut wj));
+        for (column, (found, rows)) in wj.into_iter().zip(&expected.columns).enumerate() {
+            let sum = rows.iter().zip(&w).map(|(row, w)| w * row.dual.eps1).sum();
+            expected.close(format_args!("entry {column} of `vjp`"), found, sum);
+        }
+
+        let name = "weighted_hessian_into";
+        for w in [&w, &vec![1.0; w.len()]] {
+            check_outcome(name, &mut |a| (program.weighted_hessian_into)(a, integer, w, weighted));
+            self.compare_hessian(name, expected, w, weighted);
+        }
+        assert!(!weighted.pattern_changed(), "the weights changed the pattern");
+
         if let Some(grad) = program.grad {
             check_outcome("grad", &mut |a| {
                 let (value, gradient) = grad(a, integer);
-                expected.gradient("grad", &gradient);
-                crate::flat(value)
+                expected.gradient("grad", &gradient.floats);
+                flat(value)
             });
+        }
+        if let Some(grad_into) = program.grad_into {
+            let mut g = blank();
+            check_outcome("grad_into", &mut |a| flat(grad_into(a, integer, &mut g)));
+            expected.gradient("grad_into", &g);
+        }
+        if let Some(hvp) = program.hvp {
+            let mut hv = blank();
+            check_outcome("hvp", &mut |a| flat(hvp(a, integer, &self.direction, &mut hv)));
+            expected.curvature("hvp", &[1.0], &hv);
         }
         if let Some(hessian) = program.hessian {
             check_outcome("hessian", &mut |a| {
                 let (value, gradient, matrix) = hessian(a, integer);
-                expected.gradient("hessian", &gradient);
-                self.compare_hessian(expected, &matrix);
-                crate::flat(value)
+                expected.gradient("hessian", &gradient.floats);
+                self.compare_hessian("hessian", expected, &[1.0], &matrix);
+                flat(value)
             });
+        }
+        if let Some(hessian_into) = program.hessian_into {
+            let mut g = blank();
+            check_outcome("hessian_into", &mut |a| flat(hessian_into(a, integer, &mut g, hessian)));
+            expected.gradient("hessian_into", &g);
+            self.compare_hessian("hessian_into", expected, &[1.0], hessian);
         }
     }
 
-    fn compare_hessian(&self, expected: &Expected, matrix: &Jacobian) {
+    fn compare_hessian(&self, call: &str, expected: &Expected, w: &[f64], matrix: &Jacobian) {
         let n = self.direction.len();
-        assert_eq!((matrix.nrows(), matrix.ncols()), (n, n), "shape of the Hessian");
+        assert_eq!((matrix.nrows(), matrix.ncols()), (n, n), "shape of `{call}`");
         let mut product = vec![0.0; n];
         matrix.triplets().for_each(|(i, j, entry)| product[i] += entry * self.direction[j]);
-        for (i, (found, rows)) in product.into_iter().zip(&expected.columns).enumerate() {
-            if !(expected.met.has_kink && found.is_nan()) {
-                expected.close(format_args!("row {i} of H v"), found, rows[0].dual.eps1eps2);
-            }
-        }
+        expected.curvature(call, w, &product);
     }
 }

@@ -59,7 +59,7 @@ pub use convert::{Differentiable, DualOf};
 #[cfg(feature = "std")]
 pub use drivers::Comparison;
 #[cfg(feature = "argmin")]
-pub use integrations::argmin::Objective;
+pub use integrations::argmin::{HessianProduct, Objective};
 #[cfg(feature = "diffsol")]
 pub use integrations::diffsol::{DiffsolEquations, diffsol_problem};
 #[cfg(feature = "faer")]

@@ -48,6 +48,16 @@ fn one_iteration_of_a_trust_region_ends_on_an_infinite_hessian() {
     assert_names_check(result, "Hessian");
 }
 
+#[test]
+fn so_it_does_without_the_matrix() {
+    for n in [2, 20] {
+        let objective = Objective::new(contact, contact::grad).with_hvp(contact::hvp);
+        let executor = Executor::new(objective, TrustRegion::new(Steihaug::new()));
+        let result = executor.configure(|state| state.param(vec![0.0; n]).max_iters(1)).run();
+        assert_names_check(result, "row 0 of the Hessian is not finite");
+    }
+}
+
 #[differentiate(wrt = x)]
 fn shifted(x: &[f64], offset: f64) -> f64 {
     x[0] * x[0] + offset

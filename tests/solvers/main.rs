@@ -1,5 +1,6 @@
 //! Each integration, against the real library.
 
+mod argmin_products;
 mod argmin_undefined_derivative;
 mod blocks;
 mod diffsol_infinite_slope;

@@ -19,6 +19,23 @@ pub struct Objective<C, G, H = ()> {
     hessian: H,
 }
 
+impl<C: Fn(&[f64]) -> f64> Objective<C, ()> {
+    /// Like [`Objective::new`], with the companion's `grad_into`, whose gradient is flat whatever
+    /// the shapes of the inputs.
+    pub fn from_grad_into<G>(
+        cost: C,
+        grad_into: G,
+    ) -> Objective<C, impl Fn(&[f64]) -> (f64, Vec<f64>) + Clone>
+    where
+        G: Fn(&[f64], &mut [f64]) -> f64 + Clone,
+    {
+        Objective::new(cost, move |x| {
+            let mut gradient = vec![0.0; x.len()];
+            (grad_into(x, &mut gradient), gradient)
+        })
+    }
+}
+
 impl<C, G> Objective<C, G>
 where
     C: Fn(&[f64]) -> f64,
@@ -35,6 +52,15 @@ where
     where
         H: Fn(&[f64]) -> (f64, Vec<f64>, Jacobian),
     {
+        Objective { cost: self.cost, grad: self.grad, hessian }
+    }
+
+    /// Adds the companion's `hvp`, so that the same solvers run without a matrix.
+    pub fn with_hvp<V>(self, hvp: V) -> Objective<C, G, HessianProduct<V>>
+    where
+        V: Fn(&[f64], &[f64], &mut [f64]) -> f64 + Clone,
+    {
+        let hessian = HessianProduct { hvp, x: Vec::new() };
         Objective { cost: self.cost, grad: self.grad, hessian }
     }
 }
@@ -73,6 +99,41 @@ impl<C, G, H: Fn(&[f64]) -> (f64, Vec<f64>, Jacobian)> Hessian for Objective<C, 
         }
         check_cost(cost, x)?;
         Ok(hessian)
+    }
+}
+
+/// The Hessian at a point, of which each product is a call of `hvp`. See [`Objective::with_hvp`].
+#[derive(Clone)]
+pub struct HessianProduct<V> {
+    hvp: V,
+    x: Vec<f64>,
+}
+
+impl<C, G, V> Hessian for Objective<C, G, HessianProduct<V>>
+where
+    V: Fn(&[f64], &[f64], &mut [f64]) -> f64 + Clone,
+{
+    type Param = Vec<f64>;
+    type Hessian = HessianProduct<V>;
+
+    fn hessian(&self, x: &Vec<f64>) -> Result<HessianProduct<V>, Error> {
+        // A product cannot fail, so one is tried here, in which all inputs move at different rates.
+        let v: Vec<_> = (0..x.len()).map(|i| 2.0 + (i as f64).sin()).collect();
+        let mut product = vec![0.0; x.len()];
+        let cost = (self.hessian.hvp)(x, &v, &mut product);
+        if let Some(row) = product.iter().position(|entry| !entry.is_finite()) {
+            return Err(undefined(&format!("row {row} of the Hessian is not finite"), x));
+        }
+        check_cost(cost, x)?;
+        Ok(HessianProduct { hvp: self.hessian.hvp.clone(), x: x.clone() })
+    }
+}
+
+impl<V: Fn(&[f64], &[f64], &mut [f64]) -> f64> ArgminDot<Vec<f64>, Vec<f64>> for HessianProduct<V> {
+    fn dot(&self, v: &Vec<f64>) -> Vec<f64> {
+        let mut product = vec![0.0; self.x.len()];
+        (self.hvp)(&self.x, v, &mut product);
+        product
     }
 }
 

@@ -105,3 +105,30 @@ fn a_borrowed_closure_among_the_arguments_of_an_operand() {
     }
     assert_eq!(f::grad(3.0), (18.0, 12.0));
 }
+
+thread_local!(static READS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+
+fn next_read() -> usize {
+    READS.replace(READS.get() + 1)
+}
+
+#[derive(Clone, Copy, Differentiable)]
+struct Ring([f64; 2]);
+
+#[differentiate]
+impl std::ops::Index<usize> for Ring {
+    type Output = f64;
+    fn index(&self, at: usize) -> &f64 {
+        &self.0[(at + next_read()) % 2]
+    }
+}
+
+#[test]
+fn an_index_that_gives_another_element_each_time() {
+    #[differentiate]
+    fn f(x: f64, y: f64) -> f64 {
+        let ring = Ring([x, y]);
+        2.0 * ring[0].sin() + 3.0 * ring[0].sin()
+    }
+    assert_eq!(f::grad(0.0, 0.0).1, (2.0, 3.0));
+}

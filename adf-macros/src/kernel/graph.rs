@@ -140,9 +140,8 @@ impl Graph {
         let active = self.ancestors(result, reach).into_iter().filter(|id| !self.is_constant(*id));
         let (operations, leaves): (Vec<_>, Vec<_>) =
             active.partition(|id| self.sources(*id, reach).is_some());
-        let key = |id: VertexId| {
-            if let Vertex::Read { key, .. } = self.vertex(id) { key.as_ref() } else { None }
-        };
+        let key =
+            |id: VertexId| self.key(id).filter(|_| reach == Reach::Hot || !self.has_address(id));
         let mut groups: Vec<Vec<VertexId>> = Vec::new();
         for id in leaves {
             match groups.iter_mut().find(|group| key(id).is_some() && key(group[0]) == key(id)) {
@@ -157,6 +156,10 @@ impl Graph {
     pub fn operands(&self, id: VertexId) -> [Option<VertexId>; 2] {
         let Vertex::Operation(operation) = self.vertex(id) else { return [None; 2] };
         operation.operands.map(|operand| operand.filter(|operand| !self.is_constant(*operand)))
+    }
+
+    pub fn key(&self, id: VertexId) -> Option<&Key> {
+        if let Vertex::Read { key, .. } = self.vertex(id) { key.as_ref() } else { None }
     }
 
     /// Whether it is a read that keeps the address of its element.

@@ -127,7 +127,7 @@ impl Pass<'_> {
         self.time += 1;
         let vertex = self.value(tree);
         let result = finish(self, vertex);
-        self.require_same_elements(result);
+
         let Open { vertices, speculates, .. } = replace(&mut self.open, outer);
         let speculates =
             speculates && self.graph.cone(result, Reach::Arguments).leaves.len() <= MAX_LANES;
@@ -221,7 +221,7 @@ impl Pass<'_> {
             Effect::Reads { words, can_change } => {
                 Some(Key(words.clone(), can_change.then_some(self.time)))
             }
-            // Such reads are merged on trust, which `require_same_elements` makes good.
+            // Only the hot path merges such reads, and only if their addresses agree.
             Effect::Indexes(Some(words)) if self.may_speculate => Some(Key(words.clone(), None)),
             Effect::Indexes(_) | Effect::Any => None,
         };
@@ -337,21 +337,8 @@ impl Pass<'_> {
             return vertex;
         }
         self.open.speculates = false;
-        self.require_same_elements(vertex);
-        self.push(Vertex::Result(vertex))
-    }
 
-    /// Compares the addresses of merged reads that may have gone through an `Index` of the user's.
-    fn require_same_elements(&mut self, result: VertexId) {
-        for group in self.graph.cone(result, Reach::Arguments).leaves {
-            if group.len() > 1 && self.graph.has_address(group[0]) {
-                let (first, others) =
-                    (group[0].address(), group[1..].iter().map(|id| id.address()));
-                self.push(Vertex::Rust(Code::plain(
-                    quote!(#(__adf::require_same_element(#first, #others);)*),
-                )));
-            }
-        }
+        self.push(Vertex::Result(vertex))
     }
 
     fn integer(&mut self, mut operand: Operand) -> TokenStream {

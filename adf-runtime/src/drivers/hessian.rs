@@ -106,14 +106,20 @@ fn write_rows<const N: usize>(Jet { rows, .. }: &Jet<N>, ncols: usize, matrix: &
 #[inline]
 fn renew<R>(hessian: &mut Jacobian, widths: &Widths, write: impl FnOnce(&mut Csr) -> R) -> R {
     let ncols = count_columns(widths);
-    let (result, has_changed) = if (hessian.nrows(), hessian.ncols()) == (ncols, ncols) {
-        let mut new = Spare::<Csr>::take(Box::default);
-        (write(&mut new), hessian.matrix.take_values(&new))
+    // The first call writes to the spare too, so that the second finds it large enough.
+    let mut new = Spare::<Csr>::take(Box::default);
+    let result = write(&mut new);
+    let has_changed = if (hessian.nrows(), hessian.ncols()) == (ncols, ncols) {
+        hessian.matrix.take_values(&new)
     } else {
-        let mut new = Csr::default();
-        let result = write(&mut new);
-        hessian.matrix = new;
-        (result, true)
+        // glibc gives memory back to the system once twice its largest block is free. Unless this block is
+        // the larger half of the results, each `hessian` of a loop would fault them all in anew, which
+        // takes as long as computing them.
+        let mut values = alloc::vec::Vec::with_capacity(new.values.len() + 2 * ncols);
+        values.extend_from_slice(&new.values);
+        hessian.matrix =
+            Csr { ncols, row_starts: new.row_starts.clone(), columns: new.columns.clone(), values };
+        true
     };
     hessian.set_widths(widths);
     hessian.memory.forget();

@@ -14,7 +14,7 @@ mod view;
 
 pub use array::{Array, Length, array, array_mut};
 pub use generic::{GenericFloat, Precision};
-pub use indexed::{read_with_address, require_same_element};
+pub use indexed::read_with_address;
 pub use outlined::{Outlined, end_block, read_inlined, read_outlined};
 pub use output::{OutOfLinePlace, Outputs, Sink, Written};
 pub(crate) use read_back::ReadBack;

@@ -100,7 +100,9 @@ impl Generator {
 
     pub(super) fn quotient(&mut self) -> Expr {
         self.require(DIV);
-        Expr::atom(format!("({} / {})", self.operand(), self.operand()), true)
+        let (a, b, ratio) = (self.operand(), self.operand(), self.fresh("ratio"));
+        // Inside arithmetic, adf would take a passive operand for a float.
+        Expr::block(format!("{{ let {ratio} = {a} / {b}; {ratio} }}"), true)
     }
 
     /// Unlike that of `f64`, a user's assigning operator evaluates its place first.

@@ -33,7 +33,6 @@ impl Clone for Point {
     fn clone(&self) -> Self { Point { weight: f64::default(), tag: self.tag, at: self.at } }
 }",
     is_copy: false,
-    ..PLAIN
 };
 
 const METHODS: &str = "ATTRIBUTE

@@ -143,7 +143,7 @@ impl Printer<'_> {
         let hot = self.graph.cone(result, Reach::Hot);
         let (sweep, terms) = self.sweep(result, &hot);
         let finish = self.by_width(&hot, &target, |target| quote!(#name.finish(#target, #terms)));
-        let tape = self.tape(&cold);
+        let (tape, same_elements) = (self.tape(&cold), self.same_elements(&cold));
         let (count, width) = (cold.leaves.len() + tape.len(), cold.leaves.len());
         // `check` reports the line of this call if adding to the target overflows.
         let span = opened.clone().into_iter().next().map_or_else(Span::call_site, |it| it.span());
@@ -151,7 +151,7 @@ impl Printer<'_> {
             quote_spanned!(span=> __adf::Target::<__M, _>::put_fallback::<#count, #width>);
         let arguments =
             quote_spanned!(span=> (#target, #name.value, [#(*#tangents),*], &mut [#(#tape),*]));
-        quote!({ let #destination = #opened; if #name.preaccumulates() {
+        quote!({ let #destination = #opened; if #name.preaccumulates() #(&& #same_elements)* {
                 #sweep
                 #finish
             } else {
@@ -159,6 +159,22 @@ impl Printer<'_> {
                 #fallback #arguments
             }
         })
+    }
+
+    /// The tests that reads which the hot path merges were of one element. An `Index` of the user's may
+    /// give another each time, and for an array the compiler drops them.
+    fn same_elements(&self, cold: &Cone) -> Vec<TokenStream> {
+        let reads =
+            cold.leaves.iter().map(|group| group[0]).filter(|id| self.graph.has_address(*id));
+        let test = |id: VertexId| {
+            let first = reads
+                .clone()
+                .find(|it| self.graph.key(*it) == self.graph.key(id))
+                .filter(|it| *it != id)?;
+            let [first, other] = [first, id].map(VertexId::address);
+            Some(quote!(#first == #other))
+        };
+        reads.clone().filter_map(test).collect()
     }
 
     /// The operations, as the cold path takes them.

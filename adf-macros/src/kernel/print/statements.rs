@@ -120,6 +120,7 @@ impl Printer<'_> {
                     (is_operation || id == result || self.kernel.may_speculate).then(|| id.name()),
                 );
                 names.extend(has_leaf.then(|| id.leaf()));
+                names.extend(self.graph.has_address(id).then(|| id.address()));
             }
         }
         names.into_iter().collect()

@@ -139,10 +139,6 @@ impl Triangle {
         row_starts.extend(self.diagonal.iter().map(|&value| u32::from(value.is_reached())));
         let len = self.end_rows(row_starts);
         row_starts.push(position(len));
-        // glibc gives memory back to the system once twice its largest block is free. Unless this
-        // block is the larger half of the results, each `hessian` of a loop would fault them all in
-        // anew, which takes as long as computing them.
-        values.reserve((len + 2 * size).saturating_sub(values.len()));
         values.resize(len, 0.0);
         columns.resize(len, 0);
         self.fill_rows(&mut row_starts[..size], columns, values);

@@ -17,7 +17,7 @@ pub(super) fn declares_objects(function: &Function) -> bool {
     function.vectors.is_used() || types.any(|ty| function.types.holds_named(ty))
 }
 
-/// Whether something that was taken for a float has a field, or a method that floats have not.
+/// Whether something that was taken for a float is a struct literal, or has a field or a method that floats have not.
 pub(super) fn misread_object(function: &Function, facts: &Facts) -> bool {
     struct Finder<'a>(&'a Facts, bool);
 
@@ -29,6 +29,8 @@ pub(super) fn misread_object(function: &Function, facts: &Facts) -> bool {
 
         fn visit_type(&mut self, _: &syn::Type) {}
         fn visit_expr(&mut self, expr: &Expr) {
+            self.1 |= matches!(expr, Expr::Binary(binary) if matches!(self.0.action(expr), Some(Action::Rule(_)))
+ && [&binary.left, &binary.right].iter().any(|it| matches!(super::reads::bare(it), Expr::Struct(_))));
             let owner = match expr {
                 Expr::Field(field) => Some(&field.base),
                 Expr::Index(index) => Some(&index.expr),

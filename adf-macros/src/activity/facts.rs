@@ -326,6 +326,13 @@ impl Facts {
         finder.used
     }
 
+    /// The first variable that a pattern declares.
+    pub fn first_variable(&self, pattern: &syn::Pat) -> Option<VariableId> {
+        let mut finder = Variables { facts: self, used: Vec::new(), declared: Vec::new() };
+        finder.visit_pat(pattern);
+        finder.declared.into_iter().min()
+    }
+
     /// The variables that an expression declares, of which there must be some.
     pub fn variables_declared_in(&self, expr: &Expr) -> Range<VariableId> {
         let mut finder = Variables { facts: self, used: Vec::new(), declared: Vec::new() };

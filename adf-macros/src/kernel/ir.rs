@@ -18,6 +18,8 @@ pub struct Kernel {
     pub escaped: BTreeSet<VariableId>,
     /// The variables that are read more than once.
     pub shared: BTreeSet<VariableId>,
+    /// The variables that are read in a loop which does not declare them, and which is not unrolled.
+    pub invariant: BTreeSet<VariableId>,
     /// For each variable that opaque Rust cannot change, the number of updates to it.
     pub updates: HashMap<VariableId, usize>,
     /// Whether helpers may wait for the rest of their statement, to be tried on dense lanes.

@@ -34,6 +34,7 @@ pub(super) fn preaccumulate(kernel: &mut Kernel) -> Graph {
         slots: HashMap::new(),
         escaped: take(&mut kernel.escaped),
         shared: &kernel.shared,
+        invariant: &kernel.invariant,
         may_speculate: kernel.may_speculate,
         time: 0,
         open: Open::default(),
@@ -49,6 +50,7 @@ struct Pass<'a> {
     slots: HashMap<Slot, VertexId>,
     escaped: BTreeSet<VariableId>,
     shared: &'a BTreeSet<VariableId>,
+    invariant: &'a BTreeSet<VariableId>,
     may_speculate: bool,
     /// Advances whenever code runs that could change a variable.
     time: usize,
@@ -135,15 +137,31 @@ impl Pass<'_> {
     }
 
     fn local(&mut self, Let { slot, value, .. }: &mut Let) {
-        let is_shared = self.shared.contains(&slot.0);
+        let (is_shared, is_invariant) =
+            (self.shared.contains(&slot.0), self.invariant.contains(&slot.0));
         let mut result = self.graph.next();
         self.region(value, Open::default(), |this, vertex| {
             let is_long = is_shared
                 && this.graph.cone(vertex, Reach::Hot).operations.len() > MAX_SHARED_OPERATIONS;
-            result = if is_long { this.push(Vertex::Result(vertex)) } else { vertex };
+            result = if is_long || (is_invariant && this.is_better_as_leaf(vertex)) {
+                this.push(Vertex::Result(vertex))
+            } else {
+                vertex
+            };
             result
         });
         self.slots.insert(*slot, result);
+    }
+
+    /// Whether a loop is spared work if it gets the value as one leaf, and loses nothing. It would lose
+    /// sight of a kink, a pole or a constant factor of 0.
+    fn is_better_as_leaf(&self, vertex: VertexId) -> bool {
+        let cone = self.graph.cone(vertex, Reach::Cold);
+        let is_plain = |&id: &VertexId| {
+            matches!(self.graph.vertex(id), Vertex::Operation(it)
+        if it.is_sum() || ((it.rule == "mul" || it.rule == "div") && self.graph.operands(id).iter().all(Option::is_some)))
+        };
+        cone.leaves.len() > 1 && cone.operations.iter().all(is_plain)
     }
 
     fn update(&mut self, Update { rule, value, place, code, span }: &mut Update) {

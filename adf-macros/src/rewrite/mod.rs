@@ -86,6 +86,7 @@ pub fn build(function: &mut Function, facts: &Facts) -> Kernel {
         destinations: HashMap::new(),
         rewritten: HashMap::new(),
         locals: 0,
+        loop_start: VariableId(0),
         detached: 0,
     };
     let body = rewriter.code(|this| {
@@ -130,6 +131,8 @@ struct Rewriter<'a> {
     /// The replacements of expressions that were rewritten before their turn.
     rewritten: HashMap<Node, TokenStream>,
     locals: usize,
+    /// The variables before this one are declared outside the innermost `for` loop.
+    loop_start: VariableId,
     /// The number of receivers so far that a method may change through a plain copy.
     detached: usize,
 }

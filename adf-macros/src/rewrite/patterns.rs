@@ -27,8 +27,11 @@ impl Rewriter<'_> {
             Expr::ForLoop(repeat) => {
                 let turns = self.loop_turns(repeat);
                 self.visit_expr_mut(&mut repeat.expr);
+                let (first, outer) = (self.facts.first_variable(&repeat.pat), self.loop_start);
+                self.loop_start = first.unwrap_or(outer);
                 let prelude = self.prelude_of(&mut repeat.pat);
                 self.block_after(prelude, &mut repeat.body);
+                self.loop_start = outer;
                 if let Some(turns) = turns {
                     self.with_turns(expr, &turns);
                 }

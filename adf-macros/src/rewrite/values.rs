@@ -53,6 +53,11 @@ impl Rewriter<'_> {
     /// Kept out of its caller, whose stack frame repeats for each operator of a long chain.
     fn leaf(&mut self, expr: &mut Expr) -> Value {
         if let Some(local) = self.local_value(expr) {
+            if let Value::Local(Slot(id, _), _) = local
+                && id < self.loop_start
+            {
+                self.kernel.invariant.insert(id);
+            }
             return local;
         }
         if let Some(call) = self.call(expr) {

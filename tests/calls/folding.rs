@@ -662,3 +662,21 @@ fn outputs_that_are_written_in_and_around_a_long_sum() {
     rows_and_sum::vjp(&x, &data, &mut [0.0; 4], &w, &mut found);
     assert_close(&found, &expected, "vjp");
 }
+
+#[test]
+fn a_passive_iterator_whose_closure_stores_numbers() {
+    #[differentiate(wrt = x)]
+    fn f(x: &[f64], n: usize) -> f64 {
+        let (mut product, mut total) = (1.0, 0.0);
+        let turns = (0..n).map(|i| {
+            product *= x[0];
+            i % x.len()
+        });
+        for i in turns {
+            total += x[i] * x[i];
+        }
+        total + product
+    }
+    let (value, slopes) = f::grad(&[1.0; 10], 100_000);
+    assert_eq!((value, slopes[0], slopes[1]), (100_001.0, 120_000.0, 20_000.0));
+}

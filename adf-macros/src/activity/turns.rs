@@ -111,7 +111,9 @@ impl<'a> Named<'a> {
             has_opaque_macro: false,
         };
         named.visit_expr(iterator);
-        let is_apart = std::mem::take(&mut named.used).iter().all(|id| !changed.contains(id));
+        let is_apart = std::mem::take(&mut named.used)
+            .iter()
+            .all(|id| !changed.contains(id) && !may_run_code(&facts.variable(*id).ty));
         (is_apart && !named.has_closure && named.is_plain(iterator)).then_some(named)
     }
 
@@ -142,17 +144,12 @@ impl<'a> Named<'a> {
                     continue;
                 }
                 () if !variable.ty.may_be_active()
-                    && !parts.iter().any(|it| {
-                        matches!(
-                            it,
-                            AbstractType::Closure(..)
-                                | AbstractType::Function(..)
-                                | AbstractType::Stored(_)
-                        )
-                    }) =>
+                    && variable.ty.stored().is_empty()
+                    && !may_run_code(&variable.ty) =>
                 {
                     continue;
                 }
+
                 () if has_exclusive(&variable.ty) => return None,
                 () if variable.is_mutable
                     && !parts.iter().all(|it| {
@@ -239,4 +236,16 @@ fn is_lent(id: VariableId, facts: &Facts) -> bool {
 
 fn has_exclusive(ty: &AbstractType) -> bool {
     ty.all().iter().any(|it| matches!(it, AbstractType::Exclusive(..)))
+}
+
+/// Whether it may hold a closure, which could store numbers where the loop does not show it.
+fn may_run_code(ty: &AbstractType) -> bool {
+    ty.all().iter().any(|it| {
+        matches!(
+            it,
+            AbstractType::Closure(..)
+                | AbstractType::Function(..)
+                | AbstractType::Many(Container::Iterator, _)
+        )
+    })
 }

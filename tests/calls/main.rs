@@ -9,7 +9,6 @@ mod check;
 mod folding;
 mod hessian;
 mod hessian_shapes;
-mod limits;
 mod nested;
 mod optimisers;
 mod scales;

@@ -104,3 +104,14 @@ in_every_call! {
     a_root_of_a_constant_zero: |x, zero| { (zero * x[1]).sqrt() + (zero / x[1]).powf(x[1] / 4.0) + x[0] } => [1.0, 0.0];
     a_pole_with_a_constant_weight_of_zero: |x, zero| { zero * x[0].sqrt() + x[1] } => [0.0, 1.0];
 }
+
+#[test]
+fn the_size_of_a_number_less_itself() {
+    #[differentiate]
+    fn f(x: &[f64]) -> f64 {
+        let mut t = 0.1 * x[0] + 0.7 * x[1];
+        t = t * 0.3 + 1e-3 * x[0] + 0.9 * x[0].powi(2) + x[2];
+        (t - t).abs() + x[0]
+    }
+    assert_eq!(f::jacobian(&[0.3; 20]).1.to_dense()[0][..3], [1.0, 0.0, 0.0]);
+}

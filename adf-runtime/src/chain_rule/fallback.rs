@@ -130,7 +130,14 @@ pub(crate) fn first_order<M: Mode>(
     let tangent = found.swept(&tangents[..leaves], tape).unwrap_or_else(|| {
         for (index, entry) in tape.iter().enumerate() {
             let operand = |at: u8| tangents.get(usize::from(at)).copied().unwrap_or(M::CONSTANT);
-            tangents[leaves + index] = entry.slopes.apply::<M>(entry.operands.map(operand));
+            let ([a, b], Slopes { partials: [da, db], beyond_kink, .. }) =
+                (entry.operands, entry.slopes);
+            tangents[leaves + index] =
+                match a == b && beyond_kink.is_none() && da == -db && da.is_finite() {
+                    // The derivative of x − x must be exactly 0 at a kink, which two sums of a list need not be.
+                    true => M::combine([(operand(a), 0.0)]),
+                    false => entry.slopes.apply::<M>([a, b].map(operand)),
+                };
         }
         tangents[tangents.len() - 1]
     });

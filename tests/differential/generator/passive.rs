@@ -19,7 +19,9 @@ impl Generator {
                 None => {
                     let (name, value) = (g.fresh("v"), g.value(ty));
                     g.declare(&name, ty, true, value.is_typed);
-                    (name.clone(), format!("let mut {name} = {value}; "))
+                    // In an error's closure, adf refuses to assign to what it cannot tell is a float.
+                    let annotation = if ty == Type::Float { ": f64" } else { "" };
+                    (name.clone(), format!("let mut {name}{annotation} = {value}; "))
                 }
             };
             Expr::block(format!("{{ {binding}{} }}", inner(g, &name)), false)

@@ -1,5 +1,6 @@
 //! The abstract type of each kind of expression.
 
+use syn::visit::{self, Visit};
 use syn::{Expr, Lit, Member, UnOp};
 
 use super::control::Jump;
@@ -94,14 +95,25 @@ impl<'a> Analyzer<'a> {
             Expr::Return(jump) => self.jump(expr, Jump::Return, jump.expr.as_deref()),
             Expr::Break(jump) => self.jump(expr, Jump::Break(jump.label.as_ref()), jump.expr.as_deref()),
             Expr::Continue(_) | Expr::Infer(_) => AbstractType::Never,
-            Expr::Const(_) => AbstractType::UNKNOWN,
+            Expr::Const(_) => self.opaque(expr),
             Expr::Macro(invocation) => self.macro_expression(expr, &invocation.mac),
             Expr::Async(_) | Expr::Await(_) => self.reject(expr, ASYNC),
             _ => match self.active_name(quote::ToTokens::to_token_stream(expr)) {
                 Some(name) => self.reject(&name, "adf cannot differentiate this kind of expression; compute it in a helper with `partials`"),
-                None => AbstractType::UNKNOWN,
-            },
+                None => self.opaque(expr), }, }
+    }
+
+    /// An expression that names no active value, and is left as it is.
+    fn opaque(&mut self, expr: &Expr) -> AbstractType {
+        struct Parts<'a>(&'a mut super::Facts);
+        impl Visit<'_> for Parts<'_> {
+            fn visit_expr(&mut self, part: &Expr) {
+                self.0.tys.insert(self.0.node(part), AbstractType::UNKNOWN);
+                visit::visit_expr(self, part);
+            }
         }
+        Parts(&mut self.facts).visit_expr(expr);
+        AbstractType::UNKNOWN
     }
 
     fn path(&mut self, expr: &Expr, path: &syn::Path) -> AbstractType {

@@ -38,7 +38,9 @@ pub(super) fn misread_object(function: &Function, facts: &Facts) -> bool {
                 _ => None,
             };
             self.1 |= owner.is_some_and(|owner| {
-                *self.0.ty(owner).referent() == AbstractType::Float(Activity::Active)
+                // What the analysis has refused has no types inside.
+                let ty = self.0.tys.get(&self.0.node(&**owner));
+                ty.is_some_and(|ty| *ty.referent() == AbstractType::Float(Activity::Active))
             });
             visit::visit_expr(self, expr);
         }

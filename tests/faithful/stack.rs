@@ -32,3 +32,14 @@ fn in_a_helper() {
     let thread = std::thread::Builder::new().stack_size(8 << 20);
     assert_eq!(thread.spawn(run).unwrap().join().unwrap(), (9.0, 12.0, 9.0));
 }
+
+#[test]
+fn a_length_that_is_computed() {
+    const N: usize = 3;
+    #[differentiate]
+    fn f(x: f64) -> f64 {
+        let powers: [f64; N - 1] = [x, x * x];
+        powers[0] + powers[1]
+    }
+    assert_eq!(f::grad(3.0), (12.0, 7.0));
+}

@@ -4,7 +4,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Lit, Member, UnOp};
 
 use super::control::Jump;
-use super::{ASYNC, AbstractType, Action, Activity, Analyzer};
+use super::{ASYNC, AbstractType, Action, Activity, Analyzer, Facts};
 
 impl<'a> Analyzer<'a> {
     /// Analyses an expression. A stored element stays unread, as the caller may want its place.
@@ -105,14 +105,8 @@ impl<'a> Analyzer<'a> {
 
     /// An expression that names no active value, and is left as it is.
     fn opaque(&mut self, expr: &Expr) -> AbstractType {
-        struct Parts<'a>(&'a mut super::Facts);
-        impl Visit<'_> for Parts<'_> {
-            fn visit_expr(&mut self, part: &Expr) {
-                self.0.tys.insert(self.0.node(part), AbstractType::UNKNOWN);
-                visit::visit_expr(self, part);
-            }
-        }
-        Parts(&mut self.facts).visit_expr(expr);
+        Passive(&mut self.facts).visit_expr(expr);
+
         AbstractType::UNKNOWN
     }
 
@@ -141,4 +135,38 @@ impl<'a> Analyzer<'a> {
         variable.usage.needs_every_value |= variable.depth < self.depth;
         variable.ty.clone()
     }
+}
+
+/// Makes every expression that it visits passive.
+struct Passive<'a>(&'a mut Facts);
+
+impl Visit<'_> for Passive<'_> {
+    fn visit_expr(&mut self, expr: &Expr) {
+        let node = self.0.node(expr);
+        self.0.tys.entry(node).or_insert(AbstractType::UNKNOWN);
+        visit::visit_expr(self, expr);
+    }
+}
+
+/// Gives types to the expressions that cannot name a variable, which the analysis passes over.
+pub(super) fn type_constants(body: &syn::Block, facts: &mut Facts) {
+    struct Constants<'a>(Passive<'a>);
+    impl Visit<'_> for Constants<'_> {
+        fn visit_type(&mut self, ty: &syn::Type) {
+            self.0.visit_type(ty);
+        }
+
+        fn visit_generic_argument(&mut self, argument: &syn::GenericArgument) {
+            self.0.visit_generic_argument(argument);
+        }
+
+        fn visit_item(&mut self, item: &syn::Item) {
+            self.0.visit_item(item);
+        }
+
+        fn visit_attribute(&mut self, attribute: &syn::Attribute) {
+            self.0.visit_attribute(attribute);
+        }
+    }
+    Constants(Passive(facts)).visit_block(body);
 }

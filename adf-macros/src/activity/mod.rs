@@ -147,6 +147,7 @@ fn settle(function: &Function, mut memory: Memory, errors: &mut Vec<Error>) -> F
         if !pass.learned {
             errors.append(&mut pass.errors);
             pass.follow_nested_calls();
+            expressions::type_constants(&function.body, &mut pass.facts);
             return Facts {
                 buffered: pass.memory.buffered.clone(),
                 active_functions: pass.memory.active_functions.clone(),

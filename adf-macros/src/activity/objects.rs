@@ -22,12 +22,6 @@ pub(super) fn misread_object(function: &Function, facts: &Facts) -> bool {
     struct Finder<'a>(&'a Facts, bool);
 
     impl Visit<'_> for Finder<'_> {
-        /// Nested items and constants are not analysed.
-        fn visit_item(&mut self, _: &syn::Item) {}
-
-        fn visit_expr_const(&mut self, _: &syn::ExprConst) {}
-
-        fn visit_type(&mut self, _: &syn::Type) {}
         fn visit_expr(&mut self, expr: &Expr) {
             self.1 |= matches!(expr, Expr::Binary(binary) if matches!(self.0.action(expr), Some(Action::Rule(_)))
  && [&binary.left, &binary.right].iter().any(|it| matches!(super::reads::bare(it), Expr::Struct(_))));

@@ -28,12 +28,6 @@ impl Finder<'_> {
 }
 
 impl Visit<'_> for Finder<'_> {
-    /// Nested items and constants are not analysed.
-    fn visit_item(&mut self, _: &syn::Item) {}
-
-    fn visit_expr_const(&mut self, _: &syn::ExprConst) {}
-
-    fn visit_type(&mut self, _: &syn::Type) {}
     fn visit_expr(&mut self, expr: &Expr) {
         match (self.facts.action(expr), expr) {
             (Some(Action::Rule(rule)), _)
